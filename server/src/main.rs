@@ -1,0 +1,3 @@
+//! The `saw` binary: command line and language server.
+
+fn main() {}

@@ -1,0 +1,16 @@
+//! Decides whether a weakly-hard control loop stays safe for ever.
+
+mod monitor;
+mod options;
+mod outcome;
+mod pending;
+mod scenario;
+
+pub use monitor::{Monitor, Progress};
+pub use options::{Method, Options};
+pub use outcome::{
+    Block, Bound, Cause, Cells, Counterexample, Obstacle, Outcome, PaperCounts, PathCounts, Proof,
+    Refusal, Verdict,
+};
+pub use pending::*;
+pub use scenario::{Scenario, Signal};
