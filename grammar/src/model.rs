@@ -136,3 +136,18 @@ pub enum Check {
     /// At sampling instants only.
     AtSamples,
 }
+
+/// Writes the constraint as a statement of the extended language.
+impl std::fmt::Display for MissConstraint {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::AtMost { misses, window } => {
+                write!(formatter, "misses at most {misses} in {window}")
+            }
+            Self::AtMostInARow { misses } => write!(formatter, "misses at most {misses} in a row"),
+            Self::MeetsInARow { meets, window } => {
+                write!(formatter, "meets at least {meets} in a row in {window}")
+            }
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! The words of the language, with what an editor says about them.
+
+/// A form of statement, or a built-in name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Entry {
+    /// The fixed words that it starts with.
+    pub name: &'static str,
+    /// An example of its use.
+    pub example: &'static str,
+    /// The text to insert, in the snippet syntax of the Language Server Protocol.
+    pub snippet: &'static str,
+    /// One sentence on what it means.
+    pub doc: &'static str,
+}
+
+macro_rules! entries {
+    ($($name:literal $example:literal $snippet:literal $doc:literal,)*) => {
+        &[$(Entry { name: $name, example: $example, snippet: $snippet, doc: $doc }),*]
+    };
+}
+
+/// Every form of statement that starts with a keyword.
+pub const STATEMENTS: &[Entry] = entries! {
+    "state" "state x, v" "state ${1:x}"
+        "Declares states of the plant. Each needs an equation, a safe range and an initial range.",
+    "input" "input u" "input ${1:u}"
+        "Declares outputs of the controller. Each needs a control law.",
+    "const" "const g = 9.81" "const ${1:name} = ${2:1}"
+        "Names a constant.",
+    "let" "let drag = 0.3 * v^2" "let ${1:name} = ${2:0}"
+        "Names an expression.",
+    "disturbance" "disturbance w in [-0.1, 0.1]" "disturbance ${1:w} in [${2:-0.1}, ${3:0.1}]"
+        "Declares an unknown value that may change at any instant.",
+    "parameter" "parameter mass in [0.9, 1.1]" "parameter ${1:p} in [${2:0.9}, ${3:1.1}]"
+        "Declares an unknown value that stays the same throughout a run.",
+    "period" "period 20 ms" "period ${1:20} ${2|ms,s,us|}"
+        "Sets the time between samples, in seconds unless `ms` or `us` follows.",
+    "misses at most" "misses at most 2 in 5" "misses at most ${1:1} in ${2:5}"
+        "Limits the missed deadlines in every window of consecutive periods.",
+    "misses at most" "misses at most 2 in a row" "misses at most ${1:1} in a row"
+        "Limits the length of a burst of missed deadlines.",
+    "meets at least" "meets at least 3 in 5" "meets at least ${1:4} in ${2:5}"
+        "Requires a number of met deadlines in every window of consecutive periods.",
+    "meets at least" "meets at least 2 in a row in 6" "meets at least ${1:2} in a row in ${2:6}"
+        "Requires an unbroken run of met deadlines in every window of consecutive periods.",
+    "on miss zero" "on miss zero" "on miss zero"
+        "A missed deadline sets the inputs to zero. This is the default.",
+    "on miss hold" "on miss hold" "on miss hold"
+        "A missed deadline leaves the inputs as they were; they start at zero.",
+    "actuation immediate" "actuation immediate" "actuation immediate"
+        "An input acts in the period that computes it. This is the default.",
+    "actuation delayed" "actuation delayed" "actuation delayed"
+        "An input acts one period after its sample; the first period gets zero.",
+    "safe" "safe x in [-3, 3]" "safe ${1:x} in [${2:-1}, ${3:1}]"
+        "Gives the range that a state must stay in, or a further condition with `<=` or `>=`.",
+    "initial" "initial x in [-1, 1], v = 0" "initial ${1:x} in [${2:-0.1}, ${3:0.1}]"
+        "Gives the range or the value that a state starts from.",
+    "check always" "check always" "check always"
+        "The safe set must hold at every instant. This is the default.",
+    "check at samples" "check at samples" "check at samples"
+        "The safe set must hold at sampling instants only.",
+    "grid" "grid 50" "grid ${1:50}"
+        "Suggests a number of cells: one for all states, or one for each.",
+    "step" "step 0.01" "step ${1:0.01}"
+        "Suggests an integration step, in seconds unless `ms` or `us` follows.",
+};
+
+/// Every function.
+pub const FUNCTIONS: &[Entry] = entries! {
+    "sin" "sin(x)" "sin($1)" "The sine of an angle in radians.",
+    "cos" "cos(x)" "cos($1)" "The cosine of an angle in radians.",
+    "tan" "tan(x)" "tan($1)" "The tangent of an angle in radians.",
+    "atan" "atan(x)" "atan($1)" "The arc tangent, in radians.",
+    "tanh" "tanh(x)" "tanh($1)" "The hyperbolic tangent.",
+    "exp" "exp(x)" "exp($1)" "The exponential function.",
+    "log" "log(x)" "log($1)" "The natural logarithm of a positive number.",
+    "sqrt" "sqrt(x)" "sqrt($1)" "The square root of a number that is not negative.",
+    "abs" "abs(x)" "abs($1)" "The absolute value.",
+    "min" "min(a, b)" "min($1, $2)" "The smallest of two or more values.",
+    "max" "max(a, b)" "max($1, $2)" "The largest of two or more values.",
+    "clamp" "clamp(x, low, high)" "clamp(${1:x}, ${2:low}, ${3:high})"
+        "`x` saturated at both ends: `min(max(x, low), high)`.",
+};
+
+/// Every built-in constant. A model may declare the same name for something else.
+pub const CONSTANTS: &[Entry] = entries! {
+    "pi" "pi" "pi" "The number π, 3.14159…",
+};
