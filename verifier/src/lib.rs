@@ -1,11 +1,13 @@
 //! Decides whether a weakly-hard control loop stays safe for ever.
 
+mod misses;
 mod monitor;
 mod options;
 mod outcome;
 mod pending;
 mod scenario;
 
+pub use misses::{allows, greedy_pattern};
 pub use monitor::{Monitor, Progress};
 pub use options::{Method, Options};
 pub use outcome::{

@@ -1,7 +1,7 @@
 //! Signatures of entry points that are not implemented yet. Each moves to its own module.
 #![allow(unused_variables)]
 
-use saw_grammar::{ExprId, MissConstraint, Model};
+use saw_grammar::{ExprId, Model};
 
 use crate::{Bound, Monitor, Options, Outcome, Refusal, Scenario};
 
@@ -69,16 +69,6 @@ pub fn value_range(model: &Model, expr: ExprId) -> Option<[f64; 2]> {
 
 /// The double nearest to a constant expression, or within rounding error of it.
 pub fn constant_value(model: &Model, expr: ExprId) -> f64 {
-    todo!()
-}
-
-/// The first `periods` of the allowed pattern that misses as early as it can; `true` is a miss.
-pub fn greedy_pattern(constraints: &[MissConstraint], periods: usize) -> Vec<bool> {
-    todo!()
-}
-
-/// Whether missing just these periods, ascending, keeps all the constraints.
-pub fn allows(constraints: &[MissConstraint], misses: &[usize]) -> bool {
     todo!()
 }
 
