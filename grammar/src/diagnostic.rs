@@ -157,6 +157,7 @@ codes! {
     InvalidCount "invalid-count" Error "A count is not a whole number in its range.",
     CountOverWindow "count-over-window" Error "A miss constraint counts more periods than its window has.",
     NotPositive "not-positive" Error "The period or the step is not positive.",
+    Unsupported "unsupported" Error "The chosen method cannot be applied to this model.",
     InitialOutsideSafe "initial-outside-safe" Warning "The initial set reaches outside the safe set.",
     Domain "domain" Warning "The safe set may take a function outside its domain.",
     UnusedConstant "unused-constant" Warning "A constant is never used.",

@@ -1,12 +1,13 @@
 //! The `saw` binary: command line and language server.
 
+mod analysis;
+mod cli;
+mod escape;
 mod lsp;
+mod plot;
+mod replay;
+mod wording;
 
-use std::process::ExitCode;
-
-fn main() -> ExitCode {
-    match std::env::args().nth(1).as_deref() {
-        Some("lsp") => lsp::run(),
-        _ => ExitCode::from(2),
-    }
+fn main() -> std::process::ExitCode {
+    cli::run()
 }

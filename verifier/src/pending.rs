@@ -109,3 +109,8 @@ pub fn simulate(
 ) -> Run {
     todo!()
 }
+
+/// For each state, whether it keeps the model's further conditions, in floating point.
+pub fn keeps_conditions(model: &Model, parameters: &[f64], states: &[Vec<f64>]) -> Vec<bool> {
+    todo!()
+}

@@ -1,0 +1,91 @@
+//! The diagnostics of a text, the same on the command line and in the editor.
+
+use saw_grammar::{Analysis, Code, Diagnostic, ExprId, Span, StatementKind, limits};
+use saw_verifier::{Refusal, constant_value, domain_faults};
+
+use crate::wording::{Subject, number, rounded};
+
+/// A quotation of the model is cut after this many characters.
+const LONGEST_QUOTE: usize = 80;
+
+/// Parses and checks a text, and warns where the safe set may leave a function's domain.
+pub fn analyze(text: &str) -> Analysis {
+    let mut analysis = saw_grammar::analyze(text);
+    let faults = analysis.model.iter().flat_map(domain_faults);
+    let room = limits::DIAGNOSTICS.saturating_sub(analysis.diagnostics.len());
+    let warnings = faults.take(room).map(|fault| {
+        let span = analysis.outline.span_of(fault.operation);
+        let [low, high] = fault.argument.map(number);
+        let message = format!(
+            "{}, but over the safe set it may lie anywhere in [{low}, {high}]",
+            fault.requirement
+        );
+        Diagnostic::new(Code::Domain, span.unwrap_or_default(), message).with_hint(
+            "no run that gets there can be proved safe; \
+             narrow the safe set, or guard the value with `max` or `clamp`",
+        )
+    });
+    analysis.diagnostics.extend(warnings);
+    let diagnostics = &mut analysis.diagnostics;
+    diagnostics.sort_by_key(|diagnostic| diagnostic.span.start);
+    analysis
+}
+
+/// Why the verifier would not start on this text's model, as an error.
+pub fn refusal(analysis: &Analysis, refusal: &Refusal) -> Diagnostic {
+    let statements = &analysis.outline.statements;
+    let grid = statements.iter().find(|s| s.kind == StatementKind::Grid);
+    let (code, span, hint) = match refusal {
+        Refusal::TooManyCells(_) => (
+            Code::Limit,
+            grid.map(|statement| statement.span),
+            "use fewer cells; plain `saw check` refines the grid only where it has to",
+        ),
+        Refusal::BadConstant(_) => (
+            Code::UndefinedValue,
+            None,
+            "check the ranges and the period",
+        ),
+        Refusal::NoGrid => (
+            Code::Unsupported,
+            None,
+            "add a line such as `grid 50`, or give `--grid 50` to `saw check`",
+        ),
+        _ => (
+            Code::Unsupported,
+            None,
+            "plain `saw check` verifies every construct",
+        ),
+    };
+    Diagnostic::new(code, span.unwrap_or_default(), refusal.to_string()).with_hint(hint)
+}
+
+/// The text's model, if it has one, ready for wording and plots.
+pub fn subject<'a>(text: &str, analysis: &'a Analysis) -> Option<Subject<'a>> {
+    let model = analysis.model.as_ref()?;
+    let side = |expr: ExprId| match model.exprs.exact(expr) {
+        Some(_) => rounded(constant_value(model, expr), 12),
+        None => quote(text, analysis.outline.span_of(expr).unwrap_or_default()),
+    };
+    let conditions = model.conditions.iter().map(|condition| {
+        let (lesser, greater) = (side(condition.lesser), side(condition.greater));
+        match model.exprs.exact(condition.lesser) {
+            Some(_) => format!("{greater} >= {lesser}"),
+            None => format!("{lesser} <= {greater}"),
+        }
+    });
+    let conditions = conditions.collect();
+    Some(Subject { model, conditions })
+}
+
+/// A part of the text on one short line, without its comments.
+fn quote(text: &str, span: Span) -> String {
+    let lines = text[span.range()].split(['\n', '\r']);
+    let code = lines.filter_map(|line| line.split('#').next());
+    let words: Vec<_> = code.flat_map(str::split_whitespace).collect();
+    let quote = words.join(" ");
+    match quote.char_indices().nth(LONGEST_QUOTE) {
+        Some((cut, _)) => format!("{} ...", &quote[..cut]),
+        None => quote,
+    }
+}

@@ -1,0 +1,130 @@
+//! What is wrong with a file: a diagnostic of its text, or a fault of the whole.
+
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use saw_grammar::{Diagnostic, Label, Severity, Span};
+
+use super::files::Source;
+use super::terminal::Stream;
+use crate::escape;
+
+#[derive(Clone)]
+pub struct Problem {
+    pub severity: Severity,
+    pub code: &'static str,
+    /// What the code stands for.
+    pub summary: &'static str,
+    pub message: String,
+    /// Absent if the problem has no place in the text.
+    pub span: Option<Span>,
+    pub labels: Box<[Label]>,
+    pub hint: Option<Box<str>>,
+}
+
+/// The errors that no text causes.
+#[derive(Clone, Copy)]
+pub enum FileFault {
+    Unreadable,
+    Unwritable,
+    NoModel,
+    InvalidOption,
+    Internal,
+}
+
+impl Problem {
+    pub fn of_file(fault: FileFault, message: String) -> Self {
+        let (code, summary) = match fault {
+            FileFault::Unreadable => ("unreadable", "A file or a folder cannot be read."),
+            FileFault::Unwritable => ("unwritable", "A file cannot be replaced."),
+            FileFault::NoModel => ("no-model", "A folder holds no model."),
+            FileFault::InvalidOption => ("invalid-option", "An option does not fit the model."),
+            FileFault::Internal => ("internal", "saw has a bug."),
+        };
+        Problem {
+            severity: Severity::Error,
+            code,
+            summary,
+            message,
+            span: None,
+            labels: Box::default(),
+            hint: None,
+        }
+    }
+
+    /// A diagnostic that may be about the whole file, which the empty span at its start means.
+    pub fn unplaced(diagnostic: Diagnostic) -> Self {
+        let span = Some(diagnostic.span).filter(|&span| span != Span::at(0));
+        Problem {
+            span,
+            ..diagnostic.into()
+        }
+    }
+
+    /// `error` or `warning`.
+    pub fn severity_name(&self) -> &'static str {
+        match self.severity {
+            Severity::Error => "error",
+            Severity::Warning => "warning",
+        }
+    }
+}
+
+impl From<Diagnostic> for Problem {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Problem {
+            severity: diagnostic.severity,
+            code: diagnostic.code.as_str(),
+            summary: diagnostic.code.summary(),
+            message: diagnostic.message,
+            span: Some(diagnostic.span),
+            labels: diagnostic.labels.into(),
+            hint: diagnostic.hint.map(Into::into),
+        }
+    }
+}
+
+/// Problems with the lines that they point to, each followed by a blank line.
+pub fn render(source: &Source, problems: &[Problem], stream: Stream) -> String {
+    if problems.is_empty() {
+        return String::new();
+    }
+    let renderer = match stream.has_colour() {
+        true => Renderer::styled(),
+        false => Renderer::plain(),
+    };
+    let (name, text) = (escape::line(&source.name()), displayable(&source.text));
+    let rendered = problems.iter().map(|problem| {
+        let level = match problem.severity {
+            Severity::Error => Level::ERROR,
+            Severity::Warning => Level::WARNING,
+        };
+        let title = level.primary_title(escape::line(&problem.message));
+        let group = Group::with_title(title.id(problem.code));
+        let group = match problem.span {
+            Some(span) => {
+                let labels = problem.labels.iter().map(|label| {
+                    let place = AnnotationKind::Context.span(label.span.range());
+                    place.label(escape::line(&label.message))
+                });
+                let snippet = Snippet::source(&text).path(&name);
+                let snippet = snippet.annotation(AnnotationKind::Primary.span(span.range()));
+                group.element(snippet.annotations(labels))
+            }
+            None => group.element(Origin::path(&name)),
+        };
+        let hints = problem.hint.iter();
+        let group = group.elements(hints.map(|hint| Level::HELP.message(escape::line(hint))));
+        renderer.render(&[group]) + "\n\n"
+    });
+    rendered.collect()
+}
+
+/// The text with its offsets kept, but without what the renderer would pass on to the terminal:
+/// a lone CR, which it does not take for a line end, and the upper control codes.
+fn displayable(text: &str) -> String {
+    let shown = text.char_indices().map(|(offset, c)| match c {
+        '\r' if !text[offset..].starts_with("\r\n") => '\n',
+        '\u{80}'..='\u{9f}' => '¿',
+        _ => c,
+    });
+    shown.collect()
+}

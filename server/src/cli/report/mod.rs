@@ -1,0 +1,182 @@
+//! The results of `saw check`, in each format.
+
+mod github;
+mod human;
+mod json;
+mod junit;
+mod sarif;
+
+use saw_grammar::Span;
+use saw_verifier::{Outcome, Verdict};
+
+use super::Status;
+use super::session::Loaded;
+use crate::wording::{self, Detail, count, duration};
+pub use json::{VERSION as JSON_VERSION, checked_name, microseconds};
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum Format {
+    Human,
+    Json,
+    Sarif,
+    Github,
+    Junit,
+}
+
+impl Format {
+    /// What is printed as soon as a file and those before it are done.
+    pub fn entry(self, report: &Report) -> String {
+        match self {
+            Format::Human => human::entry(report),
+            Format::Github => github::entry(report),
+            Format::Json | Format::Sarif | Format::Junit => String::new(),
+        }
+    }
+
+    /// What is printed at the end. A document comes whole or not at all.
+    pub fn closing(self, reports: &[Report], seconds: f64) -> String {
+        match self {
+            Format::Human | Format::Github => summary(reports, seconds),
+            Format::Json => json::document(reports),
+            Format::Sarif => sarif::document(reports),
+            Format::Junit => junit::document(reports, seconds),
+        }
+    }
+}
+
+/// All that checking one file found.
+pub struct Report {
+    pub file: Loaded,
+    /// Absent exactly when one of the file's problems is an error.
+    pub answer: Option<Answer>,
+    pub seconds: f64,
+}
+
+/// A verdict, and its wording.
+pub struct Answer {
+    pub outcome: Outcome,
+    pub reason: String,
+    pub details: Vec<Detail>,
+    /// Whether the region was asked for, and not just needed for a plot.
+    pub lists_region: bool,
+}
+
+/// A place in a text. Both counts start at 1, and columns count characters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Position {
+    line: usize,
+    column: usize,
+}
+
+/// A problem or a verdict, as tools that annotate code want it.
+struct Finding {
+    /// `error`, `warning`, or `note` for a safe verdict.
+    level: &'static str,
+    code: &'static str,
+    /// What the code stands for.
+    summary: &'static str,
+    /// The first line stands on its own.
+    text: String,
+    range: [Position; 2],
+}
+
+impl Report {
+    pub fn status(&self) -> Status {
+        match self.answer.as_ref().map(|answer| &answer.outcome.verdict) {
+            Some(Verdict::Safe(_)) => Status::Success,
+            Some(Verdict::Unsafe(_)) => Status::Failed,
+            Some(Verdict::Unknown(_)) => Status::Unknown,
+            None => Status::Invalid,
+        }
+    }
+
+    /// The start of a span, and the place just past it. No span is the start of the file.
+    fn range(&self, span: Option<Span>) -> [Position; 2] {
+        let (text, span) = (&self.file.source.text, span.unwrap_or_default());
+        [span.start, span.end].map(|offset| position(text, offset))
+    }
+
+    /// The problems, and then the verdict on the initial set.
+    fn findings(&self) -> Vec<Finding> {
+        let problems = self.file.problems.iter().map(|problem| Finding {
+            level: problem.severity_name(),
+            code: problem.code,
+            summary: problem.summary,
+            text: match &problem.hint {
+                Some(hint) => format!("{}\nhelp: {hint}", problem.message),
+                None => problem.message.clone(),
+            },
+            range: self.range(problem.span),
+        });
+        let verdict = self.answer.iter().map(|answer| {
+            let (level, summary) = match answer.outcome.verdict {
+                Verdict::Safe(_) => ("note", "Every run stays in the safe set."),
+                Verdict::Unsafe(_) => ("error", "A run leaves the safe set."),
+                Verdict::Unknown(_) => ("warning", "Safety is neither proved nor refuted."),
+            };
+            let mut text = format!("{}: {}", answer.name(), answer.reason);
+            for detail in &answer.details {
+                text += &format!("\n{}: {}", detail.label, detail.text);
+            }
+            let outline = self.file.analysis().map(|analysis| &analysis.outline);
+            let initial = outline.and_then(|outline| outline.initial_set().first().copied());
+            Finding {
+                level,
+                code: answer.name(),
+                summary,
+                text,
+                range: self.range(initial),
+            }
+        });
+        problems.chain(verdict).collect()
+    }
+}
+
+impl Answer {
+    fn name(&self) -> &'static str {
+        wording::verdict_name(&self.outcome.verdict)
+    }
+}
+
+fn position(text: &str, offset: usize) -> Position {
+    let before = &text[..offset];
+    let ends = before.bytes().filter(|byte| matches!(byte, b'\n' | b'\r'));
+    let line_start = before.rfind(['\n', '\r']).map_or(0, |end| end + 1);
+    Position {
+        line: 1 + ends.count() - before.matches("\r\n").count(),
+        column: 1 + before[line_start..].chars().count(),
+    }
+}
+
+fn tally(reports: &[Report], status: Status) -> usize {
+    let statuses = reports.iter().map(Report::status);
+    statuses.filter(|&other| other == status).count()
+}
+
+fn summary(reports: &[Report], seconds: f64) -> String {
+    let kinds = [
+        (Status::Success, "safe"),
+        (Status::Failed, "unsafe"),
+        (Status::Unknown, "unknown"),
+        (Status::Invalid, "with errors"),
+    ];
+    let parts = kinds.map(|(status, name)| (tally(reports, status), name));
+    let parts = parts.iter().filter(|(files, _)| *files > 0);
+    let parts: Vec<_> = parts.map(|(n, name)| format!("{n} {name}")).collect();
+    let (files, time) = (count(reports.len(), "file"), duration(seconds));
+    format!("Checked {files} in {time}: {}.\n", parts.join(", "))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn positions_count_characters_and_every_kind_of_line_end() {
+        let text = "a\nb\r\nc\rθ😀x";
+        let at = |line, column| Position { line, column };
+        assert_eq!(position(text, 0), at(1, 1));
+        assert_eq!(position(text, text.find('c').unwrap()), at(3, 1));
+        assert_eq!(position(text, text.find('x').unwrap()), at(4, 3));
+    }
+}

@@ -1,0 +1,129 @@
+//! From a file to a model with the command's overrides, and from there to the verifier.
+
+use std::path::Path;
+use std::sync::atomic::AtomicBool;
+use std::time::Instant;
+
+use saw_grammar::Analysis;
+use saw_verifier::{Monitor, Progress, Refusal};
+
+use super::Stop;
+use super::files::{Source, Target};
+use super::problem::{self, FileFault, Problem};
+use super::progress::Bar;
+use super::settings::{Misses, Settings};
+use super::terminal::{self, Stream};
+use crate::analysis;
+use crate::wording::Subject;
+
+/// A file, as far as it could be understood.
+pub struct Loaded {
+    pub source: Source,
+    pub problems: Vec<Problem>,
+    /// Present only with a model.
+    analysis: Option<Analysis>,
+}
+
+impl Loaded {
+    pub fn new(target: &Target, settings: &Settings, misses: &Misses) -> Self {
+        let (source, unread) = target.read();
+        if let Some(problem) = unread {
+            return Loaded::failed(source, problem);
+        }
+        let mut analysis = analysis::analyze(&source.text);
+        let diagnostics = std::mem::take(&mut analysis.diagnostics);
+        let mut problems: Vec<_> = diagnostics.into_iter().map(Problem::from).collect();
+        let model = analysis.model.as_mut();
+        let edited = model.map(|model| settings.edit(model, misses));
+        let analysis = matches!(edited, Some(Ok(()))).then_some(analysis);
+        let misfit = edited.and_then(Result::err);
+        problems.extend(misfit.map(|why| Problem::of_file(FileFault::InvalidOption, why)));
+        Loaded {
+            source,
+            problems,
+            analysis,
+        }
+    }
+
+    pub fn failed(source: Source, problem: Problem) -> Self {
+        Loaded {
+            source,
+            problems: vec![problem],
+            analysis: None,
+        }
+    }
+
+    /// Loads a command's only file, and tells its problems on standard error.
+    pub fn alone(path: &Path, settings: &Settings, misses: &Misses) -> Self {
+        let loaded = Loaded::new(&Target::file(path), settings, misses);
+        loaded.tell(&loaded.problems);
+        loaded
+    }
+
+    pub fn subject(&self) -> Option<Subject<'_>> {
+        analysis::subject(&self.source.text, self.analysis.as_ref()?)
+    }
+
+    pub fn analysis(&self) -> Option<&Analysis> {
+        self.analysis.as_ref()
+    }
+
+    /// A refusal of this file's model, as a problem.
+    pub fn refused(&self, refusal: &Refusal) -> Option<Problem> {
+        let diagnostic = analysis::refusal(self.analysis.as_ref()?, refusal);
+        Some(Problem::unplaced(diagnostic))
+    }
+
+    /// Runs the verifier on a command's only file, and tells a refusal on standard error.
+    pub fn verify_alone<T>(
+        &self,
+        settings: &Settings,
+        work: impl FnOnce(Monitor) -> Result<T, Refusal>,
+    ) -> Result<T, Stop> {
+        settings.start_threads()?;
+        let watch = Watch::new(1);
+        let result = watch.over(0, &self.source, settings, work);
+        watch.bar.hidden(|| ());
+        result.map_err(|refusal| {
+            self.tell(self.refused(&refusal).as_slice());
+            Stop::Quietly
+        })
+    }
+
+    fn tell(&self, problems: &[Problem]) {
+        terminal::aside(&problem::render(&self.source, problems, Stream::Err));
+    }
+}
+
+/// A command's hold on its verifications.
+pub struct Watch {
+    pub bar: Bar,
+    pub cancel: AtomicBool,
+}
+
+impl Watch {
+    pub fn new(files: usize) -> Self {
+        Watch {
+            bar: Bar::new(files),
+            cancel: AtomicBool::new(false),
+        }
+    }
+
+    /// Runs the verifier on one of the files, whose time limit starts now.
+    pub fn over<T>(
+        &self,
+        index: usize,
+        source: &Source,
+        settings: &Settings,
+        work: impl FnOnce(Monitor) -> T,
+    ) -> T {
+        let name = source.name();
+        let show = |progress: Progress| self.bar.advance(index, &name, progress);
+        let timeout = settings.timeout;
+        work(Monitor {
+            progress: self.bar.is_wanted().then_some(&show),
+            cancel: Some(&self.cancel),
+            deadline: timeout.and_then(|limit| Instant::now().checked_add(limit)),
+        })
+    }
+}

@@ -1,0 +1,36 @@
+//! The result for a single state: each set is a bar along it.
+
+use saw_grammar::Model;
+use saw_verifier::Outcome;
+
+use super::axes::{self, Scale};
+use super::canvas::{Canvas, Ink, LEFT, Paint, RIGHT};
+use super::sets::Slice;
+use super::{ends, shapes};
+
+pub fn draw(canvas: &mut Canvas, model: &Model, outcome: &Outcome) {
+    let state = &model.states[0];
+    let initial = ends(model, state.initial);
+    let scale = Scale::around(ends(model, state.safe), initial.into_iter(), [LEFT, RIGHT]);
+    let slice = Slice::new(model, outcome, &[0]);
+
+    canvas.bottom += 18.0;
+    let mut lane = |name: &str, paint: Paint, ranges: Vec<[f64; 2]>| {
+        let top = canvas.bottom;
+        canvas.text([LEFT - 8.0, top + 15.5], "end", name, Ink::Text);
+        let track = format!("M{LEFT} {}H{RIGHT}", top + 11.0);
+        canvas.path(&track, Paint::Line(Ink::Rule, 1.0));
+        let bars = ranges.into_iter();
+        let bars = bars.map(|range| [scale.span(range), [top, top + 22.0]]);
+        canvas.path(&shapes::union(bars), paint);
+        canvas.bottom += 32.0;
+    };
+    let safe = slice.safe_set(model).concat();
+    lane("safe set", Paint::Framed(Ink::Safe, Ink::Faint), safe);
+    for layer in slice.regions(outcome) {
+        let ranges = layer.blocks.iter().map(|block| block[0]).collect();
+        lane(layer.name, layer.paint, ranges);
+    }
+    lane("initial set", Paint::Line(Ink::Initial, 2.0), vec![initial]);
+    axes::horizontal(canvas, scale, &state.name);
+}

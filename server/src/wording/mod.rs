@@ -1,0 +1,49 @@
+//! Results in plain words, the same on the command line and in the editor.
+//!
+//! Everything here is plain text. Whoever puts it in Markdown, XML or a terminal escapes it.
+
+mod quantities;
+mod sweep;
+mod verdict;
+
+use saw_grammar::{MissConstraint, Model};
+
+pub use quantities::{block, count, duration, exact, number, rounded};
+pub use sweep::sweep_table;
+pub use verdict::{Audience, Detail, bound, details, headline, reason, verdict_name};
+
+/// A model, with the parts of its text that results quote.
+#[derive(Clone)]
+pub struct Subject<'a> {
+    /// What was verified.
+    pub model: &'a Model,
+    /// Each of the model's further conditions, as written.
+    pub conditions: Vec<String>,
+}
+
+/// A miss constraint, as in "at most 2 misses in any 5 periods".
+pub fn constraint(constraint: MissConstraint) -> String {
+    let at_most = |misses: u32| match misses {
+        1 => "at most 1 miss".to_owned(),
+        _ => format!("at most {misses} misses"),
+    };
+    match constraint {
+        MissConstraint::AtMost { misses: 0, .. } | MissConstraint::AtMostInARow { misses: 0 } => {
+            "no misses".to_owned()
+        }
+        MissConstraint::AtMost { misses, window } => {
+            format!("{} in any {}", at_most(misses), count(window, "period"))
+        }
+        MissConstraint::AtMostInARow { misses } => format!("{} in a row", at_most(misses)),
+        MissConstraint::MeetsInARow { meets, window } => {
+            let (meets, window) = (count(meets, "meet"), count(window, "period"));
+            format!("at least {meets} in a row in any {window}")
+        }
+    }
+}
+
+/// The runs of consecutive numbers in an ascending list, each as its first and last.
+pub fn stretches(periods: &[usize]) -> impl Iterator<Item = (usize, usize)> {
+    let runs = periods.chunk_by(|before, after| before + 1 == *after);
+    runs.map(|run| (run[0], run[run.len() - 1]))
+}

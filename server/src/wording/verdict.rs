@@ -1,0 +1,286 @@
+//! What a verification found: one line, and the details under it.
+
+use saw_grammar::{Check, Model};
+use saw_verifier::{
+    Bound, Cause, Counterexample, Method, Obstacle, Options, Outcome, Proof, Signal, Verdict,
+    constant_value,
+};
+
+use super::quantities::{beside, percent, point};
+use super::{Subject, block, constraint, count, exact, number, rounded, stretches};
+
+/// Lists longer than this are cut short; the replay and the JSON have all of them.
+const LISTED: usize = 8;
+
+/// Who reads the advice, which differs in the settings within their reach.
+#[derive(Clone, Copy)]
+pub enum Audience<'a> {
+    /// Someone who chose these options.
+    CommandLine(&'a Options),
+    /// Someone in an editor.
+    Editor,
+}
+
+/// One labelled fact about a result.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Detail {
+    /// A lower-case word or two.
+    pub label: &'static str,
+    /// One line.
+    pub text: String,
+}
+
+/// `safe`, `unsafe` or `unknown`.
+pub fn verdict_name(verdict: &Verdict) -> &'static str {
+    match verdict {
+        Verdict::Safe(_) => "safe",
+        Verdict::Unsafe(_) => "unsafe",
+        Verdict::Unknown(_) => "unknown",
+    }
+}
+
+/// The result in one line: the verdict's name, a colon and the [`reason`].
+pub fn headline(subject: &Subject, outcome: &Outcome) -> String {
+    let name = verdict_name(&outcome.verdict);
+    format!("{name}: {}", reason(subject, outcome))
+}
+
+/// What was proved, what broke, or what stood in the way.
+pub fn reason(subject: &Subject, outcome: &Outcome) -> String {
+    let finding = match &outcome.verdict {
+        Verdict::Safe(_) => "every run stays in the safe set".to_owned(),
+        Verdict::Unsafe(run) => violation(subject, run),
+        Verdict::Unknown(obstacle) => blockage(subject, obstacle),
+    };
+    match outcome.checked {
+        Check::Always => finding,
+        Check::AtSamples => format!("{finding} (checked at sampling instants only)"),
+    }
+}
+
+/// The facts behind the [`headline`], most useful first.
+pub fn details(subject: &Subject, outcome: &Outcome, audience: Audience) -> Vec<Detail> {
+    let model = subject.model;
+    let constraints: Vec<_> = model.constraints.iter().map(|&c| constraint(c)).collect();
+    let mut facts = vec![("given", constraints.join(", and "))];
+    match &outcome.verdict {
+        Verdict::Safe(proof) => facts.push(("method", method(*proof).to_owned())),
+        Verdict::Unsafe(run) => {
+            let method = "a counterexample, confirmed in interval arithmetic";
+            facts.push(("method", method.to_owned()));
+            facts.extend(story(model, run));
+        }
+        Verdict::Unknown(obstacle) => {
+            if outcome.paper.is_some() {
+                facts.push(("method", method(Proof::Paper).to_owned()));
+            }
+            let near = obstacle.near.iter();
+            facts.extend(near.map(|near| ("near", point(model, near, number))));
+        }
+    }
+    facts.extend(cells(outcome).map(|cells| ("cells", cells)));
+    facts.extend(proved_part(model, outcome));
+    if let Verdict::Unknown(obstacle) = &outcome.verdict {
+        let ideas = advice(obstacle, outcome, audience).into_iter();
+        facts.extend(ideas.map(|idea| ("try", idea)));
+    }
+    let details = facts.into_iter();
+    details
+        .map(|(label, text)| Detail { label, text })
+        .collect()
+}
+
+/// One limit of the safe set, as in "x <= 3".
+pub fn bound(subject: &Subject, bound: Bound) -> String {
+    let model = subject.model;
+    let (state, relation, limit) = match bound {
+        Bound::Low(state) => (state, ">=", model.states[state].safe.low),
+        Bound::High(state) => (state, "<=", model.states[state].safe.high),
+        Bound::Condition(index) => return subject.conditions[index].clone(),
+    };
+    let limit = rounded(constant_value(model, limit), 12);
+    format!("{} {relation} {limit}", model.states[state].name)
+}
+
+fn violation(subject: &Subject, run: &Counterexample) -> String {
+    let model = subject.model;
+    let broken = bound(subject, run.bound);
+    let when = match run.periods {
+        0 => "at the start".to_owned(),
+        _ => format!("at t = {} s", rounded(run.time, 6)),
+    };
+    let (state, limit) = match run.bound {
+        Bound::Low(state) => (state, model.states[state].safe.low),
+        Bound::High(state) => (state, model.states[state].safe.high),
+        Bound::Condition(_) => return format!("a run breaks {broken} {when}"),
+    };
+    let value = beside(run.state[state], constant_value(model, limit));
+    let name = &model.states[state].name;
+    format!("a run breaks {broken} {when}, with {name} = {value}")
+}
+
+fn blockage(subject: &Subject, obstacle: &Obstacle) -> String {
+    match obstacle.cause {
+        Cause::MayCross(limit) => format!("could not prove that {} holds", bound(subject, limit)),
+        Cause::Integration => {
+            "the dynamics overflow, are too stiff to follow, or leave a function's domain".into()
+        }
+        Cause::Unsettled => {
+            "the runs are safe as far as they were followed, but do not settle".into()
+        }
+        Cause::Cancelled => "cancelled".into(),
+        Cause::TimedOut => "the time limit ran out".into(),
+        _ => "no proof was found".into(),
+    }
+}
+
+fn method(proof: Proof) -> &'static str {
+    match proof {
+        Proof::Paper => "the paper's, which counts misses in separate blocks of periods",
+        Proof::Grid => "a fixed point on a uniform grid",
+        Proof::RefinedGrid => "a fixed point on a refined grid",
+        Proof::Zonotopes => "zonotopes that return inside themselves",
+        other => other.name(),
+    }
+}
+
+fn cells(outcome: &Outcome) -> Option<String> {
+    let cells = outcome.cells.as_ref()?;
+    let mut text = format!("{} of {}", cells.safe, cells.total);
+    if cells.per_state.len() > 1 {
+        let sides: Vec<_> = cells.per_state.iter().map(u32::to_string).collect();
+        text += &format!(" ({})", sides.join(" x "));
+    }
+    text += " proved safe";
+    if let Some(paper) = &outcome.paper {
+        let (locally_safe, edges) = (paper.locally_safe, count(paper.edges, "edge"));
+        text += &format!(", {locally_safe} locally safe, {edges}");
+    }
+    Some(text)
+}
+
+fn proved_part(model: &Model, outcome: &Outcome) -> Vec<(&'static str, String)> {
+    let share = match (&outcome.verdict, outcome.proved_share) {
+        (Verdict::Safe(_), _) => return Vec::new(),
+        (_, share) if share > 0.0 => Some(percent(share)),
+        (Verdict::Unknown(_), _) if outcome.proved_box.is_none() => Some("none".to_owned()),
+        _ => None,
+    };
+    let share = share.map(|share| ("proved", format!("{share} of the initial set")));
+    let proved_box = outcome.proved_box.iter();
+    let proved_box = proved_box.map(|proved| format!("initial {}", block(model, proved)));
+    let proved_box = proved_box.map(|statement| ("safe with", statement));
+    share.into_iter().chain(proved_box).collect()
+}
+
+/// Where a counterexample starts, what happens to it and where it ends.
+fn story(model: &Model, run: &Counterexample) -> Vec<(&'static str, String)> {
+    let scenario = &run.scenario;
+    let mut facts = vec![("start", point(model, &scenario.start, exact))];
+    for (parameter, &value) in model.parameters.iter().zip(&scenario.parameters) {
+        facts.push(("with", format!("{} = {}", parameter.name, exact(value))));
+    }
+    if run.periods == 0 {
+        return facts;
+    }
+    for (disturbance, values) in model.disturbances.iter().zip(&scenario.disturbances) {
+        let values = signal(values, constant_value(model, model.period));
+        facts.push(("with", format!("{} = {values}", disturbance.name)));
+    }
+    facts.push(("misses", missed_periods(&scenario.misses)));
+    let end = point(model, &run.state, number);
+    facts.push(("end", format!("{end}, in period {}", run.periods - 1)));
+    facts
+}
+
+fn missed_periods(misses: &[usize]) -> String {
+    let mut parts = Vec::new();
+    for (first, last) in stretches(misses) {
+        if last > first + 1 {
+            parts.push(format!("{first} to {last}"));
+        } else {
+            parts.extend((first..=last).map(|period| period.to_string()));
+        }
+    }
+    let list = match &parts[..] {
+        [] => return "none".to_owned(),
+        [only] => only.clone(),
+        [most @ .., last] if most.len() < LISTED => format!("{} and {last}", most.join(", ")),
+        _ => format!(
+            "{}, ... ({} in all)",
+            parts[..LISTED].join(", "),
+            misses.len()
+        ),
+    };
+    let noun = if misses.len() == 1 {
+        "period"
+    } else {
+        "periods"
+    };
+    format!("{noun} {list}, counted from 0")
+}
+
+fn signal(signal: &Signal, period: f64) -> String {
+    let mut text = exact(signal.first);
+    let shown = LISTED / 2;
+    for &(when, value) in signal.changes.iter().take(shown) {
+        text += &format!(", {} from {} s", exact(value), number(when * period));
+    }
+    match signal.changes.len() {
+        0 => text + " throughout",
+        changes if changes <= shown => text,
+        changes => format!("{text}, ... ({changes} changes in all)"),
+    }
+}
+
+fn advice(obstacle: &Obstacle, outcome: &Outcome, audience: Audience) -> Vec<String> {
+    let mut ideas = Vec::new();
+    match (obstacle.cause, audience) {
+        (Cause::Cancelled, _) => return vec!["verifying again".to_owned()],
+        (Cause::TimedOut, Audience::CommandLine(_)) => {
+            return vec!["a longer `--timeout`, or none".to_owned()];
+        }
+        (Cause::TimedOut, Audience::Editor) => {
+            return vec!["a longer time limit, or `saw check`, which has none".to_owned()];
+        }
+        (_, Audience::CommandLine(options)) if options.method == Method::Paper => {
+            ideas.push("the default method, which refines and finds counterexamples".to_owned());
+            ideas.push("a finer `--grid`".to_owned());
+        }
+        (_, Audience::CommandLine(options)) if !options.refine => {
+            ideas.push("a finer `--grid`, or leaving out `--no-refine`".to_owned());
+        }
+        (_, Audience::CommandLine(options)) if obstacle.effort_spent => {
+            let effort = number(options.effort * 10.0);
+            ideas.push(format!("`--effort {effort}`: the allowed work ran out"));
+        }
+        (_, Audience::Editor) if obstacle.effort_spent => {
+            ideas.push("`saw check --effort 10`: the allowed work ran out".to_owned());
+        }
+        _ => {}
+    }
+    let change = match obstacle.cause {
+        Cause::Integration => "ranges that keep clear of where the dynamics are undefined or huge",
+        Cause::Unsettled => "`saw simulate` over many periods, to look for a slow drift",
+        _ if outcome.proved_box.is_some() => "the initial set above, or fewer misses",
+        _ => "a smaller initial set, a wider safe set, or fewer misses",
+    };
+    ideas.push(change.to_owned());
+    ideas
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn missed_periods_read_as_a_sentence() {
+        let words = |misses: &[usize]| missed_periods(misses).replace(", counted from 0", "");
+        assert_eq!(words(&[]), "none");
+        assert_eq!(words(&[4]), "period 4");
+        assert_eq!(words(&[0, 1, 5, 6, 7]), "periods 0, 1 and 5 to 7");
+        let many: Vec<_> = (0..50).map(|index| 2 * index).collect();
+        let cut = "periods 0, 2, 4, 6, 8, 10, 12, 14, ... (50 in all)";
+        assert_eq!(words(&many), cut);
+    }
+}
