@@ -1,0 +1,189 @@
+/** Runs the language server, and keeps what it last said about each document. */
+
+import * as vscode from "vscode";
+import * as lsp from "vscode-languageclient/node";
+
+import { findProgram } from "./program";
+import { type Commands, isVerdict, type Status } from "./protocol";
+
+/** How long the server has to answer an edit before the old verdict is redrawn as stale. */
+const graceMs = 250;
+
+const documentSelector = [
+  { language: "saw", scheme: "file" },
+  { language: "saw", scheme: "untitled" },
+];
+
+/** Whether the server looks after this document. */
+export function isModel(document: vscode.TextDocument): boolean {
+  return !document.isClosed && vscode.languages.match(documentSelector, document) > 0;
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+export class Server {
+  private client: lsp.LanguageClient | undefined;
+  /** The last start or stop. Each waits for the one before it, so two servers never overlap. */
+  private transition: Promise<void> | undefined;
+  /** Why there is no server, if there should be one. */
+  private fault: string | undefined;
+  private readonly statuses = new Map<string, Status>();
+  private readonly changed = new vscode.EventEmitter<void>();
+  private grace: NodeJS.Timeout | undefined;
+
+  /** Fires when `statusOf` may give another answer. */
+  readonly onDidChangeStatus = this.changed.event;
+
+  constructor(
+    private readonly context: vscode.ExtensionContext,
+    private readonly log: vscode.LogOutputChannel,
+  ) {
+    const startFor = (document: vscode.TextDocument) => {
+      if (isModel(document) && !this.transition) void this.restart();
+    };
+    const chooseAgain = () => {
+      if (this.transition) void this.restart();
+    };
+    context.subscriptions.push(
+      this.changed,
+      vscode.workspace.onDidOpenTextDocument(startFor),
+      vscode.workspace.onDidCloseTextDocument(({ uri }) => this.statuses.delete(uri.toString())),
+      vscode.workspace.onDidChangeTextDocument(({ document }) => {
+        if (!isModel(document)) return;
+        this.grace ??= setTimeout(() => {
+          this.grace = undefined;
+          this.changed.fire();
+        }, graceMs);
+      }),
+      vscode.workspace.onDidGrantWorkspaceTrust(chooseAgain),
+      vscode.workspace.onDidChangeConfiguration((event) => {
+        if (event.affectsConfiguration("saw.path")) chooseAgain();
+        else if (event.affectsConfiguration("saw")) void this.sendSettings();
+      }),
+    );
+    vscode.workspace.textDocuments.forEach(startFor);
+  }
+
+  /** The state of the document's present text. A verdict on an older text is never passed on. */
+  statusOf(document: vscode.TextDocument): Pick<Status, "state" | "summary" | "seconds"> {
+    if (this.fault) return { state: "failed", summary: this.fault, seconds: null };
+    const status = this.statuses.get(document.uri.toString());
+    if (!status) return { state: "unverified", summary: "not verified yet", seconds: null };
+    if (isVerdict(status.state) && status.version !== document.version) {
+      return { state: "stale", summary: "the text has changed", seconds: null };
+    }
+    return status;
+  }
+
+  /** Runs one of the server's commands on a document. */
+  async execute<Name extends keyof Commands>(
+    command: Name,
+    document: vscode.TextDocument,
+    options: Commands[Name]["options"],
+    token?: vscode.CancellationToken,
+  ): Promise<Commands[Name]["result"]> {
+    await this.transition;
+    if (!this.client || this.fault) throw new Error(this.fault ?? "The server is not running.");
+    const uri = this.client.code2ProtocolConverter.asUri(document.uri);
+    const result: unknown = await this.client.sendRequest(
+      lsp.ExecuteCommandRequest.type,
+      { command, arguments: [{ uri, ...options }] },
+      token,
+    );
+    return result as Commands[Name]["result"];
+  }
+
+  restart(): Promise<void> {
+    this.transition = this.stop().then(() => this.start());
+    return this.transition;
+  }
+
+  stop(): Promise<void> {
+    this.transition = (this.transition ?? Promise.resolve()).then(async () => {
+      const client = this.client;
+      this.client = undefined;
+      this.forget(undefined);
+      await client?.dispose().catch((error: unknown) => {
+        this.log.warn(messageOf(error));
+      });
+    });
+    return this.transition;
+  }
+
+  private async start(): Promise<void> {
+    try {
+      const program = await findProgram(this.context.extensionPath, this.log);
+      this.log.info(`Starting ${program}`);
+      this.client = this.connect(program);
+      await this.client.start();
+    } catch (error) {
+      this.log.error(messageOf(error));
+      this.forget(messageOf(error));
+      void offerHelp(messageOf(error));
+    }
+  }
+
+  private connect(program: string): lsp.LanguageClient {
+    const client = new lsp.LanguageClient(
+      "saw",
+      "saw",
+      { command: program, args: ["lsp"] },
+      {
+        documentSelector,
+        outputChannel: this.log,
+        initializationOptions: () => vscode.workspace.getConfiguration("saw"),
+      },
+    );
+    client.registerFeature(statusCapability);
+    // The extension registers the server's commands itself, so that they outlive the server.
+    client.getFeature(lsp.ExecuteCommandRequest.method).register = () => undefined;
+    client.onNotification("saw/status", (status: Status) => {
+      if (client !== this.client) return;
+      this.statuses.set(vscode.Uri.parse(status.uri).toString(), status);
+      this.changed.fire();
+    });
+    client.onDidChangeState(({ newState }) => {
+      if (client !== this.client) return;
+      if (newState === lsp.State.Starting) this.forget(undefined);
+      if (newState === lsp.State.Stopped) {
+        client.diagnostics?.clear();
+        this.forget("The server has stopped. Run “saw: Restart Server”.");
+      }
+    });
+    return client;
+  }
+
+  private async sendSettings(): Promise<void> {
+    await this.transition;
+    if (!this.client?.isRunning()) return;
+    const settings = { saw: vscode.workspace.getConfiguration("saw") };
+    await this.client.sendNotification(lsp.DidChangeConfigurationNotification.type, { settings });
+  }
+
+  /** Drops every verdict, since no server is left to withdraw it. */
+  private forget(fault: string | undefined): void {
+    this.fault = fault;
+    this.statuses.clear();
+    this.changed.fire();
+  }
+}
+
+const statusCapability: lsp.StaticFeature = {
+  fillClientCapabilities(capabilities) {
+    capabilities.experimental = { sawStatus: true };
+  },
+  initialize: () => undefined,
+  clear: () => undefined,
+  getState: () => ({ kind: "static" }),
+};
+
+async function offerHelp(message: string): Promise<void> {
+  const choice = await vscode.window.showErrorMessage(message, "Open Settings", "Try Again");
+  if (choice === "Open Settings") {
+    await vscode.commands.executeCommand("workbench.action.openSettings", "saw.path");
+  } else if (choice === "Try Again") {
+    await vscode.commands.executeCommand("saw.restart");
+  }
+}
