@@ -1,0 +1,17 @@
+if vim.b.did_ftplugin then
+  return
+end
+vim.b.did_ftplugin = 1
+
+vim.bo.commentstring = '# %s'
+vim.bo.comments = ':##,:#'
+vim.opt_local.formatoptions:remove('t')
+vim.b.undo_ftplugin = 'setlocal commentstring< comments< formatoptions<'
+
+-- Neovim only logs a server that it cannot find, which looks like a plugin that does nothing.
+if vim.g.loaded_saw and vim.g.saw_autostart ~= false and not vim.lsp.get_clients({ name = 'saw' })[1] then
+  local version, fault = require('saw.program').probe()
+  if not version then
+    vim.notify_once(('saw: %s. See :checkhealth saw'):format(fault), vim.log.levels.WARN)
+  end
+end

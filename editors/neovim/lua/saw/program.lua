@@ -1,0 +1,44 @@
+--- Checks that the configured command starts our server.
+local M = {}
+
+local timeout_ms = 10000
+
+--- A copy of lsp/saw.lua with the user's changes.
+---@return vim.lsp.ClientConfig
+function M.config()
+  local configs = vim.lsp.config --[[@as table<string, vim.lsp.ClientConfig>]]
+  return vim.deepcopy(configs.saw)
+end
+
+--- Asks the server's program for its version.
+---@return string? version such as "saw 0.1.0", if the program is ours
+---@return string? fault why it cannot be used, otherwise
+function M.probe()
+  local cmd = M.config().cmd
+  if type(cmd) ~= 'table' then
+    return 'a server that a function starts'
+  end
+  if vim.fn.executable(cmd[1]) == 0 then
+    return nil, ('the program `%s` was not found'):format(cmd[1])
+  end
+
+  -- Whatever comes before `lsp` starts the program, and may be a wrapper.
+  local probe = { cmd[1] }
+  while cmd[#probe + 1] and cmd[#probe + 1] ~= 'lsp' do
+    table.insert(probe, cmd[#probe + 1])
+  end
+  table.insert(probe, '--version')
+
+  local path = vim.fn.exepath(cmd[1])
+  local started, process = pcall(vim.system, probe, { text = true })
+  if not started then
+    return nil, ('%s does not run here'):format(path)
+  end
+  local version = ((process:wait(timeout_ms) or {}).stdout or ''):match('^saw %d%S*')
+  if not version then
+    return nil, ("%s is another program (perhaps Galois' SAW)"):format(path)
+  end
+  return version
+end
+
+return M

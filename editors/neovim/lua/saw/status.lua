@@ -1,0 +1,82 @@
+--- Keeps what the server last said about each buffer, and shows it as a code lens.
+local M = {}
+
+---@alias saw.State 'safe'|'unsafe'|'unknown'|'invalid'|'unverified'|'stale'|'running'|'failed'
+
+---@class saw.Status
+---@field state saw.State
+---@field summary string one line of plain text
+---@field seconds? number how long the verdict took
+
+---@class saw.Notification: saw.Status
+---@field uri string
+---@field version integer
+
+---@type table<integer, saw.Notification>
+local latest = {}
+
+local verdicts = { safe = true, unsafe = true, unknown = true }
+
+---@param bufnr integer
+local function announce(bufnr)
+  vim.api.nvim_exec_autocmds('User', { pattern = 'SawStatus', modeline = false, data = { buf = bufnr } })
+  vim.cmd.redrawstatus({ bang = true })
+end
+
+--- `vim.lsp.codelens.refresh` drops a call while another is under way, which could leave an old
+--- verdict on show. So this sends the request itself.
+---@param client vim.lsp.Client
+---@param bufnr integer
+local function refresh_lens(client, bufnr)
+  if vim.g.saw_lens ~= false then
+    local params = { textDocument = vim.lsp.util.make_text_document_params(bufnr) }
+    client:request('textDocument/codeLens', params, nil, bufnr)
+  end
+end
+
+--- Handles `saw/status`.
+---@param status saw.Notification
+---@param client_id integer
+function M.receive(status, client_id)
+  local client = vim.lsp.get_client_by_id(client_id)
+  if not client then
+    return
+  end
+  for bufnr in pairs(client.attached_buffers) do
+    if vim.api.nvim_buf_get_name(bufnr) == vim.uri_to_fname(status.uri) then
+      latest[bufnr] = status
+      refresh_lens(client, bufnr)
+      announce(bufnr)
+    end
+  end
+end
+
+--- The state of a buffer's present text. A verdict on an older text is never passed on.
+---@param bufnr integer
+---@return saw.Status?
+function M.get(bufnr)
+  local status = latest[bufnr]
+  if not status then
+    return nil
+  end
+  if verdicts[status.state] and status.version ~= vim.lsp.util.buf_versions[bufnr] then
+    return { state = 'stale', summary = 'the text has changed' }
+  end
+  local seconds = type(status.seconds) == 'number' and status.seconds or nil
+  return { state = status.state, summary = status.summary, seconds = seconds }
+end
+
+vim.api.nvim_create_autocmd('LspDetach', {
+  group = vim.api.nvim_create_augroup('saw.status', {}),
+  desc = 'Drop a verdict that no server is left to withdraw',
+  callback = function(event)
+    local client = vim.lsp.get_client_by_id(event.data.client_id)
+    if client and client.name == 'saw' then
+      latest[event.buf] = nil
+      vim.lsp.codelens.clear(client.id, event.buf)
+      announce(event.buf)
+    end
+  end,
+})
+
+return M
