@@ -65,7 +65,11 @@ pub fn subject<'a>(text: &str, analysis: &'a Analysis) -> Option<Subject<'a>> {
     let model = analysis.model.as_ref()?;
     let side = |expr: ExprId| match model.exprs.exact(expr) {
         Some(_) => rounded(constant_value(model, expr), 12),
-        None => quote(text, analysis.outline.span_of(expr).unwrap_or_default()),
+        None => quote(
+            text,
+            analysis.outline.span_of(expr).unwrap_or_default(),
+            LONGEST_QUOTE,
+        ),
     };
     let conditions = model.conditions.iter().map(|condition| {
         let (lesser, greater) = (side(condition.lesser), side(condition.greater));
@@ -79,12 +83,12 @@ pub fn subject<'a>(text: &str, analysis: &'a Analysis) -> Option<Subject<'a>> {
 }
 
 /// A part of the text on one short line, without its comments.
-fn quote(text: &str, span: Span) -> String {
+pub fn quote(text: &str, span: Span, longest: usize) -> String {
     let lines = text[span.range()].split(['\n', '\r']);
     let code = lines.filter_map(|line| line.split('#').next());
     let words: Vec<_> = code.flat_map(str::split_whitespace).collect();
     let quote = words.join(" ");
-    match quote.char_indices().nth(LONGEST_QUOTE) {
+    match quote.char_indices().nth(longest) {
         Some((cut, _)) => format!("{} ...", &quote[..cut]),
         None => quote,
     }

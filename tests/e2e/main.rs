@@ -1,3 +1,4 @@
 //! End-to-end tests, through the `saw` binary.
 
+mod lsp;
 mod support;

@@ -1,6 +1,78 @@
 //! The language server.
+//!
+//! One thread owns every document and answers requests in order. Verification runs on other
+//! threads, which report through [`event::Event`]. `features` knows no protocol types, and
+//! `to_lsp` converts what it finds.
 
-/// Serves one editor on standard input and output.
-pub fn run() -> std::process::ExitCode {
-    std::process::ExitCode::FAILURE
+mod backend;
+mod capabilities;
+mod commands;
+mod event;
+mod features;
+mod frames;
+mod job;
+mod markup;
+mod outbox;
+mod progress;
+mod session;
+mod settings;
+mod snapshot;
+mod status;
+#[cfg(test)]
+mod tests;
+mod text;
+mod to_lsp;
+mod transport;
+mod worker;
+
+use std::io::{self, BufRead, BufReader, Write};
+use std::process::ExitCode;
+use std::sync::mpsc;
+use std::thread;
+use std::time::Duration;
+
+/// How long the last messages may take to reach a client that has stopped reading.
+const LAST_WRITE: Duration = Duration::from_millis(200);
+
+/// Serves one editor on standard input and output. Fails if it leaves without `shutdown`.
+pub fn run() -> ExitCode {
+    match serve(BufReader::new(io::stdin()), io::stdout(), job::solve) {
+        Ok(true) => ExitCode::SUCCESS,
+        Ok(false) => ExitCode::FAILURE,
+        Err(error) => {
+            let _ = writeln!(
+                io::stderr(),
+                "error: the language server cannot start: {error}"
+            );
+            ExitCode::FAILURE
+        }
+    }
+}
+
+/// Reading and writing have a thread each, which nothing joins: neither a client that keeps its
+/// end open nor one that is slow to read can hold the server up.
+fn serve(
+    mut input: impl BufRead + Send + 'static,
+    mut output: impl Write + Send + 'static,
+    solve: job::Solver,
+) -> io::Result<bool> {
+    let (received, incoming) = tokio::sync::mpsc::unbounded_channel();
+    thread::Builder::new().spawn(move || {
+        std::iter::from_fn(|| frames::read(&mut input)).try_for_each(|body| received.send(body))
+    })?;
+
+    let (outgoing, to_write) = mpsc::channel();
+    let (written, all_written) = mpsc::channel();
+    thread::Builder::new().spawn(move || {
+        let mut messages = to_write.iter();
+        written.send(messages.try_for_each(|message| frames::write(&mut output, &message)))
+    })?;
+
+    let mut runtime = tokio::runtime::Builder::new_current_thread();
+    let runtime = runtime.enable_time().build()?;
+    let serving = async { transport::serve(backend::service(solve), incoming, outgoing).await };
+    let shut_down = runtime.block_on(serving);
+    runtime.shutdown_background();
+    let _ = all_written.recv_timeout(LAST_WRITE);
+    Ok(shut_down)
 }

@@ -1,0 +1,242 @@
+//! Hovers: what a name, a word or a field means in this model.
+
+use saw_grammar::vocabulary::{CONSTANTS, Entry, FUNCTIONS, STATEMENTS};
+use saw_grammar::{
+    MissConstraint, Span, Spelling, Statement, StatementKind, Symbol, SymbolKind, Token, TokenKind,
+};
+
+use super::hints;
+use crate::lsp::markup::Block;
+use crate::lsp::snapshot::Snapshot;
+use crate::lsp::status::Standing;
+use crate::{analysis, wording};
+
+/// Characters of an expression that a hover quotes.
+const LONGEST_QUOTE: usize = 400;
+/// Periods of a miss pattern that a hover draws.
+const LONGEST_PATTERN: usize = 60;
+
+pub struct Hover {
+    pub span: Span,
+    pub blocks: Vec<Block>,
+}
+
+/// What there is to say of the word at the cursor, and then of its statement.
+pub fn at(snapshot: &Snapshot, standing: Standing, offset: usize) -> Option<Hover> {
+    let outline = snapshot.outline();
+    let token = outline.token_at(offset);
+    if token.is_some_and(|token| matches!(token.kind, TokenKind::Comment | TokenKind::DocComment)) {
+        return None;
+    }
+    let statement = outline.statement_at(offset);
+    let word = token.and_then(|token| word(snapshot, token, statement));
+    let parts = [
+        word.or_else(|| field(snapshot, offset)),
+        statement.and_then(|statement| about_statement(snapshot, standing, statement)),
+    ];
+    parts.into_iter().flatten().reduce(|mut first, second| {
+        first.blocks.extend(second.blocks);
+        first
+    })
+}
+
+fn word(snapshot: &Snapshot, token: Token, statement: Option<Statement>) -> Option<Hover> {
+    let written = snapshot.slice(token.span);
+    let blocks = match token.kind {
+        TokenKind::Symbol(index) => symbol(snapshot, snapshot.outline().symbols.get(index)?),
+        TokenKind::Function | TokenKind::Pi => {
+            let mut entries = FUNCTIONS.iter().chain(CONSTANTS);
+            entry(entries.find(|entry| entry.name.eq_ignore_ascii_case(written))?)
+        }
+        TokenKind::Keyword => keyword(snapshot, statement?)?,
+        _ => return None,
+    };
+    Some(Hover {
+        span: token.span,
+        blocks,
+    })
+}
+
+fn entry(entry: &Entry) -> Vec<Block> {
+    vec![
+        Block::Code("saw", entry.example.into()),
+        Block::Prose(entry.doc.into()),
+    ]
+}
+
+fn keyword(snapshot: &Snapshot, statement: Statement) -> Option<Vec<Block>> {
+    // Of these, the statement itself has more to say.
+    if matches!(
+        statement.kind,
+        StatementKind::Constraint(Some(_)) | StatementKind::Initial
+    ) {
+        return None;
+    }
+    let starts_with = |entry: &&Entry| {
+        let mut words = snapshot.slice(statement.span).split_whitespace();
+        let mut name = entry.name.split(' ');
+        name.all(|fixed| {
+            words
+                .next()
+                .is_some_and(|word| word.eq_ignore_ascii_case(fixed))
+        })
+    };
+    STATEMENTS.iter().find(starts_with).map(entry)
+}
+
+fn field(snapshot: &Snapshot, offset: usize) -> Option<Hover> {
+    let mut fields = snapshot.outline().fields.iter();
+    let field = fields.find(|field| field.span.touches(offset))?;
+    let blocks = vec![Block::Prose(sentence(&field.meaning))];
+    Some(Hover {
+        span: field.span,
+        blocks,
+    })
+}
+
+fn symbol(snapshot: &Snapshot, symbol: &Symbol) -> Vec<Block> {
+    let mut blocks = vec![Block::Code(
+        "saw",
+        statements_about(snapshot, symbol).join("\n"),
+    )];
+    blocks.extend(symbol.doc.clone().map(Block::Quote));
+    let range = |quantity: &str| {
+        let range = saw_verifier::value_range(snapshot.model()?, symbol.expr?)?;
+        let [low, high] = range.map(wording::number);
+        Some(format!(
+            "Over the safe set, {quantity} stays within about `[{low}, {high}]`."
+        ))
+    };
+    let remark = match (symbol.kind, symbol.value) {
+        (_, Some(value)) => Some(format!(
+            "Its value: `{} {}`.",
+            symbol.name,
+            hints::equals(value)
+        )),
+        (SymbolKind::State, _) => range("its derivative"),
+        (SymbolKind::Input, _) => range("its law"),
+        (SymbolKind::Let | SymbolKind::Constant, _) => range("it"),
+        (SymbolKind::Disturbance, _) => Some("Unknown, and free to change at any instant.".into()),
+        (SymbolKind::Parameter, _) => Some("Unknown, and the same throughout a run.".into()),
+    };
+    let is_plain_number = symbol
+        .definition
+        .is_some_and(|span| hints::is_literal(snapshot, span));
+    blocks.extend(remark.filter(|_| !is_plain_number).map(Block::Prose));
+    blocks
+}
+
+/// All that the text says about a name, gathered in the extended language.
+fn statements_about(snapshot: &Snapshot, symbol: &Symbol) -> Vec<String> {
+    let (keyword, name) = (symbol.kind.keyword(), &symbol.name);
+    let declaration = format!("{keyword} {name}");
+    let Some(definition) = symbol.definition.map(|span| quote(snapshot, span)) else {
+        return [declaration]
+            .into_iter()
+            .chain(ranges(snapshot, symbol))
+            .collect();
+    };
+    let statements = match symbol.kind {
+        SymbolKind::State => vec![declaration, format!("{name}' = {definition}")],
+        SymbolKind::Input => vec![declaration, format!("{name} = {definition}")],
+        SymbolKind::Constant | SymbolKind::Let => vec![format!("{declaration} = {definition}")],
+        SymbolKind::Disturbance | SymbolKind::Parameter => {
+            vec![format!("{declaration} in {definition}")]
+        }
+    };
+    statements
+        .into_iter()
+        .chain(ranges(snapshot, symbol))
+        .collect()
+}
+
+fn ranges(snapshot: &Snapshot, state: &Symbol) -> impl Iterator<Item = String> {
+    let ranges = [("safe", state.safe), ("initial", state.initial)];
+    ranges.into_iter().filter_map(|(keyword, span)| {
+        let (name, written) = (&state.name, quote(snapshot, span?));
+        Some(match snapshot.analysis.spelling {
+            Spelling::Classic => format!("{keyword} {name} in [{}]", written.replace(' ', ", ")),
+            Spelling::Extended if written.starts_with('[') => {
+                format!("{keyword} {name} in {written}")
+            }
+            Spelling::Extended => format!("{keyword} {name} = {written}"),
+        })
+    })
+}
+
+fn quote(snapshot: &Snapshot, span: Span) -> String {
+    analysis::quote(&snapshot.source, span, LONGEST_QUOTE)
+}
+
+fn about_statement(snapshot: &Snapshot, standing: Standing, statement: Statement) -> Option<Hover> {
+    let blocks = match statement.kind {
+        StatementKind::Initial => verdict(snapshot, standing),
+        StatementKind::Constraint(constraint) => misses(snapshot, constraint?),
+        StatementKind::Period => {
+            let model = snapshot.model()?;
+            let period = saw_verifier::constant_value(model, model.period);
+            let [period, rate] = [period, period.recip()].map(wording::number);
+            vec![Block::Prose(format!(
+                "A sample every {period} s: {rate} Hz."
+            ))]
+        }
+        _ => return None,
+    };
+    Some(Hover {
+        span: statement.span,
+        blocks,
+    })
+}
+
+fn verdict(snapshot: &Snapshot, standing: Standing) -> Vec<Block> {
+    let summary = standing.summary(snapshot);
+    let headline = match summary.split_once(": ") {
+        Some((verdict, rest)) => Block::Labelled(verdict.into(), rest.into()),
+        None => Block::Prose(summary),
+    };
+    let details = standing.details(snapshot).into_iter();
+    let mut blocks = vec![headline];
+    blocks.extend(details.map(|detail| Block::Labelled(detail.label.into(), detail.text)));
+    if let Standing::Verdict { seconds, .. } = standing {
+        blocks.push(Block::Labelled("time".into(), wording::duration(seconds)));
+    }
+    blocks.extend(
+        standing
+            .replay(snapshot)
+            .map(|command| Block::Code("sh", command)),
+    );
+    blocks
+}
+
+fn misses(snapshot: &Snapshot, constraint: MissConstraint) -> Vec<Block> {
+    let cycle = match constraint {
+        MissConstraint::AtMost { window, .. } | MissConstraint::MeetsInARow { window, .. } => {
+            window
+        }
+        MissConstraint::AtMostInARow { misses } => misses + 1,
+    };
+    let periods = (3 * cycle as usize).clamp(12, LONGEST_PATTERN);
+    let pattern = |constraints: &[MissConstraint]| {
+        let pattern = saw_verifier::greedy_pattern(constraints, periods).into_iter();
+        let marks = pattern.map(|missed| if missed { 'x' } else { '.' });
+        Block::Code("text", marks.chain(" …".chars()).collect())
+    };
+    let mut blocks = vec![
+        Block::Prose(sentence(&wording::constraint(constraint))),
+        Block::Prose("Its worst pattern misses (`x`) whenever it may:".into()),
+        pattern(&[constraint]),
+    ];
+    if let Some(model) = snapshot.model().filter(|model| model.constraints.len() > 1) {
+        blocks.push(Block::Prose(
+            "Under all the model's constraints together:".into(),
+        ));
+        blocks.push(pattern(&model.constraints));
+    }
+    blocks
+}
+
+fn sentence(phrase: &str) -> String {
+    let mut chars = phrase.chars();
+    let capital = chars.next().into_iter().flat_map(char::to_uppercase);
+    capital.chain(chars).chain(['.']).collect()
+}

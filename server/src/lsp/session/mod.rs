@@ -1,0 +1,168 @@
+//! All the state of the server: the open documents and the settings. Nothing here waits.
+
+mod configuration;
+mod document;
+mod jobs;
+
+use std::collections::HashMap;
+
+use tower_lsp::jsonrpc::{Error, Result};
+use tower_lsp::lsp_types::notification::PublishDiagnostics;
+use tower_lsp::lsp_types::request::CodeLensRefresh;
+use tower_lsp::lsp_types::{
+    DidChangeTextDocumentParams, PublishDiagnosticsParams, TextDocumentItem, Url,
+};
+
+use self::document::Document;
+use super::capabilities::Declared;
+use super::event::{Event, Events};
+use super::features::diagnostics;
+use super::job::{JobId, Solver};
+use super::outbox::Outbox;
+use super::settings::{Settings, Trigger};
+use super::snapshot::Snapshot;
+use super::status::{Standing, Status};
+use super::to_lsp::ToLsp;
+
+pub struct Session {
+    pub declared: Declared,
+    pub outbox: Outbox,
+    pub events: Events,
+    solve: Solver,
+    /// The defaults with `initializationOptions` on top.
+    initial_settings: Settings,
+    settings: Settings,
+    /// Until the client has given its configuration, nothing is verified unasked.
+    awaits_configuration: bool,
+    /// The complaints about the settings that the user has seen.
+    complaints: Vec<String>,
+    documents: HashMap<Url, Document>,
+    last_touched: Option<Url>,
+    last_job: JobId,
+}
+
+impl Session {
+    pub fn new(outbox: Outbox, events: Events, solve: Solver) -> Self {
+        Session {
+            declared: Declared::default(),
+            outbox,
+            events,
+            solve,
+            initial_settings: Settings::default(),
+            settings: Settings::default(),
+            awaits_configuration: false,
+            complaints: Vec::new(),
+            documents: HashMap::new(),
+            last_touched: None,
+            last_job: 0,
+        }
+    }
+
+    pub fn handle(&mut self, event: Event) {
+        match event {
+            Event::Edited(uri) => self.analyse_edits(&uri),
+            Event::Configured(configuration) => self.configuration_arrived(&configuration),
+            Event::Slow(id) => self.ask_to_show_progress(id),
+            Event::ProgressAccepted(id) => self.show_progress(id),
+            Event::Progressed(id, progress) => self.report_progress(id, progress),
+            Event::Finished(finished) => self.finish(*finished),
+            Event::Abandoned => self.cancel_abandoned(),
+        }
+    }
+
+    pub fn open(&mut self, item: TextDocumentItem) {
+        let uri = item.uri.clone();
+        let document = Document::new(item, self.declared.encoding);
+        self.documents.insert(uri.clone(), document);
+        self.refresh(&uri);
+        self.last_touched = Some(uri);
+    }
+
+    pub fn edit(&mut self, params: DidChangeTextDocumentParams) {
+        if let Some(document) = self.documents.get_mut(&params.text_document.uri) {
+            document.edit(&params);
+            self.last_touched = Some(params.text_document.uri.clone());
+            self.events.send(Event::Edited(params.text_document.uri));
+        }
+    }
+
+    pub fn save(&mut self, uri: &Url) {
+        if let Ok(document) = self.current(uri) {
+            document.due = true;
+            self.refresh(uri);
+        }
+    }
+
+    pub fn close(&mut self, uri: Url) {
+        if self.documents.remove(&uri).is_some() {
+            let withdrawal = PublishDiagnosticsParams::new(uri, Vec::new(), None);
+            self.outbox.notify::<PublishDiagnostics>(withdrawal);
+        }
+    }
+
+    /// Ends all work.
+    pub fn shut_down(&mut self) {
+        self.documents.clear();
+    }
+
+    /// Answers a question about the latest text of a document, if it is open.
+    pub fn ask<T>(&mut self, uri: &Url, answer: impl FnOnce(ToLsp, Standing) -> T) -> Option<T> {
+        let declared = self.declared;
+        let document = self.current(uri).ok()?;
+        let snapshot: &Snapshot = &document.snapshot;
+        Some(answer(ToLsp { snapshot, declared }, document.standing()))
+    }
+
+    /// The document that a command means when it names none.
+    pub fn last_touched(&self) -> Option<Url> {
+        let open = self
+            .last_touched
+            .iter()
+            .filter(|uri| self.documents.contains_key(uri));
+        open.chain(self.documents.keys()).next().cloned()
+    }
+
+    /// An open document that the user is working on, with every edit analysed.
+    fn current(&mut self, uri: &Url) -> Result<&mut Document> {
+        self.analyse_edits(uri);
+        let not_open = || Error::invalid_params(format!("{uri} is not open"));
+        let document = self.documents.get_mut(uri).ok_or_else(not_open)?;
+        self.last_touched = Some(uri.clone());
+        Ok(document)
+    }
+
+    fn analyse_edits(&mut self, uri: &Url) {
+        if let Some(document) = self.documents.get_mut(uri)
+            && let Some(model_changed) = document.analyse_edits()
+        {
+            if model_changed {
+                document.due = self.settings.verify == Trigger::OnType;
+            }
+            self.refresh(uri);
+        }
+    }
+
+    /// Starts a verification if one is due, and tells the client how the document stands.
+    fn refresh(&mut self, uri: &Url) {
+        self.verify_if_due(uri);
+        let Some(document) = self.documents.get_mut(uri) else {
+            return;
+        };
+        let (snapshot, standing, declared) =
+            (&*document.snapshot, document.standing(), self.declared);
+        let problems = diagnostics::problems(snapshot, standing);
+        let published = ToLsp { snapshot, declared }.diagnostics(&problems);
+        self.outbox.notify::<PublishDiagnostics>(published);
+
+        let status = Status::new(snapshot, standing);
+        let told = document.status.replace(status.clone());
+        // Clients ask for lenses by themselves when the text changes.
+        let unprompted = |told: &Status| told.version == status.version && *told != status;
+        if declared.lens_refresh && told.as_ref().is_some_and(unprompted) {
+            self.outbox.request::<CodeLensRefresh>((), drop);
+        }
+        if declared.status && told.as_ref() != Some(&status) {
+            self.outbox.notify::<Status>(status);
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! One version of a document, analysed.
+
+use std::panic;
+
+use saw_grammar::{Analysis, Code, Diagnostic, Model, Outline, Span, StatementKind};
+use tower_lsp::lsp_types::Url;
+
+use super::text::Text;
+use crate::analysis;
+use crate::wording::Subject;
+
+/// It never changes, so background work can hold it while the user types on.
+pub struct Snapshot {
+    pub uri: Url,
+    pub version: i32,
+    pub text: Text,
+    pub source: String,
+    pub analysis: Analysis,
+}
+
+impl Snapshot {
+    pub fn new(uri: Url, version: i32, text: Text) -> Self {
+        let source = text.contents();
+        let analysed = panic::catch_unwind(|| analysis::analyze(&source));
+        let analysis = analysed.unwrap_or_else(|_| unanalysable());
+        Snapshot {
+            uri,
+            version,
+            text,
+            source,
+            analysis,
+        }
+    }
+
+    /// The file's name, or else the last part of the URI.
+    pub fn name(&self) -> String {
+        let path = self
+            .uri
+            .to_file_path()
+            .unwrap_or_else(|()| self.uri.path().into());
+        path.file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into()
+    }
+
+    pub fn model(&self) -> Option<&Model> {
+        self.analysis.model.as_ref()
+    }
+
+    pub fn outline(&self) -> &Outline {
+        &self.analysis.outline
+    }
+
+    pub fn subject(&self) -> Option<Subject<'_>> {
+        analysis::subject(&self.source, &self.analysis)
+    }
+
+    pub fn slice(&self, span: Span) -> &str {
+        &self.source[span.range()]
+    }
+
+    /// The whole lines that a span touches, without the last line end.
+    pub fn lines_of(&self, span: Span) -> Span {
+        let before = self.source[..span.start].rfind(['\n', '\r']);
+        let after = self.source[span.end..].find(['\n', '\r']);
+        let end = after.map_or(self.source.len(), |length| span.end + length);
+        Span::new(before.map_or(0, |line_end| line_end + 1), end)
+    }
+
+    /// Where the verdict goes: the first unbroken run of the initial set's statements.
+    pub fn verdict_span(&self) -> Option<Span> {
+        let statements = self.outline().statements.iter();
+        statements
+            .skip_while(|statement| statement.kind != StatementKind::Initial)
+            .take_while(|statement| statement.kind == StatementKind::Initial)
+            .map(|statement| statement.span)
+            .reduce(Span::to)
+    }
+}
+
+/// Stands in after a panic, so that what was said of the previous text is still withdrawn.
+fn unanalysable() -> Analysis {
+    let mut analysis = saw_grammar::analyze("");
+    let message = "saw crashed while it read this text, which is a fault in saw";
+    analysis.diagnostics = vec![Diagnostic::new(Code::Syntax, Span::at(0), message)];
+    analysis
+}

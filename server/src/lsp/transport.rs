@@ -1,0 +1,109 @@
+//! Drives the tower-lsp service. Its own transport runs handlers out of order, outlives `exit`
+//! and stops at the first malformed message, so this one takes its place.
+
+use std::panic::AssertUnwindSafe;
+use std::sync::mpsc::Sender;
+
+use futures::{FutureExt, SinkExt, StreamExt};
+use serde::Serialize;
+use serde_json::Value;
+use tokio::sync::mpsc::UnboundedReceiver;
+use tower_lsp::jsonrpc::{Error, Id, Request, Response};
+use tower_lsp::{ClientSocket, LanguageServer, LspService};
+use tower_service::Service;
+
+use super::frames;
+
+/// Serves the bodies from `input` until `exit` or their end. Returns whether `shutdown` came first.
+pub async fn serve<S: LanguageServer>(
+    (mut service, socket): (LspService<S>, ClientSocket),
+    mut input: UnboundedReceiver<Vec<u8>>,
+    output: Sender<Value>,
+) -> bool {
+    let (mut to_client, mut answers) = socket.split();
+    let forward = output.clone();
+    tokio::spawn(async move {
+        while let Some(request) = to_client.next().await {
+            send(&forward, request);
+        }
+    });
+
+    let mut shut_down = false;
+    while let Some(body) = input.recv().await {
+        match decode(&body) {
+            Ok(Incoming::Request(request)) if request.method() == "exit" => break,
+            Ok(Incoming::Request(request)) => {
+                shut_down |= request.method() == "shutdown";
+                handle(&mut service, request, &output);
+            }
+            Ok(Incoming::Answer(answer)) => drop(answers.send(answer).await),
+            Err((id, error)) => send(&output, Response::from_error(id, error)),
+        }
+    }
+    shut_down
+}
+
+/// Runs a handler up to its first wait before the next message is looked at. Handlers do all that
+/// touches the text before they wait, so edits and requests take effect in the order sent.
+fn handle<S: LanguageServer>(
+    service: &mut LspService<S>,
+    request: Request,
+    output: &Sender<Value>,
+) {
+    let id = request.id().cloned();
+    let handler = AssertUnwindSafe(service.call(request)).catch_unwind();
+    let output = output.clone();
+    let mut respond = Box::pin(async move {
+        let response = match handler.await {
+            Ok(response) => response.ok().flatten(),
+            Err(_) => id.map(|id| Response::from_error(id, Error::internal_error())),
+        };
+        if let Some(response) = response {
+            send(&output, response);
+        }
+    });
+    if respond.as_mut().now_or_never().is_none() {
+        tokio::spawn(respond);
+    }
+}
+
+enum Incoming {
+    Request(Request),
+    Answer(Response),
+}
+
+fn decode(body: &[u8]) -> Result<Incoming, (Id, Error)> {
+    let unparsed = |_| (Id::Null, Error::parse_error());
+    let mut message = frames::parse(body).map_err(unparsed)?;
+    if message.get("method").is_none() {
+        return serde_json::from_value(message)
+            .map(Incoming::Answer)
+            .map_err(|_| (Id::Null, Error::invalid_request()));
+    }
+    // tower-lsp refuses the `null` or `{}` that some clients send where no parameters belong.
+    if message["method"] == "shutdown" {
+        remove_params(&mut message);
+    }
+    let id = serde_json::from_value(message["id"].clone()).unwrap_or(Id::Null);
+    serde_json::from_value(message)
+        .map(Incoming::Request)
+        .map_err(|_| (id, Error::invalid_request()))
+}
+
+fn send(output: &Sender<Value>, message: impl Serialize) {
+    let Ok(mut message) = serde_json::to_value(message) else {
+        return;
+    };
+    // JSON-RPC has no `"params": null`, which tower-lsp writes for requests that take none.
+    if message["params"].is_null() {
+        remove_params(&mut message);
+    }
+    // The writer only ends when the client has gone.
+    let _ = output.send(message);
+}
+
+fn remove_params(message: &mut Value) {
+    if let Some(fields) = message.as_object_mut() {
+        fields.shift_remove("params");
+    }
+}

@@ -1,0 +1,131 @@
+//! Quick fixes. Each is applied, and must leave a valid model.
+
+use serde_json::{Value, json};
+
+use super::support::*;
+
+/// Applies each fix that is offered for a text with one fault, and returns the results.
+fn mended(text: &str) -> Vec<String> {
+    let (mut editor, mut buffer) = editing(text);
+    let mut results = Vec::new();
+    let errors = |found: Vec<Value>| {
+        found
+            .into_iter()
+            .filter(|found| found["severity"] == 1)
+            .collect::<Vec<_>>()
+    };
+    let fault = errors(editor.diagnostics(&buffer)).remove(0);
+    let mut count = 1;
+    while results.len() < count {
+        editor.retype(&mut buffer, text);
+        let mut fixes = editor.actions_in(&buffer, &fault["range"]);
+        fixes.retain(|action| action["diagnostics"][0] == fault);
+        count = fixes.len();
+        let fix = fixes
+            .get(results.len())
+            .unwrap_or_else(|| panic!("no fix for {fault} in\n{text}"));
+        assert_eq!(fix["kind"], "quickfix");
+        assert_eq!(fix["isPreferred"] == true, results.is_empty());
+        editor.apply(&mut buffer, &fix["edit"]);
+        assert_eq!(
+            errors(editor.diagnostics(&buffer)),
+            [] as [Value; 0],
+            "{}",
+            buffer.text
+        );
+        results.push(buffer.text.clone());
+    }
+    results
+}
+
+#[test]
+fn a_misspelt_name_is_corrected() {
+    assert_eq!(mended(&CART.replace("-friction", "-frictoin"))[0], CART);
+    let classic = CLASSIC_CART.replace('v', "speed");
+    assert_eq!(
+        mended(&classic.replace("1.15 * speed", "1.15 * sped"))[0],
+        classic
+    );
+}
+
+#[test]
+fn a_missing_statement_is_added() {
+    for (missing, added) in [
+        ("period 200 ms\n", "period "),
+        ("misses at most 2 in 5\n", "misses at most "),
+        ("x' = v\n", "x' = "),
+        ("u = -0.375 * x - 1.15 * v\n", "u = "),
+        (", v in [-3, 3]", "safe v "),
+        (", v in [-1, 1]", "initial v "),
+    ] {
+        let text = CART.replace(missing, "");
+        for text in [
+            text.clone(),
+            text.trim_end().into(),
+            text.replace('\n', "\r\n"),
+        ] {
+            assert_says(&mended(&text)[0], &[added]);
+        }
+    }
+}
+
+#[test]
+fn a_classic_file_converts_to_the_same_model() {
+    let (mut editor, mut buffer) = editing(&format!("# A cart.\n{CLASSIC_CART}"));
+    let model = saw_grammar::analyze(&buffer.text).model.unwrap();
+    let actions = editor.actions(&buffer, "2 1 |50");
+    assert_eq!(
+        each(&actions, "/title"),
+        ["Convert to the extended language"]
+    );
+    editor.apply(&mut buffer, &actions[0]["edit"]);
+    assert_says(
+        &buffer.text,
+        &["# A cart.", "state x, v", "misses at most 2 in 5"],
+    );
+    assert_eq!(saw_grammar::analyze(&buffer.text).model, Some(model));
+    assert_eq!(editor.actions(&buffer, "sta|te"), [] as [Value; 0]);
+
+    editor.retype(&mut buffer, &CLASSIC_CART.replace("2 5", "2"));
+    assert_eq!(editor.actions(&buffer, "2 1 |50"), [] as [Value; 0]);
+}
+
+#[test]
+fn shrinking_the_initial_set_to_the_proved_box_makes_the_model_safe() {
+    let scattered = format!(
+        "initial v in [-1, 1] # First.\n{}",
+        CART.replace(", v in [-1, 1]", "")
+    );
+    for (text, [old, new]) in [
+        (CART, WIDEN),
+        (&scattered, WIDEN),
+        (CLASSIC_CART, WIDEN_CLASSIC),
+    ] {
+        let (mut editor, mut buffer) = verifying(&text.replace(old, new));
+        let verdict = editor.verdict(&buffer);
+        assert_eq!(verdict["code"], "unsafe");
+        let shrink = editor.actions_in(&buffer, &verdict["range"]).remove(0);
+        assert_says(string(&shrink["title"]), &["Shrink the initial set"]);
+        assert_eq!(shrink["diagnostics"], json!([verdict]));
+
+        editor.apply(&mut buffer, &shrink["edit"]);
+        let titles = each(&editor.actions_in(&buffer, &buffer.whole()), "/title").join("\n");
+        assert!(
+            !titles.contains("Shrink"),
+            "the box belongs to the old model"
+        );
+        editor.save(&buffer);
+        assert_eq!(editor.verdict(&buffer)["code"], "safe", "{}", buffer.text);
+    }
+}
+
+#[test]
+fn only_the_kinds_that_were_asked_for_are_offered() {
+    let (mut editor, buffer) = editing(CLASSIC_CART);
+    for (kind, count) in [("quickfix", 1), ("source", 3), ("source.fixAll", 0)] {
+        let mut params = buffer.within(&buffer.whole());
+        params["context"] = json!({"diagnostics": [], "only": [kind]});
+        let actions = editor.request("textDocument/codeAction", params);
+        assert_eq!(each(list(&actions), "/kind"), vec![kind; count]);
+    }
+}
