@@ -3,6 +3,9 @@
 /// The size of a file, in bytes. Reading one byte more is enough to have it refused.
 pub const FILE_BYTES: usize = 4 << 20;
 
+/// Names, numbers, operators, comments and line ends in a file.
+pub const TOKENS: usize = 1_000_000;
+
 /// Brackets inside one another.
 pub const NESTING: usize = 20_000;
 
@@ -25,9 +28,9 @@ pub const WINDOW: u32 = 100_000;
 pub const CELLS_PER_STATE: u32 = 1_000_000;
 
 /// Significant digits in a number.
-pub const DIGITS: usize = 1_000;
+pub const DIGITS: usize = 200;
 
-/// The power of ten that bounds a nonzero number from above, and its inverse from below.
+/// The size of the exponent of a number in scientific notation.
 pub const MAGNITUDE: u32 = 300;
 
 /// Diagnostics reported for one text.

@@ -14,6 +14,8 @@ pub struct Outline {
     pub tokens: Vec<Token>,
     /// The fields of a classic file, in the order of the text.
     pub fields: Vec<Field>,
+    /// The text of each of the model's [`conditions`](crate::Model::conditions).
+    pub conditions: Vec<Span>,
     /// Where each node of the model was first written.
     pub(crate) expr_spans: Vec<Span>,
     /// For each state that has one, its place in the initial set.
@@ -148,7 +150,8 @@ pub enum TokenKind {
 pub struct Field {
     /// The number, name or expression.
     pub span: Span,
-    /// For an inlay hint in front of it, as in `period:` or `x1' =`.
+    /// For an inlay hint in front of it, as in `period:` or `x1' =`. Empty for a name after the
+    /// first of its kind.
     pub label: String,
     /// For a hover, as in "the lower end of the safe range of `x1`".
     pub meaning: String,

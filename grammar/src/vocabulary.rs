@@ -77,8 +77,8 @@ pub const FUNCTIONS: &[Entry] = entries! {
     "log" "log(x)" "log($1)" "The natural logarithm of a positive number.",
     "sqrt" "sqrt(x)" "sqrt($1)" "The square root of a number that is not negative.",
     "abs" "abs(x)" "abs($1)" "The absolute value.",
-    "min" "min(a, b)" "min($1, $2)" "The smallest of two or more values.",
-    "max" "max(a, b)" "max($1, $2)" "The largest of two or more values.",
+    "min" "min(a, b)" "min($1, $2)" "The smaller of two values.",
+    "max" "max(a, b)" "max($1, $2)" "The larger of two values.",
     "clamp" "clamp(x, low, high)" "clamp(${1:x}, ${2:low}, ${3:high})"
         "`x` saturated at both ends: `min(max(x, low), high)`.",
 };

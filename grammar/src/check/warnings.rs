@@ -1,0 +1,152 @@
+//! What is allowed, but is probably not meant.
+
+use super::pool::{Id, Term};
+use super::scope::Binding;
+use super::{Checker, Condition};
+use crate::report::quote;
+use crate::{Code, Diagnostic, Edit, Span, SymbolKind, number};
+
+/// The most operations spent on trying the safe conditions on the initial set.
+const PROBING_BUDGET: usize = 200_000;
+
+/// By how much, relative to its sides, a condition must fail for rounding not to be the cause.
+const CLEAR_MARGIN: f64 = 1e-9;
+
+impl Checker<'_> {
+    pub(super) fn warn_of_unused(&mut self) {
+        for binding in &self.scope.bindings {
+            let (code, what) = match binding.kind {
+                _ if binding.used || binding.name.starts_with('_') => continue,
+                SymbolKind::State => continue,
+                SymbolKind::Input => (Code::UnusedInput, "input"),
+                SymbolKind::Constant => (Code::UnusedConstant, "constant"),
+                SymbolKind::Let => (Code::UnusedLet, "named expression"),
+                SymbolKind::Disturbance => (Code::UnusedDisturbance, "disturbance"),
+                SymbolKind::Parameter => (Code::UnusedParameter, "parameter"),
+            };
+            let message = format!("{what} {} is never used", quote(binding.name));
+            let warning = Diagnostic::new(code, binding.span, message);
+            let remove = "use it or remove it; a name that starts with `_` may stay unused";
+            self.report.push(match binding.kind {
+                SymbolKind::Input => warning.with_hint(
+                    "the controller has no effect through it until a derivative uses it",
+                ),
+                SymbolKind::Constant | SymbolKind::Let => {
+                    let line = self.with_line_end(self.statements[binding.statement].span);
+                    warning
+                        .with_hint(remove)
+                        .with_fix("Remove the declaration", Edit::new(line, ""))
+                }
+                _ => warning.with_hint(remove),
+            });
+        }
+    }
+
+    /// A statement together with the line end that follows it directly, if one does.
+    fn with_line_end(&self, statement: Span) -> Span {
+        let rest = &self.text[statement.end..];
+        let ending = ["\r\n", "\n", "\r"]
+            .into_iter()
+            .find(|ending| rest.starts_with(ending));
+        Span::new(statement.start, statement.end + ending.map_or(0, str::len))
+    }
+
+    pub(super) fn warn_of_initial_set(&mut self) {
+        let ranges = self
+            .scope
+            .of_kind(SymbolKind::State)
+            .filter_map(|state| self.range_excess(state));
+        let warnings: Vec<Diagnostic> = ranges
+            .chain(self.condition_excesses().into_iter().flatten())
+            .collect();
+        for warning in warnings {
+            let hint = "a run that starts there is unsafe at once; shrink the initial set, or widen the safe set";
+            self.report.push(warning.with_hint(hint));
+        }
+    }
+
+    fn range_excess(&self, state: &Binding) -> Option<Diagnostic> {
+        let (safe, initial) = state.range.zip(state.initial)?;
+        let ([safe_low, safe_high], [low, high]) = safe.value.zip(initial.value)?;
+        let side = match (
+            self.pool.is_below(low, safe_low),
+            self.pool.is_below(safe_high, high),
+        ) {
+            (true, true) => "beyond both ends of",
+            (true, false) => "below",
+            (false, true) => "above",
+            (false, false) => return None,
+        };
+        let message = format!("{} can start {side} its safe range", quote(state.name));
+        Some(
+            Diagnostic::new(Code::InitialOutsideSafe, initial.span, message)
+                .with_label(safe.span, "the safe range"),
+        )
+    }
+
+    /// Tries each condition at the corner of the initial set towards which it tightens. That finds
+    /// every breach of a linear condition; the verifier finds the others.
+    fn condition_excesses(&self) -> Option<Vec<Diagnostic>> {
+        let states: Vec<&Binding> = self.scope.of_kind(SymbolKind::State).collect();
+        let cost = self.conditions.len() * (states.len() + 2) * self.pool.entries.len();
+        if cost > PROBING_BUDGET {
+            return None;
+        }
+        let ends =
+            |[low, high]: [Id; 2]| Some([self.pool[low].constant?, self.pool[high].constant?]);
+        let initial: Vec<[f64; 2]> = states
+            .iter()
+            .map(|state| ends(state.initial?.value?))
+            .collect::<Option<_>>()?;
+        let parameters = self.scope.of_kind(SymbolKind::Parameter).map(|parameter| {
+            let [low, high] = ends(parameter.range?.value?)?;
+            Some(low.midpoint(high))
+        });
+        let parameters: Vec<f64> = parameters.collect::<Option<_>>()?;
+        let first_range = states.first()?.initial?.span;
+
+        let breach = |condition: &Condition| {
+            let mut point: Vec<f64> = initial.iter().map(|&[low, _]| low).collect();
+            let mut worst = self.sides(condition, &point, &parameters)?;
+            for (index, &[low, high]) in initial.iter().enumerate() {
+                point[index] = high;
+                match self.sides(condition, &point, &parameters) {
+                    Some(sides) if sides[0] - sides[1] > worst[0] - worst[1] => worst = sides,
+                    _ => point[index] = low,
+                }
+            }
+            let scale = point
+                .iter()
+                .chain(&worst)
+                .fold(0.0, |scale: f64, value| scale.max(value.abs()));
+            (worst[0] - worst[1] > CLEAR_MARGIN * scale).then(|| {
+                let values = states
+                    .iter()
+                    .zip(point)
+                    .map(|(state, value)| format!("{} = {}", state.name, number::display(value)));
+                let message = format!(
+                    "the initial set breaks this condition at {}",
+                    values.collect::<Vec<_>>().join(", ")
+                );
+                Diagnostic::new(Code::InitialOutsideSafe, condition.span, message)
+                    .with_label(first_range, "the initial set")
+            })
+        };
+        Some(self.conditions.iter().filter_map(breach).collect())
+    }
+
+    /// The two sides of a condition at a point, in floating point.
+    fn sides(&self, condition: &Condition, states: &[f64], parameters: &[f64]) -> Option<[f64; 2]> {
+        let mut values: Vec<Option<f64>> = Vec::new();
+        for entry in &self.pool.entries[..=condition.lesser.max(condition.greater)] {
+            values.push(match entry.term {
+                Term::Variable(SymbolKind::State, index) => Some(states[index]),
+                Term::Variable(SymbolKind::Parameter, index) => Some(parameters[index]),
+                term => entry
+                    .constant
+                    .or_else(|| self.pool.approximate(term, |operand| values[operand])),
+            });
+        }
+        Some([values[condition.lesser]?, values[condition.greater]?])
+    }
+}

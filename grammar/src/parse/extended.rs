@@ -1,0 +1,124 @@
+//! Cuts extended text into statements, and parses each.
+
+use std::ops::Range;
+
+use super::grammar::StatementParser;
+use super::{depth_after, is_code, keywords, run, salvage};
+use crate::report::{Report, quote};
+use crate::syntax::Tree;
+use crate::token::{Keyword, Kind, Token, extent};
+use crate::{Code, Diagnostic, Statement, StatementKind};
+
+pub(super) fn parse(text: &str, tokens: &mut [Token], tree: &mut Tree, report: &mut Report) {
+    for range in split(text, tokens) {
+        let mut code: Vec<Token> = tokens[range.clone()]
+            .iter()
+            .copied()
+            .filter(is_code)
+            .collect();
+        let misspelt = keywords::mark(text, &mut code);
+        let originals = tokens[range].iter_mut().filter(|token| is_code(token));
+        originals
+            .zip(&code)
+            .for_each(|(original, marked)| *original = *marked);
+
+        let kind = keywords::classify(&code);
+        let (clauses, errors) = match kind {
+            // Past the last error that is listed, explaining more would only cost time.
+            _ if report.is_full() => (None, Vec::new()),
+            StatementKind::Unknown
+                if code[0].kind != Kind::Stray
+                    && code.get(1).is_none_or(|second| second.kind != Kind::Stray) =>
+            {
+                (None, vec![not_a_statement(text, code[0])])
+            }
+            _ => run(text, &code, &mut tree.exprs, |exprs, triples| {
+                StatementParser::new().parse(exprs, triples)
+            }),
+        };
+        misspelt
+            .into_iter()
+            .chain(errors)
+            .for_each(|error| report.push(error));
+        let clauses = clauses.unwrap_or_else(|| salvage::clauses(kind, &code, &mut tree.exprs));
+        tree.push_statement(
+            Statement {
+                kind,
+                span: extent(&code),
+            },
+            clauses,
+        );
+    }
+}
+
+/// The tokens of each statement, from its first token of code to its last.
+fn split(text: &str, tokens: &[Token]) -> Vec<Range<usize>> {
+    let mut statements: Vec<Range<usize>> = Vec::new();
+    let (mut depth, mut new_line) = (0, true);
+    for (index, token) in tokens.iter().enumerate() {
+        new_line |= token.kind == Kind::Newline;
+        if !is_code(token) {
+            continue;
+        }
+        match statements.last_mut() {
+            Some(open)
+                if !new_line || continues(text, &tokens[open.clone()], depth, &tokens[index..]) =>
+            {
+                open.end = index + 1;
+            }
+            _ => {
+                statements.push(index..index + 1);
+                depth = 0;
+            }
+        }
+        depth = depth_after(depth, token.kind);
+        new_line = false;
+    }
+    statements
+}
+
+/// Whether a line belongs to the statement above it. A line that can only be a statement never
+/// does, so that an unclosed bracket does not swallow the rest of the file.
+fn continues(text: &str, statement: &[Token], depth: usize, line: &[Token]) -> bool {
+    let last = statement[statement.len() - 1].kind;
+    if depth == 0 && last != Kind::Comma && last.operator().is_none() {
+        return false;
+    }
+    let opener = keywords::statement_keyword(statement[0].text(text));
+    let fits = match (opener, line.get(1)) {
+        (Some(Keyword::Initial), Some(second)) if second.kind == Kind::Equals => {
+            last == Kind::Comma && depth == 0
+        }
+        (Some(Keyword::Period | Keyword::Step), Some(second)) => {
+            keywords::unit(second.text(text)).is_some()
+        }
+        _ => false,
+    };
+    fits || !starts_statement(text, line)
+}
+
+/// Whether the first two tokens are typical of the start of a statement.
+pub(super) fn starts_statement(text: &str, line: &[Token]) -> bool {
+    let [first, second, ..] = line else {
+        return false;
+    };
+    let keyword = || keywords::statement_keyword(first.text(text)).is_some();
+    first.kind == Kind::Name
+        && match second.kind {
+            Kind::Prime | Kind::Equals => true,
+            Kind::Number => keyword(),
+            Kind::Name => keyword() && !second.text(text).eq_ignore_ascii_case("in"),
+            _ => false,
+        }
+}
+
+fn not_a_statement(text: &str, first: Token) -> Diagnostic {
+    let message = format!("no statement starts with {}", quote(first.text(text)));
+    let hint = if first.kind.operator().is_some() || first.kind == Kind::Comma {
+        "to continue the line above, put this at the end of that line"
+    } else {
+        "a line is an equation `x' = …`, a control law `u = …`, a statement with a keyword \
+         such as `state`, or a comment after `#`"
+    };
+    Diagnostic::new(Code::Syntax, first.span, message).with_hint(hint)
+}

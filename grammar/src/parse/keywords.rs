@@ -1,0 +1,164 @@
+//! Decides which words are keywords. A word is one only where no name could stand.
+
+use crate::report::{closest, quote};
+use crate::token::{Keyword, Kind, Token};
+use crate::{Code, Diagnostic, StatementKind, SymbolKind};
+
+const OPENERS: &[(&str, Keyword)] = &[
+    ("state", Keyword::State),
+    ("input", Keyword::Input),
+    ("const", Keyword::Const),
+    ("let", Keyword::Let),
+    ("disturbance", Keyword::Disturbance),
+    ("parameter", Keyword::Parameter),
+    ("period", Keyword::Period),
+    ("misses", Keyword::Misses),
+    ("meets", Keyword::Meets),
+    ("on", Keyword::On),
+    ("actuation", Keyword::Actuation),
+    ("safe", Keyword::Safe),
+    ("initial", Keyword::Initial),
+    ("check", Keyword::Check),
+    ("grid", Keyword::Grid),
+    ("step", Keyword::Step),
+];
+
+/// Words that people try for an opener, and that are too far from it for `closest`.
+const SYNONYMS: &[(&str, &str)] = &[
+    ("constant", "const"),
+    ("param", "parameter"),
+    ("init", "initial"),
+    ("miss", "misses"),
+    ("var", "state"),
+    ("control", "input"),
+    ("noise", "disturbance"),
+];
+
+const PHRASE_WORDS: &[(&str, Keyword)] = &[
+    ("in", Keyword::In),
+    ("at", Keyword::At),
+    ("most", Keyword::Most),
+    ("least", Keyword::Least),
+    ("row", Keyword::Row),
+    ("miss", Keyword::Miss),
+    ("zero", Keyword::Zero),
+    ("hold", Keyword::Hold),
+    ("immediate", Keyword::Immediate),
+    ("delayed", Keyword::Delayed),
+    ("always", Keyword::Always),
+    ("samples", Keyword::Samples),
+];
+
+const UNITS: &[(&str, Keyword)] = &[
+    ("s", Keyword::Unit(1)),
+    ("ms", Keyword::Unit(1_000)),
+    ("us", Keyword::Unit(1_000_000)),
+    ("\u{B5}s", Keyword::Unit(1_000_000)),
+    ("\u{3BC}s", Keyword::Unit(1_000_000)),
+];
+
+fn find(table: &[(&str, Keyword)], word: &str) -> Option<Keyword> {
+    let entry = table
+        .iter()
+        .find(|(name, _)| name.eq_ignore_ascii_case(word));
+    entry.map(|&(_, keyword)| keyword)
+}
+
+/// The keyword that a word is at the start of a statement.
+pub(crate) fn statement_keyword(word: &str) -> Option<Keyword> {
+    find(OPENERS, word)
+}
+
+pub(crate) fn unit(word: &str) -> Option<Keyword> {
+    find(UNITS, word)
+}
+
+/// The standard spelling of a keyword that opens a statement.
+pub(super) fn spelling(opener: Keyword) -> Option<&'static str> {
+    let entry = OPENERS.iter().find(|&&(_, keyword)| keyword == opener);
+    entry.map(|&(name, _)| name)
+}
+
+/// Marks the keywords of one statement. A misspelt first word is an error, and is marked as the
+/// keyword it resembles so that the rest of the statement still counts.
+pub(super) fn mark(text: &str, tokens: &mut [Token]) -> Option<Diagnostic> {
+    let first = tokens[0];
+    let second = tokens.get(1).map(|token| token.kind);
+    if first.kind != Kind::Name || matches!(second, Some(Kind::Prime | Kind::Equals)) {
+        return None;
+    }
+    let word = first.text(text);
+    let (opener, error) = match statement_keyword(word) {
+        Some(opener) => (opener, None),
+        None if matches!(second, Some(Kind::Name | Kind::Number)) => {
+            let meant = intended_opener(word)?;
+            let message = format!("no statement starts with {}", quote(word));
+            let error = Diagnostic::new(Code::Syntax, first.span, message).with_suggestion(meant);
+            (statement_keyword(meant)?, Some(error))
+        }
+        None => return None,
+    };
+    tokens[0].kind = Kind::Keyword(opener);
+    for index in 1..tokens.len() {
+        if tokens[index].kind == Kind::Name {
+            let next = tokens.get(index + 1).map_or("", |next| next.text(text));
+            let keyword = inner(
+                opener,
+                tokens[index - 1].kind,
+                tokens[index].text(text),
+                next,
+            );
+            tokens[index].kind = keyword.map_or(Kind::Name, Kind::Keyword);
+        }
+    }
+    error
+}
+
+fn intended_opener(word: &str) -> Option<&'static str> {
+    let synonym = SYNONYMS
+        .iter()
+        .find(|(tried, _)| tried.eq_ignore_ascii_case(word));
+    let near = || closest(word, OPENERS.iter().map(|&(name, _)| name)).filter(|_| word.len() > 2);
+    synonym.map(|&(_, opener)| opener).or_else(near)
+}
+
+fn inner(opener: Keyword, previous: Kind, word: &str, next: &str) -> Option<Keyword> {
+    use Keyword::*;
+    match (opener, previous) {
+        (Period | Step, _) if previous.ends_value() => unit(word),
+        (Misses | Meets, Kind::Keyword(In)) => {
+            (word.eq_ignore_ascii_case("a") && next.eq_ignore_ascii_case("row")).then_some(A)
+        }
+        (_, Kind::Keyword(Most | Least)) => None,
+        (Misses | Meets | On | Actuation | Check, Kind::Keyword(_)) => find(PHRASE_WORDS, word),
+        _ => (previous.ends_value() && word.eq_ignore_ascii_case("in")).then_some(In),
+    }
+}
+
+/// What a statement with marked keywords sets out to say, well formed or not.
+pub(super) fn classify(tokens: &[Token]) -> StatementKind {
+    use StatementKind::Declaration;
+    match (tokens[0].kind, tokens.get(1).map(|token| token.kind)) {
+        (Kind::Name, Some(Kind::Prime)) => StatementKind::Equation,
+        (Kind::Name, Some(Kind::Equals)) => StatementKind::Law,
+        (Kind::Keyword(opener), _) => match opener {
+            Keyword::State => Declaration(SymbolKind::State),
+            Keyword::Input => Declaration(SymbolKind::Input),
+            Keyword::Const => Declaration(SymbolKind::Constant),
+            Keyword::Let => Declaration(SymbolKind::Let),
+            Keyword::Disturbance => Declaration(SymbolKind::Disturbance),
+            Keyword::Parameter => Declaration(SymbolKind::Parameter),
+            Keyword::Period => StatementKind::Period,
+            Keyword::Misses | Keyword::Meets => StatementKind::Constraint(None),
+            Keyword::On => StatementKind::OnMiss,
+            Keyword::Actuation => StatementKind::Actuation,
+            Keyword::Safe => StatementKind::Safe,
+            Keyword::Initial => StatementKind::Initial,
+            Keyword::Check => StatementKind::Check,
+            Keyword::Grid => StatementKind::Grid,
+            Keyword::Step => StatementKind::Step,
+            _ => StatementKind::Unknown,
+        },
+        _ => StatementKind::Unknown,
+    }
+}

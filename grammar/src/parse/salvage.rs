@@ -1,0 +1,89 @@
+//! Keeps what a malformed statement evidently says, so that its one error causes no others.
+
+use super::depth_after;
+use crate::syntax::{Arena, Clause, Definition, ExprKind, ExprRef};
+use crate::token::{Keyword, Kind, Token, extent};
+use crate::{Span, StatementKind, SymbolKind};
+
+pub(super) fn clauses(kind: StatementKind, tokens: &[Token], exprs: &mut Arena) -> Vec<Clause> {
+    let subjects = subjects(kind, tokens);
+    let is_subject = |span: &Span| subjects.binary_search(span).is_ok();
+    let wreckage = expression(tokens, is_subject, exprs);
+    let equals = tokens.iter().position(|token| token.kind == Kind::Equals);
+    let right_side = equals.and_then(|equals| tokens.get(equals + 1));
+    let end = Span::at(extent(tokens).end);
+    let value = exprs.malformed(right_side.map_or(end, |first| first.span.to(end)));
+    let nothing = exprs.malformed(end);
+    let bounds = exprs.between(nothing, nothing);
+
+    let clause = |name: &Span| match kind {
+        StatementKind::Declaration(kind @ (SymbolKind::Constant | SymbolKind::Let)) => {
+            Clause::Declare(kind, *name, Definition::Value(value))
+        }
+        StatementKind::Declaration(kind) => Clause::Declare(kind, *name, Definition::None),
+        StatementKind::Equation => Clause::Equation(*name, value),
+        StatementKind::Law => Clause::Law(*name, value),
+        StatementKind::Safe => Clause::Safe(*name, bounds),
+        _ => Clause::Initial(*name, bounds),
+    };
+    subjects
+        .iter()
+        .map(clause)
+        .chain([Clause::Wreckage(wreckage)])
+        .collect()
+}
+
+/// The names that a statement is about, ascending.
+fn subjects(kind: StatementKind, tokens: &[Token]) -> Vec<Span> {
+    let mut depth = 0;
+    let mut in_value = false;
+    let mut found = Vec::new();
+    for (index, token) in tokens.iter().enumerate() {
+        let next = tokens.get(index + 1).map(|next| next.kind);
+        let before_range = matches!(next, Some(Kind::Keyword(Keyword::In) | Kind::OpenBracket));
+        let is_subject = match kind {
+            StatementKind::Equation | StatementKind::Law => index == 0,
+            StatementKind::Declaration(SymbolKind::Constant | SymbolKind::Let) => index == 1,
+            StatementKind::Declaration(_) => depth == 0 && !in_value,
+            StatementKind::Safe | StatementKind::Initial => {
+                before_range || next == Some(Kind::Equals)
+            }
+            _ => false,
+        };
+        if is_subject && token.kind == Kind::Name {
+            found.push(token.span);
+        }
+        depth = depth_after(depth, token.kind);
+        in_value = (in_value || token.kind == Kind::Equals) && token.kind != Kind::Comma;
+    }
+    found
+}
+
+/// An expression of no value that holds the names among `tokens`, but for those to skip.
+pub(super) fn expression(
+    tokens: &[Token],
+    skip: impl Fn(&Span) -> bool,
+    exprs: &mut Arena,
+) -> ExprRef {
+    let mut names = Vec::new();
+    for (index, token) in tokens.iter().enumerate() {
+        let next = tokens.get(index + 1).map(|next| next.kind);
+        if token.kind != Kind::Name || next == Some(Kind::OpenParen) || skip(&token.span) {
+            continue;
+        }
+        // Only a word between operators is surely meant as a name, and worth an error if unknown.
+        let previous = tokens[..index].last().map(|previous| previous.kind);
+        let is_operand = previous.is_some_and(|kind| kind.operator().is_some() || kind.opens())
+            && next.is_none_or(|kind| {
+                kind.closes() || (kind.operator().is_some() && kind != Kind::Equals)
+            })
+            && !matches!(tokens[0].kind, Kind::Stray);
+        let kind = if is_operand {
+            ExprKind::Name
+        } else {
+            ExprKind::Mention
+        };
+        names.push(exprs.push(kind(token.span), token.span));
+    }
+    exprs.push(ExprKind::Malformed(names.into()), extent(tokens))
+}
