@@ -9,6 +9,9 @@ import { type Commands, isVerdict, type Status } from "./protocol";
 /** How long the server has to answer an edit before the old verdict is redrawn as stale. */
 const graceMs = 250;
 
+/** A server that ends twice within this time is not started a third time unasked. */
+const crashMemoryMs = 60_000;
+
 const documentSelector = [
   { language: "saw", scheme: "file" },
   { language: "saw", scheme: "untitled" },
@@ -31,6 +34,7 @@ export class Server {
   private fault: string | undefined;
   private readonly statuses = new Map<string, Status>();
   private readonly changed = new vscode.EventEmitter<void>();
+  private lastCrash = 0;
   private grace: NodeJS.Timeout | undefined;
 
   /** Fires when `statusOf` may give another answer. */
@@ -113,20 +117,23 @@ export class Server {
   }
 
   private async start(): Promise<void> {
+    let program: string;
     try {
-      const program = await findProgram(this.context.extensionPath, this.log);
-      this.log.info(`Starting ${program}`);
-      this.client = this.connect(program);
-      await this.client.start();
+      program = await findProgram(this.context.extensionPath, this.log);
     } catch (error) {
-      this.log.error(messageOf(error));
-      this.forget(messageOf(error));
-      void offerHelp(messageOf(error));
+      this.fail(messageOf(error));
+      return;
     }
+    this.log.info(`Starting ${program}`);
+    const client = (this.client = this.connect(program));
+    // Not awaited: a server that never answers must not hold up the restart that replaces it.
+    client.start().catch((error: unknown) => {
+      if (client === this.client) this.fail(`${program} did not start: ${messageOf(error)}`);
+    });
   }
 
   private connect(program: string): lsp.LanguageClient {
-    const client = new lsp.LanguageClient(
+    const client: lsp.LanguageClient = new lsp.LanguageClient(
       "saw",
       "saw",
       { command: program, args: ["lsp"] },
@@ -134,6 +141,14 @@ export class Server {
         documentSelector,
         outputChannel: this.log,
         initializationOptions: () => vscode.workspace.getConfiguration("saw"),
+        initializationFailedHandler: () => false,
+        errorHandler: {
+          error: () => ({ action: lsp.ErrorAction.Continue, handled: true }),
+          closed: () => {
+            if (client === this.client) this.recover(program, client.isRunning());
+            return { action: lsp.CloseAction.DoNotRestart, handled: true };
+          },
+        },
       },
     );
     client.registerFeature(statusCapability);
@@ -144,15 +159,24 @@ export class Server {
       this.statuses.set(vscode.Uri.parse(status.uri).toString(), status);
       this.changed.fire();
     });
-    client.onDidChangeState(({ newState }) => {
-      if (client !== this.client) return;
-      if (newState === lsp.State.Starting) this.forget(undefined);
-      if (newState === lsp.State.Stopped) {
-        client.diagnostics?.clear();
-        this.forget("The server has stopped. Run “saw: Restart Server”.");
-      }
-    });
     return client;
+  }
+
+  /** Replaces a server that ended by itself, unless the next is likely to do the same. */
+  private recover(program: string, hadStarted: boolean): void {
+    this.client = undefined;
+    if (hadStarted && Date.now() - this.lastCrash > crashMemoryMs) {
+      this.lastCrash = Date.now();
+      void this.restart();
+    } else {
+      this.fail(`The server ${program} stopped unexpectedly.`);
+    }
+  }
+
+  private fail(message: string): void {
+    this.log.error(message);
+    this.forget(message);
+    void offerHelp(message);
   }
 
   private async sendSettings(): Promise<void> {
@@ -179,11 +203,14 @@ const statusCapability: lsp.StaticFeature = {
   getState: () => ({ kind: "static" }),
 };
 
+const remedies = new Map([
+  ["Try Again", ["saw.restart"]],
+  ["Open Settings", ["workbench.action.openSettings", "saw.path"]],
+  ["Show Log", ["saw.showLog"]],
+]);
+
 async function offerHelp(message: string): Promise<void> {
-  const choice = await vscode.window.showErrorMessage(message, "Open Settings", "Try Again");
-  if (choice === "Open Settings") {
-    await vscode.commands.executeCommand("workbench.action.openSettings", "saw.path");
-  } else if (choice === "Try Again") {
-    await vscode.commands.executeCommand("saw.restart");
-  }
+  const choice = await vscode.window.showErrorMessage(message, ...remedies.keys());
+  const [command, ...args] = remedies.get(choice ?? "") ?? [];
+  if (command) await vscode.commands.executeCommand(command, ...args);
 }

@@ -18,18 +18,19 @@ function M.probe()
   if type(cmd) ~= 'table' then
     return 'a server that a function starts'
   end
-  if vim.fn.executable(cmd[1]) == 0 then
-    return nil, ('the program `%s` was not found'):format(cmd[1])
+  local name = cmd[1] or ''
+  local path = vim.fn.exepath(name)
+  if path == '' then
+    return nil, ('the program `%s` was not found'):format(name)
   end
 
   -- Whatever comes before `lsp` starts the program, and may be a wrapper.
-  local probe = { cmd[1] }
+  local probe = { path }
   while cmd[#probe + 1] and cmd[#probe + 1] ~= 'lsp' do
     table.insert(probe, cmd[#probe + 1])
   end
   table.insert(probe, '--version')
 
-  local path = vim.fn.exepath(cmd[1])
   local started, process = pcall(vim.system, probe, { text = true })
   if not started then
     return nil, ('%s does not run here'):format(path)

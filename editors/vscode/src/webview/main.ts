@@ -152,8 +152,9 @@ function sweepTable({ rows }: Sweep): HTMLElement {
   );
 }
 
-function sweepSection(part: Part<Sweep>, state: State): HTMLElement {
+function sweepSection(part: Part<Sweep>, state: State): Child {
   const sweep = part.value;
+  if (!sweep && !isVerdict(state)) return null;
   const offer = !part.current && isVerdict(state) && button("Compute", "sweep");
   return section(
     "sweep",
