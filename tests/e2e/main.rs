@@ -1,4 +1,5 @@
 //! End-to-end tests, through the `saw` binary.
 
 mod lsp;
+mod cli;
 mod support;

@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use clap::ValueHint;
 use saw_grammar::Model;
-use saw_verifier::{Options, Verdict, Verifier};
+use saw_verifier::{Method, Options, Verdict, Verifier};
 
 use super::files::{self, Source, Target};
 use super::problem::{FileFault, Problem};
@@ -161,7 +161,7 @@ fn answer(
 fn options(args: &Args) -> Options {
     let mut options = args.settings.options();
     options.region = args.region || args.picture.plot.is_some();
-    options.path_counts = args.format == Format::Json;
+    options.path_counts = args.format == Format::Json && options.method == Method::Paper;
     options
 }
 

@@ -241,7 +241,7 @@ fn advice(obstacle: &Obstacle, outcome: &Outcome, audience: Audience) -> Vec<Str
             return vec!["a longer `--timeout`, or none".to_owned()];
         }
         (Cause::TimedOut, Audience::Editor) => {
-            return vec!["a longer time limit, or `saw check`, which has none".to_owned()];
+            return vec!["a higher `saw.timeLimit` setting, or 0 for none".to_owned()];
         }
         (_, Audience::CommandLine(options)) if options.method == Method::Paper => {
             ideas.push("the default method, which refines and finds counterexamples".to_owned());
@@ -255,7 +255,7 @@ fn advice(obstacle: &Obstacle, outcome: &Outcome, audience: Audience) -> Vec<Str
             ideas.push(format!("`--effort {effort}`: the allowed work ran out"));
         }
         (_, Audience::Editor) if obstacle.effort_spent => {
-            ideas.push("`saw check --effort 10`: the allowed work ran out".to_owned());
+            ideas.push("a higher `saw.effort` setting: the allowed work ran out".to_owned());
         }
         _ => {}
     }

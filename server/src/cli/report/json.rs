@@ -1,4 +1,4 @@
-//! Results as JSON, as docs/output.schema.json describes it.
+//! Results as JSON, as docs/check.schema.json describes it.
 
 use saw_grammar::Check;
 use saw_verifier::{Bound, Cause, Counterexample, Obstacle, Outcome, Proof, Verdict};

@@ -1,0 +1,176 @@
+//! `saw check` for people: verdicts in words, options and exit codes.
+
+use insta::assert_snapshot;
+
+use super::*;
+use crate::support::{check_text, model_text};
+
+fn shown(text: &str, options: &str) -> String {
+    let sandbox = Sandbox::with("model.saw", text);
+    timeless(run(&sandbox, &format!("check model.saw {options}")))
+}
+
+#[test]
+fn a_proof_names_its_method() {
+    assert_snapshot!(shown(SAFE, "--no-refine"), @"");
+}
+
+#[test]
+fn a_counterexample_is_told_in_words() {
+    assert_snapshot!(shown(&unsafe_model().replace("x in [-1, 1]", "x = 1"), "--at-samples"), @"");
+}
+
+#[test]
+fn unknown_says_what_blocked_the_proof_and_what_to_try() {
+    assert_snapshot!(shown(&unsafe_model(), "--method paper"), @"");
+}
+
+#[test]
+fn an_error_shows_its_line() {
+    assert_snapshot!(shown(&broken_model(), ""), @"");
+}
+
+#[test]
+fn every_kind_of_line_end_gives_the_same_report() {
+    for line_end in ["\r\n", "\r"] {
+        let saved = broken_model().replace('\n', line_end);
+        assert_eq!(shown(&saved, ""), shown(&broken_model(), ""));
+    }
+}
+
+#[test]
+fn the_worst_result_decides_the_exit_code() {
+    let sandbox = one_of_each();
+    for (files, code) in [
+        ("safe.saw", 0),
+        ("coarse.saw safe.saw", 3),
+        ("unsafe.saw coarse.saw safe.saw", 1),
+        ("broken.saw unsafe.saw coarse.saw safe.saw", 2),
+        ("missing.saw safe.saw", 2),
+    ] {
+        for format in ["human", "json", "sarif", "github", "junit"] {
+            let ran = run(
+                &sandbox,
+                &format!("check {files} --no-refine --format {format}"),
+            );
+            assert_eq!((ran.code, ran.stderr.as_str()), (Some(code), ""), "{ran}");
+        }
+    }
+}
+
+#[test]
+fn the_summary_counts_each_kind() {
+    let ran = run(&one_of_each(), "check . --no-refine");
+    let summary = "Checked 4 files in [time]: 1 safe, 1 unsafe, 1 unknown, 1 with errors.\n";
+    assert!(timeless(&ran.stdout).ends_with(summary), "{ran}");
+}
+
+#[test]
+fn overrides_replace_what_the_file_says() {
+    assert_eq!(check_text(SAFE, &["--misses", "2,4"])["verdict"], "unsafe");
+    assert_eq!(
+        check_text(&unsafe_model(), &["--misses", "1,2"])["verdict"],
+        "safe"
+    );
+    let bench = model_text("paper/bench1");
+    for (grid, cells) in [("20", 400), ("20,30", 600)] {
+        let report = check_text(&bench, &["--no-refine", "--region", "--grid", grid]);
+        assert_eq!(report["cells"]["total"], cells);
+    }
+}
+
+#[test]
+fn any_verdict_at_samples_says_so() {
+    let swing = model_text("edge/between_samples");
+    assert_eq!(check_text(&swing, &[])["verdict"], "unsafe");
+    let in_the_file = format!("{SAFE}check at samples\n");
+    for (text, options, verdict) in [
+        (&swing, "--at-samples", "safe"),
+        (&in_the_file, "", "safe"),
+        (&unsafe_model(), "--at-samples", "unsafe"),
+        (&coarse_model(), "--method paper", "unknown"),
+    ] {
+        for format in ["human", "json", "sarif", "github", "junit"] {
+            let output = shown(text, &format!("{options} --format {format}"));
+            let says = |line: &str| {
+                line.contains(&format!("{verdict}: ")) && line.contains("sampling instants only")
+            };
+            assert!(output.lines().any(says), "{output}");
+        }
+    }
+}
+
+#[test]
+fn a_time_limit_can_only_give_unknown() {
+    let bench = model_text("paper/bench6");
+    let cut = check_text(
+        &bench,
+        &["--timeout", "0", "--grid", "500", "--no-refine", "--region"],
+    );
+    assert_eq!(cut["verdict"], "unknown");
+    assert_eq!(cut["obstacle"]["cause"], "timeout");
+    assert_eq!(check_text(SAFE, &["--timeout", "1e18"])["verdict"], "safe");
+}
+
+#[test]
+fn threads_and_vector_instructions_do_not_change_a_result() {
+    for name in ["paper/bench3", "paper/bench3_as_printed"] {
+        let result = |option| {
+            let mut report = check_text(&model_text(name), &["--region", option]);
+            report["seconds"].take();
+            report
+        };
+        let reference = result("--threads=1");
+        assert_ne!(reference["verdict"], "error");
+        assert_eq!(reference, result("--threads=3"));
+        assert_eq!(reference, result("--no-simd"));
+    }
+}
+
+#[test]
+fn a_refusal_is_an_error_with_a_hint() {
+    let (hold, no_grid) = (format!("{SAFE}on miss hold\n"), SAFE.replace("grid 40", ""));
+    let bench = model_text("paper/bench1");
+    for (text, options, code) in [
+        (&hold, &["--method=paper"][..], "unsupported"),
+        (&no_grid, &["--no-refine"], "unsupported"),
+        (&bench, &["--no-refine", "--grid=1000000"], "limit"),
+    ] {
+        let report = check_text(text, options);
+        assert_eq!(report["verdict"], "error");
+        assert_eq!(report["diagnostics"][0]["code"], code);
+        assert!(report["diagnostics"][0]["hint"].is_string());
+    }
+}
+
+#[test]
+fn a_domain_that_the_safe_set_leaves_is_a_warning_at_the_call() {
+    let report = check_text(&SAFE.replace("x + u", "x + u + 0.01 * log(x + 1.9)"), &[]);
+    let warning = &report["diagnostics"][0];
+    assert_eq!(
+        (&warning["code"], &warning["severity"]),
+        (&"domain".into(), &"warning".into())
+    );
+    assert_eq!(
+        (&warning["line"], &warning["column"]),
+        (&3.into(), &21.into())
+    );
+}
+
+#[test]
+fn a_broken_condition_is_quoted() {
+    for condition in ["x * x + x <= 3", "2 * x >= -3"] {
+        let report = check_text(&format!("{SAFE}safe {condition}\n"), &[]);
+        assert_eq!(report["counterexample"]["breaks"], condition);
+    }
+}
+
+#[test]
+fn the_offered_box_is_safe_when_pasted_in() {
+    let output = shown(&unsafe_model(), "");
+    let offer = output
+        .lines()
+        .find_map(|line| line.split_once("safe with  "));
+    let shrunk = unsafe_model().replace("initial x in [-1, 1]", offer.expect(&output).1);
+    assert_eq!(check_text(&shrunk, &[])["verdict"], "safe");
+}
