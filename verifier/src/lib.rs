@@ -5,6 +5,7 @@ mod monitor;
 mod options;
 mod outcome;
 mod pending;
+mod runs;
 mod scenario;
 
 pub use misses::{allows, greedy_pattern};
@@ -15,4 +16,5 @@ pub use outcome::{
     Refusal, Verdict,
 };
 pub use pending::*;
+pub use runs::{Run, RunPoint, constant_value, keeps_conditions, simulate};
 pub use scenario::{Scenario, Signal};

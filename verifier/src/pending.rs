@@ -3,7 +3,7 @@
 
 use saw_grammar::{ExprId, Model};
 
-use crate::{Bound, Monitor, Options, Outcome, Refusal, Scenario};
+use crate::{Monitor, Options, Outcome, Refusal};
 
 /// Verifies models, and keeps the last one-step graph for the next model that shares it.
 #[derive(Default)]
@@ -64,53 +64,5 @@ pub fn domain_faults(model: &Model) -> Vec<DomainFault> {
 
 /// An enclosure of an expression's values over the safe set, if it is defined throughout.
 pub fn value_range(model: &Model, expr: ExprId) -> Option<[f64; 2]> {
-    todo!()
-}
-
-/// The double nearest to a constant expression, or within rounding error of it.
-pub fn constant_value(model: &Model, expr: ExprId) -> f64 {
-    todo!()
-}
-
-/// A run in floating point: accurate, but no proof.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Run {
-    /// In order of time, from the start to the end of the last period.
-    pub points: Vec<RunPoint>,
-    /// The first of the points that is outside the safe set when it must hold, and what it breaks.
-    pub exit: Option<(usize, Bound)>,
-    /// Whether the run ends early because it overflows or leaves a function's domain.
-    pub failed: bool,
-}
-
-/// One instant of a [`Run`].
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct RunPoint {
-    /// Seconds since the start.
-    pub time: f64,
-    /// The period that holds from this instant on, counted from 0.
-    pub period: usize,
-    /// Whether that period misses.
-    pub missed: bool,
-    /// A value per state.
-    pub state: Vec<f64>,
-    /// A value per input, as applied.
-    pub inputs: Vec<f64>,
-}
-
-/// Follows a scenario, which must have a value for each state, parameter and disturbance.
-pub fn simulate(
-    model: &Model,
-    scenario: &Scenario,
-    periods: usize,
-    points_per_period: usize,
-) -> Run {
-    todo!()
-}
-
-/// For each state, whether it keeps the model's further conditions, in floating point.
-pub fn keeps_conditions(model: &Model, parameters: &[f64], states: &[Vec<f64>]) -> Vec<bool> {
     todo!()
 }

@@ -55,6 +55,25 @@ impl Pattern {
         true
     }
 
+    /// The missed periods, ascending.
+    pub(crate) fn misses(&self) -> &[usize] {
+        &self.misses
+    }
+
+    /// A number that is equal for patterns that can go on in much the same ways from `period`:
+    /// with as many misses counting against each limit, and the same last two periods.
+    pub(crate) fn summary(&self, period: usize) -> usize {
+        let within = |length: u64| {
+            let old = |&at: &usize| (period - at) as u64 > length;
+            self.misses.len() - self.misses.partition_point(old)
+        };
+        let lengths = self.limits.iter().map(|(limit, _)| limit.as_window().1 - 1);
+        let counts = lengths.chain([1, 2]).map(within);
+        counts.fold(0, |sum: usize, count| {
+            sum.wrapping_mul(251).wrapping_add(count)
+        })
+    }
+
     fn starts_cluster(&self, period: usize, gap: u64) -> bool {
         let last = self.misses.last();
         last.is_none_or(|&last| (period - last) as u64 > gap)

@@ -1,0 +1,306 @@
+//! The search on its own, with an accurate simulation in place of the interval check.
+
+use std::path::Path;
+
+use saw_grammar::Node;
+
+use super::*;
+use crate::runs::{constant_value, parse};
+use crate::{allows, simulate};
+
+const MILLISECOND: u64 = 1_000_000;
+
+fn shared_model(name: &str) -> Model {
+    let models = Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/models");
+    parse(&std::fs::read_to_string(models.join(format!("{name}.txt"))).unwrap())
+}
+
+/// Whether the candidate is a run of the model, and outside at its instant.
+fn is_real(model: &Model, candidate: &Candidate) -> bool {
+    let scenario = &candidate.scenario;
+    let holds = |range: saw_grammar::Range, value: &f64| {
+        (constant_value(model, range.low)..=constant_value(model, range.high)).contains(value)
+    };
+    assert!(allows(&model.constraints, &scenario.misses));
+    assert!(
+        model
+            .states
+            .iter()
+            .zip(&scenario.start)
+            .all(|(s, v)| holds(s.initial, v))
+    );
+    assert!(
+        model
+            .parameters
+            .iter()
+            .zip(&scenario.parameters)
+            .all(|(p, v)| holds(p.range, v))
+    );
+    for (disturbance, signal) in model.disturbances.iter().zip(&scenario.disturbances) {
+        let mut values = signal
+            .changes
+            .iter()
+            .map(|change| change.1)
+            .chain([signal.first]);
+        assert!(values.all(|value| holds(disturbance.range, &value)));
+    }
+    let parts = (0..20)
+        .map(|bits| 1 << bits)
+        .find(|&parts| (candidate.at * parts as f64).fract() == 0.0);
+    let parts = parts.unwrap();
+    let run = simulate(model, scenario, candidate.at.ceil() as usize, parts);
+    let Some(point) = run.points.get((candidate.at * parts as f64) as usize) else {
+        return false;
+    };
+    match candidate.bound {
+        Bound::Low(at) => point.state[at] < constant_value(model, model.states[at].safe.low),
+        Bound::High(at) => point.state[at] > constant_value(model, model.states[at].safe.high),
+        Bound::Condition(_) => !crate::keeps_conditions(
+            model,
+            &scenario.parameters,
+            std::slice::from_ref(&point.state),
+        )[0],
+    }
+}
+
+fn search(model: &Model, milliseconds: u64) -> Option<Candidate> {
+    let mut confirm = |candidate: &Candidate| {
+        assert!(is_real(model, candidate), "{candidate:?}");
+        true
+    };
+    Search::new(model).run(milliseconds * MILLISECOND, &[], &|| false, &mut confirm)
+}
+
+#[track_caller]
+fn found(text: &str) -> Candidate {
+    search(&parse(text), 500).unwrap_or_else(|| panic!("nothing found in {text}"))
+}
+
+#[test]
+fn the_unsafe_shared_models_fall_quickly() {
+    for name in [
+        "paper/bench3_as_printed",
+        "edge/between_samples",
+        "edge/blow_up",
+        "edge/initial_outside",
+        "edge/root_power",
+        "edge/uncertain_gain",
+        "ladder/cartpole_4_unsafe",
+        "ladder/cartpole_linear_4_unsafe",
+        "ladder/lane_3_unsafe",
+        "ladder/pendulum_2_unsafe",
+        "ladder/platoon_linear_9_unsafe",
+        "ladder/quadrotor_linear_6_unsafe",
+        "ladder/steering_2_unsafe",
+    ] {
+        assert!(search(&shared_model(name), 20).is_some(), "{name}");
+    }
+}
+
+#[test]
+fn nothing_is_offered_for_safe_models_that_start_on_the_boundary() {
+    for name in ["paper/bench2", "paper/bench4", "paper/bench6"] {
+        assert_eq!(search(&shared_model(name), 30), None, "{name}");
+    }
+}
+
+/// Each safe range on the ladder is 1.5 times the widest run known.
+#[test]
+fn every_ladder_bound_falls_at_98_percent_of_its_reach() {
+    for name in [
+        "steering_2",
+        "pendulum_2",
+        "lane_3",
+        "cartpole_4",
+        "quadrotor_linear_6",
+        "platoon_linear_9",
+    ] {
+        let model = shared_model(&format!("ladder/{name}"));
+        for state in 0..model.states.len() {
+            let mut twin = model.clone();
+            let high = model.exprs.exact(model.states[state].safe.high).unwrap();
+            let tight = high * num_rational::BigRational::new(98.into(), 150.into());
+            twin.states[state].safe.high = twin.exprs.push(Node::Number(tight));
+            let bound = search(&twin, 200).map(|candidate| candidate.bound);
+            assert_eq!(bound, Some(Bound::High(state)), "{name}");
+        }
+    }
+}
+
+/// The reach is `0.1 * coth(pi * 0.1 / (2 * sqrt(0.99)))`, or 0.6387.
+#[test]
+fn resonance_is_found_whatever_the_period() {
+    for period in [0.02, 0.5, 10.0, 100.0] {
+        let candidate = found(&format!(
+            "state p, v; disturbance w in [-0.1, 0.1]; p' = v; v' = -p - 0.2 * v + w; period {period}; \
+             misses at most 1 in 2; safe p in [-0.63, 0.63], v in [-9, 9]; initial p = 0, v = 0"
+        ));
+        assert!(candidate.scenario.misses.is_empty());
+        assert!(candidate.scenario.disturbances[0].changes.len() < 25);
+    }
+}
+
+#[test]
+fn starts_and_parameters_in_the_interior_are_found_and_rounded() {
+    let candidate = found(
+        "state x, a, b; parameter p in [-1, 1]; a' = 0; b' = 0; period 0.5; misses at most 1 in 2; \
+         x' = -x + 1.01 * exp(-40 * ((a - 0.3)^2 + (b + a + 0.4)^2 + (p - 0.62)^2)); \
+         safe x in [-1, 1], a in [-2, 2], b in [-2, 2]; initial x = 0, a in [-1, 1], b in [-1, 1]",
+    );
+    assert_eq!(candidate.scenario.start, [0.0, 0.3, -0.7]);
+    assert_eq!(candidate.scenario.parameters, [0.62]);
+}
+
+/// A meet multiplies `x` by 0.5, plus noise of up to 0.05, so it approaches 0.1.
+#[test]
+fn sensor_noise_is_found() {
+    let candidate = found(
+        "state x; input u; disturbance n in [-0.1, 0.1]; x' = u; u = -(x + n); period 0.5; \
+         misses at most 1 in 3; safe x in [-1, 0.098]; initial x = 0",
+    );
+    assert_eq!(candidate.scenario.disturbances[0].first, -0.1);
+}
+
+/// The law cancels `w` only if `w` stands still.
+#[test]
+fn a_disturbance_may_change_just_after_the_sample() {
+    found(
+        "state x; input u; disturbance w in [-1, 1]; x' = u + w; u = -x - w; period 1; \
+         misses at most 0 in 1; safe x in [-1.98, 1.98]; initial x = 0",
+    );
+}
+
+/// A meet brings `x` to rest, and a miss adds 1. The run takes 500 periods to arm.
+#[test]
+fn a_long_window_keeps_its_burst_for_when_it_hurts() {
+    let candidate = found(
+        "state x, arm; input u; x' = arm + u; arm' = 0.002 * (1 - arm); u = -x - arm; period 1; \
+         misses at most 4 in 1000; safe x in [-1, 2.5], arm in [-1, 2]; initial x = 0, arm = 0",
+    );
+    assert!(candidate.scenario.misses.len() <= 4 && candidate.at > 400.0);
+}
+
+#[test]
+fn slow_divergence_is_followed() {
+    let candidate = found(
+        "state p, v; p' = v; v' = -p + 0.001 * v * (1 - p^2); period 0.1; misses at most 1 in 2; \
+         safe p in [-1, 1], v in [-1, 1]; initial p in [-0.1, 0.1], v in [-0.1, 0.1]",
+    );
+    assert!(candidate.at > 30_000.0);
+}
+
+#[test]
+fn brief_and_shallow_exits_are_found() {
+    // The orbit has radius 1.00005.
+    found(
+        "state p, v; p' = 7 * v; v' = -7 * p - 0.00001 * v; period 1; misses at most 1 in 2; \
+         safe p in [-1, 1], v in [-2, 2]; initial p = 0, v = 1.00005",
+    );
+    // A spike that peaks at 0.25 within the first thousandth of a period.
+    found(
+        "state x, y; x' = 1000 * (y - x); y' = -2000 * y; period 1; misses at most 1 in 2; \
+         safe x in [-1, 0.245], y in [-2, 2]; initial x = 0, y in [0, 1]",
+    );
+    // It starts on the boundary, and turns back at once.
+    found(
+        "state p, v; p' = v; v' = -p - 2 * v; period 1; misses at most 1 in 2; \
+         safe p in [-1, 1], v in [-2, 2]; initial p in [0, 1], v in [-0.01, 0.01]",
+    );
+}
+
+#[test]
+fn conditions_are_broken_at_the_start_and_later() {
+    let disc = "state x, y; y' = -y; period 0.1; misses at most 1 in 2; safe x in [-9, 9], y in [-9, 9]; \
+                initial x in [0, 1], y in [0, 1]";
+    let at_once = found(&format!(
+        "{disc}; x' = -x; safe (x - 0.3)^2 + (y - 0.8)^2 >= 0.0001"
+    ));
+    assert_eq!(at_once.bound, Bound::Condition(0));
+    assert!(found(&format!("{disc}; x' = 2 * y; safe x + y <= 2.95")).at > 0.0);
+}
+
+#[test]
+fn only_samples_count_when_the_model_says_so() {
+    let mut model = shared_model("edge/between_samples");
+    model.check = saw_grammar::Check::AtSamples;
+    assert_eq!(search(&model, 20), None);
+    let mut model = shared_model("paper/bench3_as_printed");
+    model.check = saw_grammar::Check::AtSamples;
+    assert_eq!(search(&model, 20).unwrap().at, 1.0);
+}
+
+#[test]
+fn an_exit_is_found_just_before_a_domain_ends() {
+    found(
+        "state h; h' = -sqrt(h) - 1; period 5; misses at most 0 in 1; safe h in [0.001, 2]; initial h = 1",
+    );
+}
+
+#[test]
+fn a_refused_candidate_is_not_returned_and_calls_add_up() {
+    let model = shared_model("ladder/lane_3_unsafe");
+    let mut offers = 0;
+    let mut refuse = |_: &Candidate| {
+        offers += 1;
+        false
+    };
+    assert_eq!(
+        Search::new(&model).run(50 * MILLISECOND, &[], &|| false, &mut refuse),
+        None
+    );
+    assert!((2..100).contains(&offers), "{offers}");
+
+    let mut resumed = Search::new(&model);
+    let piecewise = (0..1000).find_map(|_| resumed.run(10_000, &[], &|| false, &mut |_| true));
+    assert!(piecewise.is_some());
+    assert_eq!(piecewise, search(&model, 10));
+}
+
+#[test]
+fn a_hint_leads_to_a_needle() {
+    let model = parse(
+        "state x, a; x' = max(0, 1 - 1e5 * abs(a - 0.4321)); a' = 0; period 1; misses at most 1 in 2; \
+         safe x in [-1, 1], a in [-1, 2]; initial x = 0, a in [0, 1]",
+    );
+    let hint = Hint {
+        start: vec![0.0, 0.432101],
+        misses: vec![0, 1],
+    };
+    let candidate = Search::new(&model).run(MILLISECOND, &[hint], &|| false, &mut |_| true);
+    assert_eq!(candidate.unwrap().scenario.start, [0.0, 0.4321]);
+}
+
+#[test]
+fn slopes_agree_with_differences() {
+    for extra in [
+        "on miss zero",
+        "on miss hold",
+        "actuation delayed",
+        "on miss hold; actuation delayed",
+    ] {
+        let mut tracer = Tracer::new(&parse(&format!(
+            "state x, v; input u; disturbance w in [-1, 1]; parameter m in [1, 2]; x' = v; \
+             v' = (sin(x) + u + w) / m; u = -3 * tanh(x + w) - m * v; period 0.05; misses at most 2 in 3; \
+             safe x in [-9, 9], v in [-9, 9]; initial x in [0, 1], v in [0, 1]; {extra}"
+        )));
+        let mut trial = tracer.space.steady(tracer.system.middle(), 8);
+        trial.misses = vec![1, 2, 5];
+        let end = 8 * tracer.space.slices();
+        tracer.follow(&trial, 8, DECISIVE);
+        let slopes = tracer.slopes(&trial, 3, end).by_values;
+        let sampled = (0..8).map(|period| tracer.space.place(period * tracer.space.slices()).start);
+        for place in [0, 1, 4].into_iter().chain(sampled).collect::<Vec<_>>() {
+            let [above, below] = [1e-4, -1e-4].map(|change| {
+                let mut moved = trial.clone();
+                moved.values[place] += change;
+                tracer.follow(&moved, 8, DECISIVE);
+                tracer.point(end)[1] / 8.5
+            });
+            let expected = (above - below) / 2e-4;
+            assert!(
+                (slopes[place] - expected).abs() <= 0.01 * expected.abs() + 1e-9,
+                "{extra} {place}"
+            );
+        }
+    }
+}
