@@ -1,9 +1,9 @@
 //! The diagnostics of a text, the same on the command line and in the editor.
 
-use saw_grammar::{Analysis, Code, Diagnostic, ExprId, Span, StatementKind, limits};
-use saw_verifier::{Refusal, constant_value, domain_faults};
+use saw_grammar::{Analysis, Code, Diagnostic, Span, StatementKind, limits};
+use saw_verifier::{Refusal, domain_faults};
 
-use crate::wording::{Subject, number, rounded};
+use crate::wording::{Subject, number};
 
 /// A quotation of the model is cut after this many characters.
 const LONGEST_QUOTE: usize = 80;
@@ -63,21 +63,8 @@ pub fn refusal(analysis: &Analysis, refusal: &Refusal) -> Diagnostic {
 /// The text's model, if it has one, ready for wording and plots.
 pub fn subject<'a>(text: &str, analysis: &'a Analysis) -> Option<Subject<'a>> {
     let model = analysis.model.as_ref()?;
-    let side = |expr: ExprId| match model.exprs.exact(expr) {
-        Some(_) => rounded(constant_value(model, expr), 12),
-        None => quote(
-            text,
-            analysis.outline.span_of(expr).unwrap_or_default(),
-            LONGEST_QUOTE,
-        ),
-    };
-    let conditions = model.conditions.iter().map(|condition| {
-        let (lesser, greater) = (side(condition.lesser), side(condition.greater));
-        match model.exprs.exact(condition.lesser) {
-            Some(_) => format!("{greater} >= {lesser}"),
-            None => format!("{lesser} <= {greater}"),
-        }
-    });
+    let conditions = analysis.outline.conditions.iter();
+    let conditions = conditions.map(|&span| quote(text, span, LONGEST_QUOTE));
     let conditions = conditions.collect();
     Some(Subject { model, conditions })
 }

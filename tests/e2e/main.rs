@@ -1,5 +1,5 @@
 //! End-to-end tests, through the `saw` binary.
 
-mod lsp;
 mod cli;
+mod lsp;
 mod support;

@@ -5,6 +5,7 @@ mod check;
 mod files;
 mod original;
 mod parallel;
+mod position;
 mod problem;
 mod progress;
 mod report;

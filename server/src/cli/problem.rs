@@ -4,8 +4,13 @@ use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet}
 use saw_grammar::{Diagnostic, Label, Severity, Span};
 
 use super::files::Source;
+use super::position::Position;
 use super::terminal::Stream;
 use crate::escape;
+
+/// Each excerpt takes time in proportion to the whole text. After the first few, problems are
+/// shown with their lines only until this many bytes have been gone through.
+const EXCERPT_BUDGET: usize = 1 << 20;
 
 #[derive(Clone)]
 pub struct Problem {
@@ -92,7 +97,8 @@ pub fn render(source: &Source, problems: &[Problem], stream: Stream) -> String {
         false => Renderer::plain(),
     };
     let (name, text) = (escape::line(&source.name()), displayable(&source.text));
-    let rendered = problems.iter().map(|problem| {
+    let excerpts = (EXCERPT_BUDGET / (text.len() + 1)).max(3);
+    let rendered = problems.iter().enumerate().map(|(index, problem)| {
         let level = match problem.severity {
             Severity::Error => Level::ERROR,
             Severity::Warning => Level::WARNING,
@@ -100,6 +106,10 @@ pub fn render(source: &Source, problems: &[Problem], stream: Stream) -> String {
         let title = level.primary_title(escape::line(&problem.message));
         let group = Group::with_title(title.id(problem.code));
         let group = match problem.span {
+            Some(span) if index >= excerpts => {
+                let Position { line, column } = Position::of(&text, span.start);
+                group.element(Origin::path(&name).line(line).char_column(column))
+            }
             Some(span) => {
                 let labels = problem.labels.iter().map(|label| {
                     let place = AnnotationKind::Context.span(label.span.range());

@@ -10,6 +10,7 @@ use saw_grammar::Span;
 use saw_verifier::{Outcome, Verdict};
 
 use super::Status;
+use super::position::Position;
 use super::session::Loaded;
 use crate::wording::{self, Detail, count, duration};
 pub use json::{VERSION as JSON_VERSION, checked_name, microseconds};
@@ -61,13 +62,6 @@ pub struct Answer {
     pub lists_region: bool,
 }
 
-/// A place in a text. Both counts start at 1, and columns count characters.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Position {
-    line: usize,
-    column: usize,
-}
-
 /// A problem or a verdict, as tools that annotate code want it.
 struct Finding {
     /// `error`, `warning`, or `note` for a safe verdict.
@@ -93,7 +87,7 @@ impl Report {
     /// The start of a span, and the place just past it. No span is the start of the file.
     fn range(&self, span: Option<Span>) -> [Position; 2] {
         let (text, span) = (&self.file.source.text, span.unwrap_or_default());
-        [span.start, span.end].map(|offset| position(text, offset))
+        [span.start, span.end].map(|offset| Position::of(text, offset))
     }
 
     /// The problems, and then the verdict on the initial set.
@@ -138,16 +132,6 @@ impl Answer {
     }
 }
 
-fn position(text: &str, offset: usize) -> Position {
-    let before = &text[..offset];
-    let ends = before.bytes().filter(|byte| matches!(byte, b'\n' | b'\r'));
-    let line_start = before.rfind(['\n', '\r']).map_or(0, |end| end + 1);
-    Position {
-        line: 1 + ends.count() - before.matches("\r\n").count(),
-        column: 1 + before[line_start..].chars().count(),
-    }
-}
-
 fn tally(reports: &[Report], status: Status) -> usize {
     let statuses = reports.iter().map(Report::status);
     statuses.filter(|&other| other == status).count()
@@ -165,18 +149,4 @@ fn summary(reports: &[Report], seconds: f64) -> String {
     let parts: Vec<_> = parts.map(|(n, name)| format!("{n} {name}")).collect();
     let (files, time) = (count(reports.len(), "file"), duration(seconds));
     format!("Checked {files} in {time}: {}.\n", parts.join(", "))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn positions_count_characters_and_every_kind_of_line_end() {
-        let text = "a\nb\r\nc\rθ😀x";
-        let at = |line, column| Position { line, column };
-        assert_eq!(position(text, 0), at(1, 1));
-        assert_eq!(position(text, text.find('c').unwrap()), at(3, 1));
-        assert_eq!(position(text, text.find('x').unwrap()), at(4, 3));
-    }
 }
