@@ -59,7 +59,11 @@ pub fn decode(bytes: &[u8]) -> Result<Decoded, Box<Diagnostic>> {
     };
     let text = decoded.filter(|decoded| !decoded.text.contains('\0'));
     text.ok_or_else(|| {
-        let error = Diagnostic::new(Code::NotText, Span::at(0), "this is not a text file");
+        let error = Diagnostic::new(
+            Code::NotText,
+            Span::at(0),
+            "the file is binary, or its text is damaged",
+        );
         Box::new(error.with_hint("save the model as plain text, in UTF-8, UTF-16 or Latin-1"))
     })
 }
@@ -89,35 +93,47 @@ fn utf16(bytes: &[u8], mark: bool, big_endian: bool) -> Option<Decoded> {
 }
 
 fn eight_bit(bytes: &[u8], mark: bool) -> Decoded {
+    if let Ok(text) = str::from_utf8(bytes) {
+        let (text, encoding) = (text.to_owned(), Encoding::Utf8 { mark });
+        return Decoded { text, encoding };
+    }
+    // Latin-1 writes back the very bytes that it read, whatever code page the comments are really
+    // in, so it is the choice unless the model itself needs UTF-8.
+    let lines = bytes.split(|byte| b"\r\n".contains(byte));
+    let mut code = lines.filter_map(|line| line.split(|&byte| byte == b'#').next());
+    if !mark && !code.any(|code| !code.is_ascii() && str::from_utf8(code).is_ok()) {
+        let text = bytes.iter().copied().map(latin1_character).collect();
+        return Decoded {
+            text,
+            encoding: Encoding::Latin1,
+        };
+    }
     let mut text = String::with_capacity(bytes.len());
-    let (mut utf8, mut latin1) = (mark, false);
     for chunk in bytes.utf8_chunks() {
-        utf8 |= !chunk.valid().is_ascii();
-        latin1 |= !chunk.invalid().is_empty();
         text.push_str(chunk.valid());
         text.extend(chunk.invalid().iter().copied().map(latin1_character));
     }
-    let encoding = match (utf8, latin1) {
-        (_, false) => Encoding::Utf8 { mark },
-        (false, true) => Encoding::Latin1,
-        (true, true) => Encoding::Mixed,
-    };
-    Decoded { text, encoding }
+    Decoded {
+        text,
+        encoding: Encoding::Mixed,
+    }
 }
 
 /// What Windows-1252 has at 0x80 to 0x9F, where Latin-1 has control codes.
 const WINDOWS_1252: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8D}Ž\u{8F}\u{90}‘’“”•–—˜™š›œ\u{9D}žŸ";
 
 fn latin1_character(byte: u8) -> char {
-    let offset = usize::from(byte.wrapping_sub(0x80));
-    WINDOWS_1252.chars().nth(offset).unwrap_or(byte.into())
+    let special = (0x80..0xA0)
+        .contains(&byte)
+        .then(|| WINDOWS_1252.chars().nth(usize::from(byte - 0x80)));
+    special.flatten().unwrap_or(byte.into())
 }
 
 fn latin1_byte(character: char) -> Option<u8> {
-    match WINDOWS_1252.chars().position(|other| other == character) {
-        Some(offset) => Some(0x80 + offset as u8),
-        None => u8::try_from(character).ok(),
-    }
+    let special = || WINDOWS_1252.chars().position(|other| other == character);
+    u8::try_from(character)
+        .ok()
+        .or_else(|| special().map(|offset| 0x80 + offset as u8))
 }
 
 impl Encoding {

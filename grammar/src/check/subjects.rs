@@ -167,7 +167,7 @@ impl Checker<'_> {
         let error = Diagnostic::new(
             Code::UnknownName,
             span,
-            format!("unknown {owner} {}", quote(name)),
+            format!("unknown name {}", quote(name)),
         );
         let insert = |text: String| Edit::new(Span::at(span.start), text);
         let declare = || {
@@ -180,13 +180,13 @@ impl Checker<'_> {
         let error = match (meant, part, self.token_after(span)) {
             (Some(symbol), ..) => error.with_suggestion(self.scope.bindings[symbol].name),
             (_, Part::Law, Some(equals)) if statement_keyword(name).is_some() => {
+                let value = self
+                    .token_after(equals.span)
+                    .map_or(equals.span.end, |next| next.span.start);
                 let message = format!("{} takes no `=`", quote(name));
                 Diagnostic::new(Code::Syntax, equals.span, message)
                     .with_hint("the value follows the keyword, as in `period 0.2`")
-                    .with_fix(
-                        "Remove `=`",
-                        Edit::new(Span::new(span.end, equals.span.end), " "),
-                    )
+                    .with_fix("Remove `=`", Edit::new(Span::new(span.end, value), " "))
             }
             (_, Part::Law, _) => {
                 let (title, edit) = declare();

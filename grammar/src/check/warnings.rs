@@ -4,7 +4,7 @@ use super::pool::{Id, Term};
 use super::scope::Binding;
 use super::{Checker, Condition};
 use crate::report::quote;
-use crate::{Code, Diagnostic, Edit, Span, SymbolKind, number};
+use crate::{Code, Diagnostic, Edit, Span, SymbolKind, limits, number};
 
 /// The most operations spent on trying the safe conditions on the initial set.
 const PROBING_BUDGET: usize = 200_000;
@@ -84,8 +84,8 @@ impl Checker<'_> {
         )
     }
 
-    /// Tries each condition at the corner of the initial set towards which it tightens. That finds
-    /// every breach of a linear condition; the verifier finds the others.
+    /// Tries each condition at the corner of the initial set towards which it tightens, with each
+    /// parameter in the middle of its range. A breach elsewhere is left to the verifier.
     fn condition_excesses(&self) -> Option<Vec<Diagnostic>> {
         let states: Vec<&Binding> = self.scope.of_kind(SymbolKind::State).collect();
         let cost = self.conditions.len() * (states.len() + 2) * self.pool.entries.len();
@@ -120,10 +120,9 @@ impl Checker<'_> {
                 .chain(&worst)
                 .fold(0.0, |scale: f64, value| scale.max(value.abs()));
             (worst[0] - worst[1] > CLEAR_MARGIN * scale).then(|| {
-                let values = states
-                    .iter()
-                    .zip(point)
-                    .map(|(state, value)| format!("{} = {}", state.name, number::display(value)));
+                let values = states.iter().zip(point).map(|(state, value)| {
+                    format!("{} = {}", quote(state.name), number::display(value))
+                });
                 let message = format!(
                     "the initial set breaks this condition at {}",
                     values.collect::<Vec<_>>().join(", ")
@@ -132,7 +131,13 @@ impl Checker<'_> {
                     .with_label(first_range, "the initial set")
             })
         };
-        Some(self.conditions.iter().filter_map(breach).collect())
+        Some(
+            self.conditions
+                .iter()
+                .filter_map(breach)
+                .take(limits::DIAGNOSTICS)
+                .collect(),
+        )
     }
 
     /// The two sides of a condition at a point, in floating point.

@@ -44,7 +44,6 @@ impl<'a> Failure<'a> {
         errors
             .iter()
             .any(|error| (from..=to).contains(&error.span.start))
-            || (!errors.is_empty() && self.index <= 1)
     }
 
     pub fn explain(&self) -> Diagnostic {
@@ -137,7 +136,7 @@ impl<'a> Failure<'a> {
         if !starts_value || !self.expects("*") {
             return None;
         }
-        let (left, right) = (previous.text(self.text), found.text(self.text));
+        let left = previous.text(self.text);
         let both = previous.span.to(found.span);
         if previous.kind == Kind::Number && found.kind == Kind::Number && previous.abuts(found) {
             let error = Diagnostic::new(
@@ -159,32 +158,36 @@ impl<'a> Failure<'a> {
         if before_range || (self.expects("unit") && is_last && found.kind == Kind::Name) {
             return None;
         }
+        Some(self.side_by_side(previous, found))
+    }
+
+    fn side_by_side(&self, previous: Token, found: Token) -> Diagnostic {
         let gap = Span::new(previous.span.end, found.span.start);
-        let message = format!(
-            "there is no operator between {} and {}",
-            quote(left),
-            quote(right)
-        );
-        let error = Diagnostic::new(Code::MissingOperator, both, message);
-        let insert = |text| match self.text[gap.range()].contains(['\n', '\r']) {
-            true => Edit::new(Span::at(gap.start), str::trim_end(text)),
+        // A gap that holds a line end may hold a comment too.
+        let insert = |text: &str| match self.text[gap.range()].contains(['\n', '\r']) {
+            true => Edit::new(Span::at(gap.start), text.trim_end()),
             false => Edit::new(gap, text),
         };
-        Some(
-            if is_last && keywords::unit(right).is_some() && !previous.abuts(found) {
-                error
-                    .with_hint("only `period` and `step` take a unit; any other time is in seconds")
-            } else if self.expects(",") && !previous.abuts(found) {
-                error
-                    .with_hint("separate two values with `,`, or multiply them with `*`")
-                    .with_fix("Insert `,`", insert(", "))
-                    .with_fix("Insert `*`", insert(" * "))
-            } else {
-                error
-                    .with_hint("a product needs `*`, as in `2 * x`")
-                    .with_fix("Insert `*`", insert(" * "))
-            },
-        )
+        let error = |missing: &str| {
+            let (left, right) = (self.quote(previous.span), self.quote(found.span));
+            let message = format!("there is no {missing} between {left} and {right}");
+            Diagnostic::new(Code::MissingOperator, previous.span.to(found.span), message)
+        };
+        let spaced = !previous.abuts(found);
+        let is_last = self.index + 1 == self.tokens.len();
+        if spaced && is_last && keywords::unit(found.text(self.text)).is_some() {
+            error("operator")
+                .with_hint("only `period` and `step` take a unit; any other time is in seconds")
+        } else if spaced && self.expects(",") {
+            error("comma or operator")
+                .with_hint("separate two values with `,`, or multiply them with `*`")
+                .with_fix("Insert `,`", insert(", "))
+                .with_fix("Insert `*`", insert(" * "))
+        } else {
+            error("operator")
+                .with_hint("a product needs `*`, as in `2 * x`")
+                .with_fix("Insert `*`", insert(" * "))
+        }
     }
 
     fn unexpected(&self) -> Diagnostic {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::grammar::StatementParser;
-use super::{depth_after, is_code, keywords, run, salvage};
+use super::{depth_after, is_code, keywords, run, salvage, strays};
 use crate::report::{Report, quote};
 use crate::syntax::Tree;
 use crate::token::{Keyword, Kind, Token, extent};
@@ -26,12 +26,7 @@ pub(super) fn parse(text: &str, tokens: &mut [Token], tree: &mut Tree, report: &
         let (clauses, errors) = match kind {
             // Past the last error that is listed, explaining more would only cost time.
             _ if report.is_full() => (None, Vec::new()),
-            StatementKind::Unknown
-                if code[0].kind != Kind::Stray
-                    && code.get(1).is_none_or(|second| second.kind != Kind::Stray) =>
-            {
-                (None, vec![not_a_statement(text, code[0])])
-            }
+            StatementKind::Unknown => (None, vec![not_a_statement(text, &code)]),
             _ => run(text, &code, &mut tree.exprs, |exprs, triples| {
                 StatementParser::new().parse(exprs, triples)
             }),
@@ -112,7 +107,15 @@ pub(super) fn starts_statement(text: &str, line: &[Token]) -> bool {
         }
 }
 
-fn not_a_statement(text: &str, first: Token) -> Diagnostic {
+fn not_a_statement(text: &str, tokens: &[Token]) -> Diagnostic {
+    if let Some(&stray) = tokens
+        .iter()
+        .take(2)
+        .find(|token| token.kind == Kind::Stray)
+    {
+        return strays::explain(text, stray);
+    }
+    let first = tokens[0];
     let message = format!("no statement starts with {}", quote(first.text(text)));
     let hint = if first.kind.operator().is_some() || first.kind == Kind::Comma {
         "to continue the line above, put this at the end of that line"

@@ -76,8 +76,7 @@ pub(super) fn expression(
         let is_operand = previous.is_some_and(|kind| kind.operator().is_some() || kind.opens())
             && next.is_none_or(|kind| {
                 kind.closes() || (kind.operator().is_some() && kind != Kind::Equals)
-            })
-            && !matches!(tokens[0].kind, Kind::Stray);
+            });
         let kind = if is_operand {
             ExprKind::Name
         } else {

@@ -63,7 +63,7 @@ fn rows(text: &str, tree: &Tree, title_mark: &str) -> Vec<Row> {
     for &token in &tree.tokens {
         let on_its_line = previous.filter(|previous| previous.kind != Kind::Newline);
         let row = &mut rows[row_at(token.span.start)];
-        let source = token.text(text).trim_end();
+        let source = token.text(text).trim_ascii_end();
         match (token.kind, on_its_line) {
             (Kind::Newline, None) if row.tokens.is_empty() => row.above.push(Line::default()),
             (Kind::Newline, _) => {}

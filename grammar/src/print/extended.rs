@@ -38,7 +38,7 @@ pub(super) fn format(text: &str, tree: &Tree) -> Vec<Line> {
 
         let (code, comment) = match tokens {
             [code @ .., last] if last.kind == Kind::Comment => {
-                (code, Some(last.text(text).trim_end().to_owned()))
+                (code, Some(last.text(text).trim_ascii_end().to_owned()))
             }
             _ => (tokens, None),
         };

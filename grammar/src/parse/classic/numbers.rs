@@ -116,7 +116,7 @@ impl Reader<'_> {
         let (_, meaning) = self.describe(pairs, index);
         let signed = matches!(word.tokens[0].kind, Kind::Plus | Kind::Minus);
         if let Some(mut error) = decimal_comma(self.text, &word.tokens[signed.into()..]) {
-            error.message = format!("in {meaning}: {}", error.message);
+            error.message = format!("expected {meaning}, but {}", error.message);
             return error
                 .with_hint("decimals take a point, and only white space separates two numbers");
         }

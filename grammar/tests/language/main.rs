@@ -1,0 +1,11 @@
+//! Tests of the model language through the crate's public interface.
+
+mod diagnostics;
+mod invariants;
+mod limits;
+mod meaning;
+mod outline;
+mod properties;
+mod rewriting;
+mod saved_files;
+mod support;

@@ -1,0 +1,134 @@
+//! Sample texts, and ways to look at what the crate makes of them.
+
+use std::fmt::Write;
+use std::path::Path;
+
+use saw_grammar::{Diagnostic, Edit, ExprId, Model, Node, Span, analyze};
+
+pub const EXTENDED: &str = "\
+state x, v
+input u
+x' = v
+v' = -0.1 * v + u
+u = -0.375 * x - 1.15 * v
+period 0.2
+misses at most 2 in 5
+safe x in [-3, 3], v in [-3, 3]
+initial x in [-1, 1], v in [-1, 1]
+";
+
+/// The same loop, with a grid and a step.
+pub const CLASSIC: &str = "\
+2 1 50
+x v u
+v
+-0.1 * v + u
+-0.375 * x - 1.15 * v
+0.2 0.01
+2 5
+-3 3
+-3 3
+-1 1
+-1 1
+";
+
+/// `text` with the first `old` replaced.
+#[track_caller]
+pub fn edit(text: &str, old: &str, new: &str) -> String {
+    assert!(text.contains(old), "no {old:?} in {text:?}");
+    text.replacen(old, new, 1)
+}
+
+#[track_caller]
+pub fn model(text: &str) -> Model {
+    let analysis = analyze(text);
+    analysis
+        .model
+        .unwrap_or_else(|| panic!("{}", render(text, &analysis.diagnostics)))
+}
+
+pub fn codes(text: &str) -> Vec<&'static str> {
+    analyze(text)
+        .diagnostics
+        .iter()
+        .map(|diagnostic| diagnostic.code.as_str())
+        .collect()
+}
+
+/// An expression in prefix form.
+pub fn show(model: &Model, id: ExprId) -> String {
+    match model.exprs[id] {
+        Node::Number(ref value) => value.to_string(),
+        Node::Pi => "pi".to_owned(),
+        Node::State(index) => model.states[index].name.clone(),
+        Node::Input(index) => model.inputs[index].name.clone(),
+        Node::Disturbance(index) => model.disturbances[index].name.clone(),
+        Node::Parameter(index) => model.parameters[index].name.clone(),
+        Node::Neg(operand) => format!("(Neg {})", show(model, operand)),
+        Node::Call(function, argument) => format!("({function:?} {})", show(model, argument)),
+        Node::Binary(operator, left, right) => format!(
+            "({operator:?} {} {})",
+            show(model, left),
+            show(model, right)
+        ),
+    }
+}
+
+/// The name and the text of each file in the folders of `tests/models`.
+pub fn shared_models() -> Vec<(String, String)> {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/models");
+    let files = ["paper", "edge", "ladder"]
+        .into_iter()
+        .flat_map(|folder| root.join(folder).read_dir().unwrap());
+    let read = |path: &Path| {
+        (
+            path.display().to_string(),
+            std::fs::read_to_string(path).unwrap(),
+        )
+    };
+    let models: Vec<_> = files.map(|file| read(&file.unwrap().path())).collect();
+    assert!(models.len() >= 35);
+    models
+}
+
+/// Diagnostics with their source lines, and the lines that each fix brings in.
+pub fn render(text: &str, diagnostics: &[Diagnostic]) -> String {
+    let mut out = String::new();
+    for diagnostic in diagnostics {
+        writeln!(
+            out,
+            "{:?}[{}]: {}",
+            diagnostic.severity, diagnostic.code, diagnostic.message
+        )
+        .unwrap();
+        underline(&mut out, text, diagnostic.span, "^", "");
+        for label in &diagnostic.labels {
+            underline(&mut out, text, label.span, "-", &label.message);
+        }
+        writeln!(out, "  hint: {}", diagnostic.hint.as_ref().expect("a hint")).unwrap();
+        for fix in &diagnostic.fixes {
+            let fixed = Edit::apply(&fix.edits, text);
+            let new: Vec<&str> = fixed
+                .lines()
+                .filter(|line| text.lines().all(|old| old != *line))
+                .collect();
+            writeln!(out, "  fix: {} => {new:?}", fix.title).unwrap();
+        }
+    }
+    out
+}
+
+fn underline(out: &mut String, text: &str, span: Span, mark: &str, message: &str) {
+    let start = text[..span.start]
+        .rfind('\n')
+        .map_or(0, |newline| newline + 1);
+    let line = text[start..].lines().next().unwrap_or("");
+    let number = text[..start].matches('\n').count() + 1;
+    let indent = " ".repeat(text[start..span.start].chars().count());
+    let width = text[span.range()]
+        .lines()
+        .next()
+        .map_or(1, |marked| marked.chars().count());
+    let marks = format!("{indent}{} {message}", mark.repeat(width));
+    writeln!(out, "{number:4} | {line}\n     | {}", marks.trim_end()).unwrap();
+}
