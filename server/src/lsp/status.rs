@@ -51,24 +51,29 @@ impl<'a> Standing<'a> {
 
     /// One line.
     pub fn summary(self, snapshot: &Snapshot) -> String {
-        match (self, snapshot.subject()) {
-            (Standing::Invalid, _) | (_, None) => "not verified: the model has errors".into(),
-            (Standing::Unverified, _) => "not verified".into(),
-            (Standing::Stale, _) => "not verified since the model changed".into(),
-            (Standing::Running, _) => "verifying…".into(),
-            (Standing::Verdict { outcome, .. }, Some(subject)) => {
-                wording::headline(&subject, outcome)
+        match self {
+            Standing::Invalid => "not verified: the model has errors".into(),
+            Standing::Unverified => "not verified".into(),
+            Standing::Stale => "not verified since the model changed".into(),
+            Standing::Running => "verifying…".into(),
+            Standing::Verdict { outcome, .. } => {
+                let headline = |subject| wording::headline(&subject, outcome);
+                snapshot.subject().map(headline).unwrap_or_default()
             }
-            (Standing::Failed(failure), _) => format!("not verified: {failure}"),
+            Standing::Failed(failure) => format!("not verified: {failure}"),
         }
     }
 
     /// What the command line prints below the summary.
     pub fn details(self, snapshot: &Snapshot) -> Vec<Detail> {
-        match (self.outcome(), snapshot.subject()) {
-            (Some(outcome), Some(subject)) => wording::details(&subject, outcome, Audience::Editor),
-            _ => Vec::new(),
-        }
+        let details = |outcome| {
+            Some(wording::details(
+                &snapshot.subject()?,
+                outcome,
+                Audience::Editor,
+            ))
+        };
+        self.outcome().and_then(details).unwrap_or_default()
     }
 
     /// The command that replays the counterexample, if there is one and the document is a file.

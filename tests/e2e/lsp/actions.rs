@@ -70,6 +70,77 @@ fn a_missing_statement_is_added() {
 }
 
 #[test]
+fn several_faults_are_mended_one_after_another() {
+    let text = CART
+        .replace("-0.375 * x - 1.15 * v", "-0.375x - 1.15v")
+        .replace("-friction * v + u", "-frction * (v + u")
+        .replace("period 200 ms\n", "");
+    let (mut editor, mut buffer) = editing(&text);
+    for _ in 0..5 {
+        let fixes = editor.actions_in(&buffer, &buffer.whole());
+        assert!(
+            !fixes.is_empty(),
+            "{}\n{:#?}",
+            buffer.text,
+            editor.diagnostics(&buffer)
+        );
+        editor.apply(&mut buffer, &fixes[0]["edit"]);
+    }
+    assert_eq!(editor.diagnostics(&buffer), [] as [Value; 0]);
+}
+
+#[test]
+fn after_any_slip_of_one_key_each_fix_gives_a_model() {
+    let (mut editor, mut buffer) = editing("");
+    let (mut offered, mut bad) = (0, Vec::new());
+    for text in [CART, CLASSIC_CART] {
+        let without = |at: usize| format!("{}{}", &text[..at], &text[at + 1..]);
+        let with = |at: usize, key: char| format!("{}{key}{}", &text[..at], &text[at..]);
+        let slips = (0..text.len()).flat_map(|at| {
+            "@(,q"
+                .chars()
+                .map(move |key| with(at, key))
+                .chain([without(at)])
+        });
+        for slip in slips {
+            editor.retype(&mut buffer, &slip);
+            let errors = editor
+                .diagnostics(&buffer)
+                .iter()
+                .filter(|found| found["severity"] == 1)
+                .count();
+            let actions = editor.actions_in(&buffer, &buffer.whole());
+            // One fix cannot mend two errors.
+            for fix in actions
+                .iter()
+                .filter(|action| errors < 2 && action["kind"] == "quickfix")
+            {
+                offered += 1;
+                let result = buffer.edited(&fix["edit"]);
+                if saw_grammar::analyze(&result).model.is_none() {
+                    let lines = slip
+                        .lines()
+                        .filter(|line| !text.lines().any(|same| same == *line));
+                    bad.push(format!(
+                        "{} on {:?}",
+                        fix["title"],
+                        lines.collect::<Vec<_>>()
+                    ));
+                }
+            }
+            editor.log.clear();
+        }
+    }
+    assert!(
+        bad.is_empty(),
+        "{} of {offered}:\n{}",
+        bad.len(),
+        bad.join("\n")
+    );
+    assert!(offered > 300, "only {offered} fixes were offered");
+}
+
+#[test]
 fn a_classic_file_converts_to_the_same_model() {
     let (mut editor, mut buffer) = editing(&format!("# A cart.\n{CLASSIC_CART}"));
     let model = saw_grammar::analyze(&buffer.text).model.unwrap();

@@ -78,21 +78,9 @@ impl Editor {
         list(&self.request("textDocument/codeAction", params)).to_vec()
     }
 
-    /// Applies text edits, or a workspace edit, and sends the whole new text.
+    /// Applies an edit, and sends the whole new text.
     pub fn apply(&mut self, buffer: &mut Buffer, edit: &Value) {
-        let edits = match edit.pointer("/documentChanges/0") {
-            Some(change) => {
-                assert!(buffer.is(&change["textDocument"]), "{change}");
-                &change["edits"]
-            }
-            None => edit
-                .get("changes")
-                .map_or(edit, |changes| &changes[&buffer.uri]),
-        };
-        let mut text = buffer.text.clone();
-        for edit in list(edits).iter().rev() {
-            text.replace_range(buffer.bytes(&edit["range"]), string(&edit["newText"]));
-        }
+        let text = buffer.edited(edit);
         self.retype(buffer, &text);
     }
 
@@ -148,6 +136,24 @@ impl Editor {
 }
 
 impl Buffer {
+    /// The text after text edits or a workspace edit.
+    pub fn edited(&self, edit: &Value) -> String {
+        let edits = match edit.pointer("/documentChanges/0") {
+            Some(change) => {
+                assert!(self.is(&change["textDocument"]), "{change}");
+                &change["edits"]
+            }
+            None => edit
+                .get("changes")
+                .map_or(edit, |changes| &changes[&self.uri]),
+        };
+        let mut text = self.text.clone();
+        for edit in list(edits).iter().rev() {
+            text.replace_range(self.bytes(&edit["range"]), string(&edit["newText"]));
+        }
+        text
+    }
+
     /// The text in a range.
     pub fn slice(&self, range: &Value) -> &str {
         &self.text[self.bytes(range)]

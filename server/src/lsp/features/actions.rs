@@ -1,12 +1,17 @@
 //! Code actions: quick fixes, and the commands for editors that show no lenses.
 
-use saw_grammar::{Edit, Span, Spelling};
+use saw_grammar::{Code, Diagnostic, Edit, Fix, Span, Spelling};
 
 use super::diagnostics::{self, Problem};
 use super::{Command, formatting};
 use crate::lsp::snapshot::Snapshot;
 use crate::lsp::status::Standing;
 use crate::wording;
+
+/// Editors ask for actions at each move of the cursor, so trying fixes out may only analyse this
+/// much text, or this many versions of a large one.
+const TRIAL_BYTES: usize = 100_000;
+const FEWEST_TRIALS: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -77,18 +82,50 @@ fn fixes(snapshot: &Snapshot, selection: Span, lines: Span) -> Vec<Action> {
     let faults = snapshot.analysis.diagnostics.iter();
     let mut faults: Vec<_> = faults.filter(|fault| meet(fault.span, lines)).collect();
     faults.sort_by_key(|fault| !meet(fault.span, selection));
-    let actions = faults.into_iter().flat_map(|fault| {
-        fault
-            .fixes
-            .iter()
-            .enumerate()
-            .map(move |(rank, fix)| Action {
-                problem: Some(fault.into()),
-                preferred: rank == 0,
-                ..Action::new(&fix.title, Effect::Edits(fix.edits.clone()))
-            })
-    });
-    actions.collect()
+    let mut trials = 0..(TRIAL_BYTES / (snapshot.source.len() + 1)).max(FEWEST_TRIALS);
+    let mut actions = Vec::new();
+    for fault in faults {
+        let tried = fault.fixes.iter().zip(&mut trials).map(|(fix, _)| fix);
+        let sound = tried.filter(|fix| mends(snapshot, fault, fix));
+        actions.extend(sound.enumerate().map(|(rank, fix)| Action {
+            problem: Some(fault.into()),
+            preferred: rank == 0,
+            ..Action::new(&fix.title, Effect::Edits(fix.edits.clone()))
+        }));
+    }
+    actions
+}
+
+/// A fix is a guess from a few tokens, such as a `*` for `2q` where `q` means nothing. So it is
+/// tried out: it must not trade its error for another, and for a warning it must give a model.
+fn mends(snapshot: &Snapshot, fault: &Diagnostic, fix: &Fix) -> bool {
+    let after = saw_grammar::analyze(&Edit::apply(&fix.edits, &snapshot.source));
+    if !fault.is_error() {
+        return after.model.is_some();
+    }
+    let mut others: Vec<_> = snapshot
+        .analysis
+        .diagnostics
+        .iter()
+        .filter(|other| *other != fault)
+        .collect();
+    let mut errors = after.diagnostics.iter().filter(|found| found.is_error());
+    errors.all(|error| {
+        let was_there = others.iter().position(|other| other.code == error.code);
+        was_there.map(|index| others.swap_remove(index)).is_some() || was_hidden(error, fault)
+    })
+}
+
+/// Whether an error is of a kind that only shows once the fault is mended: a statement that is
+/// still to be written, or the next gap in `2x + 3y`.
+fn was_hidden(error: &Diagnostic, fault: &Diagnostic) -> bool {
+    use Code::*;
+    match error.code {
+        MissingState | MissingEquation | MissingLaw | MissingRange | MissingPeriod
+        | MissingConstraint => error.message != fault.message,
+        MissingOperator => fault.code == MissingOperator && error.span.start > fault.span.end,
+        _ => false,
+    }
 }
 
 fn shrink(snapshot: &Snapshot, standing: Standing) -> Option<Action> {

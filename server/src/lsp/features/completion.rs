@@ -215,8 +215,12 @@ impl<'a> Cursor<'a> {
             snippet: format!("{} in [${{1:-1}}, ${{2:1}}]", state.name),
             ..self.name(state)
         };
+        // The half-typed statement may give ranges that the outline does not have yet.
+        let so_far = self.statement.map_or(self.word, |(_, so_far)| so_far);
+        let is_named =
+            |state: &Symbol| state.references.iter().any(|name| so_far.touches(name.end));
         states
-            .filter(|state| range(state).is_none())
+            .filter(|state| range(state).is_none() && !is_named(state))
             .map(item)
             .collect()
     }

@@ -25,7 +25,7 @@ pub fn within(snapshot: &Snapshot, visible: Span) -> Vec<Hint> {
         .filter_map(|symbol| value(snapshot, symbol));
     labels
         .chain(values)
-        .filter(|hint| visible.touches(hint.offset))
+        .filter(|hint| !hint.label.is_empty() && visible.touches(hint.offset))
         .collect()
 }
 
