@@ -8,6 +8,8 @@
 mod beam;
 mod climb;
 mod guess;
+mod probes;
+mod report;
 mod simplify;
 mod slices;
 #[cfg(test)]
@@ -21,8 +23,8 @@ use saw_grammar::{MissConstraint, Model};
 
 use self::climb::Goal;
 use self::guess::Guesser;
-use self::simplify::round_numbers;
-use self::tracer::{Peak, ROUGH, Tracer, era_end, era_of};
+use self::report::starts_outside;
+use self::tracer::{Peak, Tracer, era_end, era_of};
 use self::trial::Trial;
 use crate::misses::Automaton;
 use crate::{Bound, Scenario};
@@ -38,8 +40,6 @@ const CORNERS: usize = 8;
 const CORNER_PERIODS: usize = 16;
 /// The most hints taken from one call.
 const HINTS: usize = 16;
-/// What a confirmation is taken to cost: once, and for each period.
-const CONFIRMATION_WORK: (usize, usize) = (500_000, 20_000);
 
 type Stop<'a> = &'a (dyn Fn() -> bool + Sync);
 type Confirm<'a> = &'a mut dyn FnMut(&Candidate) -> bool;
@@ -165,88 +165,6 @@ impl Search {
         self.records.len() / self.tracer.bounds() - 1
     }
 
-    /// Follows a corner of the initial set under the greedy pattern: each in turn if they are few.
-    fn try_corner(&mut self) -> Trial {
-        let (space, number) = (&self.tracer.space, self.corners_tried);
-        let mut point = self.guesser.point(space, 1.0);
-        let states = space.layout.states;
-        for (at, range) in space.ranges().take(states.min(3)).enumerate() {
-            point[at] = range[!number >> at & 1];
-        }
-        let periods = CORNER_PERIODS.min(era_end(self.last_era()));
-        let mut trial = space.steady(point, periods);
-        // Once each corner has had its turn, they go round again without misses.
-        if (number >> states.min(3)).is_multiple_of(2) {
-            trial.misses = space.grant(0..periods);
-        }
-        self.corners_tried = if states == 1 && number == 3 {
-            CORNERS
-        } else {
-            number + 1
-        };
-        let before = self.tracer.work();
-        self.tracer.follow(&trial, periods, DECISIVE);
-        let followed = self.tracer.completed() / self.tracer.space.slices();
-        let work = (self.tracer.work() - before) / followed.max(1) as u64;
-        self.period_work = self.period_work.max(work);
-        trial
-    }
-
-    /// Follows a hint, with greedy misses after its own, and climbs from there.
-    fn try_hint(&mut self, hint: &Hint, stop: Stop) -> Trial {
-        let space = &self.tracer.space;
-        let mut point = self.guesser.point(space, 1.0);
-        for ((value, [low, high]), wish) in point.iter_mut().zip(space.ranges()).zip(&hint.start) {
-            *value = wish.min(high).max(low);
-        }
-        let hinted = hint.misses.last().map_or(0, |last| last + 1);
-        let periods = (2 * hinted)
-            .max(CORNER_PERIODS)
-            .next_power_of_two()
-            .min(era_end(self.last_era()));
-        let mut trial = space.steady(point, periods);
-        trial.misses = space.grant(hint.misses.iter().copied().chain(hinted..periods));
-        self.tracer.follow(&trial, periods, DECISIVE);
-        let later = self.tracer.peaks.iter().filter(|peak| peak.slices > 0);
-        let highest = later.max_by(|a, b| a.excess.total_cmp(&b.excess));
-        if let Some(peak) = highest.filter(|_| self.tracer.top.excess < DECISIVE) {
-            let goal = Goal {
-                bound: peak.bound,
-                era: era_of(peak.periods()),
-            };
-            self.tracer.climb(&mut trial, goal, 0.1, 6, stop);
-        }
-        trial
-    }
-
-    /// Long runs get a fixed share of the work, however far from a bound they seem.
-    fn long_run_is_due(&self) -> bool {
-        let work = self.period_work * era_end(self.long_era) as u64;
-        self.long_era <= self.last_era() && 12 * work <= self.tracer.work()
-    }
-
-    /// Looks for slow divergence: lets the run that came nearest late on go on for twice as long
-    /// as the last long run, with its misses repeated.
-    fn try_long_run(&mut self) -> Trial {
-        let (space, periods) = (&self.tracer.space, era_end(self.long_era));
-        let bounds = self.tracer.bounds();
-        let late = self.records[..self.long_era * bounds]
-            .iter()
-            .rev()
-            .take(bounds);
-        let nearest = late.filter_map(|record| record.best.as_ref());
-        let mut trial = match nearest.max_by(|a, b| a.1.excess.total_cmp(&b.1.excess)) {
-            Some((best, _)) => space.shifted(best, 0, periods),
-            None => self.guesser.trial(space, periods),
-        };
-        let cycle = (periods / 2).max(1);
-        let repeats = |at: &usize| trial.misses.binary_search(&(at % cycle)).is_ok();
-        trial.misses = space.grant((0..periods).filter(repeats));
-        self.tracer.follow(&trial, periods, DECISIVE);
-        self.long_era += 1;
-        trial
-    }
-
     /// The record with the least work so far, weighted by how far and how settled it is.
     fn most_deserving(&mut self) -> usize {
         let bounds = self.tracer.bounds();
@@ -368,80 +286,4 @@ impl Search {
             }
         }
     }
-
-    /// Follows a trial again with care. If it does leave the safe set, offers it simplified, and
-    /// failing that as it is, since it is then further outside.
-    fn report(
-        &mut self,
-        trial: &Trial,
-        rough: Peak,
-        stop: Stop,
-        confirm: Confirm,
-    ) -> Option<Candidate> {
-        let tracer = &mut self.tracer;
-        tracer.system.plant.care.tolerance = (1e-5 * rough.excess).clamp(1e-12, 1e-7);
-        tracer.follow(trial, rough.periods(), DECISIVE);
-        let exit = tracer.summit(DECISIVE);
-        let mut found = None;
-        if exit.excess > NOISE {
-            let (simple, simple_exit) = tracer.simplify(trial, exit, stop);
-            let mut offers = Vec::from([(&simple, simple_exit), (trial, exit)].map(
-                |(trial, exit)| Candidate {
-                    scenario: tracer.space.scenario(trial, exit.at),
-                    at: exit.at,
-                    bound: tracer.system.bound(exit.bound),
-                },
-            ));
-            offers.dedup();
-            found = offers.into_iter().find(|offer| !stop() && confirm(offer));
-            // Each refusal makes the next less likely to pay, and turns the search elsewhere.
-            self.refused += 1;
-            let work = CONFIRMATION_WORK.0 + CONFIRMATION_WORK.1 * exit.periods();
-            tracer.charge(work.saturating_mul(1 + self.refused.ilog2() as usize));
-        }
-        tracer.system.plant.care.tolerance = ROUGH;
-        found
-    }
-}
-
-/// A start at each end of the initial set that lies beyond its safe range, however slightly.
-fn starts_outside(model: &Model, tracer: &Tracer) -> Vec<Candidate> {
-    let system = &tracer.system;
-    let mut candidates = Vec::new();
-    for (index, state) in model.states.iter().enumerate().rev() {
-        let (initial, safe) = (system.ranges[index], system.safe[index]);
-        let ends = [
-            (
-                Bound::Low(index),
-                initial[0],
-                [(state.initial.low, initial[0]), (state.safe.low, safe[0])],
-            ),
-            (
-                Bound::High(index),
-                initial[1],
-                [(state.safe.high, safe[1]), (state.initial.high, initial[1])],
-            ),
-        ];
-        for (bound, end, [lower, upper]) in ends {
-            let exact = model.exprs.exact(lower.0).zip(model.exprs.exact(upper.0));
-            if exact.map_or(lower.1 < upper.1, |(lower, upper)| lower < upper) {
-                let round =
-                    |(value, &range)| *round_numbers(value, range).first().unwrap_or(&value);
-                let mut point: Vec<f64> = system
-                    .middle()
-                    .into_iter()
-                    .zip(&system.ranges)
-                    .map(round)
-                    .collect();
-                point[index] = end;
-                let scenario = tracer.space.scenario(&tracer.space.steady(point, 0), 0.0);
-                candidates.push(Candidate {
-                    scenario,
-                    at: 0.0,
-                    bound,
-                });
-            }
-        }
-    }
-    candidates
 }
