@@ -304,3 +304,43 @@ fn slopes_agree_with_differences() {
         }
     }
 }
+
+#[test]
+fn extreme_models_keep_to_their_work() {
+    let one_state = |rest: &str| format!("state x; input u; misses at most 3 in 100000; {rest}");
+    let usual = "safe x in [-1, 1]; initial x in [-0.5, 0.5]";
+    let mut texts = vec![
+        one_state(&format!("x' = -x^3 + u; u = -x; period 1e-300; {usual}")),
+        one_state(&format!("x' = -x^3 - x + u; u = 0; period 1e300; {usual}")),
+        one_state(&format!(
+            "x' = -1e300 * x + u; u = -x; period 1e300; {usual}"
+        )),
+        one_state(&format!("x' = -x / abs(x) + u; u = 0; period 1; {usual}")),
+        one_state(&format!("x' = log(x - 2) + u; u = 0; period 1; {usual}")),
+        one_state(&format!(
+            "x' = -x + u; u = sqrt(-1 - x^2); period 1; {usual}"
+        )),
+        one_state(&format!(
+            "x' = -x + u; u = 0; period 1; {usual}; safe log(x - 2) <= 0"
+        )),
+        one_state("x' = -x + u; u = 0; period 1; safe x in [0, 0]; initial x = 0"),
+        one_state(
+            "x' = -x^3 + u; u = 0; period 1; safe x in [-1e299, 1e299]; initial x in [-1e298, 1e298]",
+        ),
+        one_state("x' = u; u = -x; period 1; safe x in [-1e-299, 1e-299]; initial x = 1e-299"),
+    ];
+    let link = |i: usize| {
+        let before = (i + 63) % 64;
+        format!(
+            "state x{i}; x{i}' = sin(x{before}) - 500 * x{i}; safe x{i} in [-1, 1]; initial x{i} in [0, 0.5]; "
+        )
+    };
+    texts.push((0..64).map(link).collect::<String>() + "period 1; misses at most 1 in 2");
+    for text in texts {
+        let mut search = Search::new(&parse(&text));
+        let found = search.run(20 * MILLISECOND, &[], &|| false, &mut |_| false);
+        assert_eq!(found, None);
+        let work = search.tracer.work();
+        assert!(work < 100 * MILLISECOND, "{work}: {text}");
+    }
+}
