@@ -120,7 +120,8 @@ impl Analysis {
         let first = token::lex(name).next();
         if !first.is_some_and(|first| first.kind == token::Kind::Name && first.text(name) == name) {
             Err(format!(
-                "{shown} is not a name: start with a letter or `_`, then use letters, digits, `_` and `.`"
+                "{shown} is not a name: start with a letter or `_`, then use letters, \
+                 digits, `_` and `.`"
             ))
         } else if symbols.iter().any(|symbol| symbol.name == name) {
             Err(format!("{shown} is already declared"))

@@ -85,7 +85,8 @@ pub(crate) fn quote(source: &str) -> String {
 /// Control codes, and the marks that change the direction or the breaking of text.
 pub(crate) fn is_invisible(character: char) -> bool {
     character.is_control()
-        || matches!(character, '\u{AD}' | '\u{200C}'..='\u{200F}' | '\u{202A}'..='\u{202E}' | '\u{2061}'..='\u{2069}')
+        || matches!(character, '\u{AD}' | '\u{200C}'..='\u{200F}')
+        || matches!(character, '\u{202A}'..='\u{202E}' | '\u{2061}'..='\u{2069}')
 }
 
 /// "a, b or c".

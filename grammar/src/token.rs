@@ -13,7 +13,8 @@ pub(crate) const MINUS_SIGNS: [char; 8] = ['-', '−', '‐', '‑', '‒', '–
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
     #[regex(r"[ \t]+")]
-    #[regex(r"[\x0B\x0C\x1A\u{85}\u{A0}\u{2000}-\u{200B}\u{2028}\u{2029}\u{202F}\u{205F}\u{2060}\u{3000}\u{FEFF}]")]
+    #[regex(r"[\x0B\x0C\x1A\u{85}\u{A0}\u{2000}-\u{200B}]")]
+    #[regex(r"[\u{2028}\u{2029}\u{202F}\u{205F}\u{2060}\u{3000}\u{FEFF}]")]
     Space,
     #[regex(r"\n|\r\n?")]
     Newline,

@@ -4,8 +4,8 @@ use super::context::Context;
 use super::scope::Given;
 use super::subjects::Part;
 use super::{Checker, Condition};
-use crate::Span;
-use crate::syntax::{Bounds, Clause, Definition, ExprRef};
+use crate::syntax::{Bounds, Clause, Definition, ExprKind, ExprRef};
+use crate::{Code, Diagnostic, Edit, Span, SymbolKind};
 
 impl Checker<'_> {
     pub(super) fn check_clauses(&mut self) {
@@ -58,8 +58,8 @@ impl Checker<'_> {
 
     fn formula(&mut self, subject: Span, part: Part, formula: ExprRef) {
         let symbol = self.subject(subject, part);
-        let is_law = symbol
-            .is_some_and(|symbol| self.scope.bindings[symbol].kind == crate::SymbolKind::Input);
+        let is_law =
+            symbol.is_some_and(|symbol| self.scope.bindings[symbol].kind == SymbolKind::Input);
         let value = self.lower(
             formula,
             if is_law {
@@ -80,10 +80,24 @@ impl Checker<'_> {
 
     fn state_range(&mut self, subject: Span, part: Part, bounds: Bounds) {
         let symbol = self.subject(subject, part);
+        let value = match self.tree.exprs[bounds.low].kind {
+            ExprKind::Range(..) if bounds.low == bounds.high => {
+                self.lower(bounds.low, Context::Anything);
+                let equals = Edit::new(Span::new(subject.end, bounds.span.start), " in ");
+                let error =
+                    Diagnostic::new(Code::Syntax, bounds.span, "a range follows `in`, not `=`");
+                self.fail(
+                    error
+                        .with_hint("write it like `initial x in [-1, 1], v = 0`")
+                        .with_fix("Change `=` to `in`", equals),
+                )
+            }
+            _ => self.lower_bounds(bounds),
+        };
         let given = Some(Given {
             subject,
             span: bounds.span,
-            value: self.lower_bounds(bounds),
+            value,
         });
         match (symbol, part) {
             (Some(symbol), Part::Safe) => self.scope.bindings[symbol].range = given,

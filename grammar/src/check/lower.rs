@@ -31,10 +31,7 @@ impl Checker<'_> {
     fn lower_node(&mut self, expr: ExprRef) -> Option<Id> {
         let span = self.span(expr);
         match self.tree.exprs[expr].kind {
-            ExprKind::Number(digits) => match number::parse(self.text, digits) {
-                Ok(value) => Some(self.pool.number(value, span)),
-                Err(error) => self.fail(*error),
-            },
+            ExprKind::Number(digits) => self.literal(digits, span),
             ExprKind::Name(name) => self.name(name),
             ExprKind::Mention(name) => {
                 let symbol = self.scope.find(self.source(name))?;
@@ -57,6 +54,19 @@ impl Checker<'_> {
             }
             ExprKind::Malformed(_) => None,
         }
+    }
+
+    fn literal(&mut self, digits: Span, span: Span) -> Option<Id> {
+        let written = self.source(digits);
+        if let Some(&known) = self.literals.get(written) {
+            return Some(self.pool.mention(known, span));
+        }
+        let id = match number::parse(self.text, digits) {
+            Ok(value) => self.pool.number(value, span),
+            Err(error) => return self.fail(*error),
+        };
+        self.literals.insert(written, id);
+        Some(id)
     }
 
     fn name(&mut self, span: Span) -> Option<Id> {
@@ -93,6 +103,7 @@ impl Checker<'_> {
                 ("t" | "time", _) => {
                     "there is no name for time; a state with derivative 1 is a clock"
                 }
+                ("inf" | "Inf" | "infinity", _) => "every number is finite, and so is every range",
                 ("e", _) => "the exponential function is `exp(x)`",
                 (_, Spelling::Classic) => {
                     "a classic file knows only the names after its header, and `pi`"

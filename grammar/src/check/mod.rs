@@ -16,7 +16,7 @@ mod subjects;
 mod warnings;
 
 use pool::{Id, Pool};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 pub(crate) use scope::PI_NAMES;
 use scope::Scope;
 use settings::Settings;
@@ -34,6 +34,8 @@ struct Checker<'a> {
     /// The names that clauses are about, declared or not.
     subjects: FxHashSet<(&'a str, Part)>,
     pool: Pool,
+    /// Numbers by their text, which spares most of them the exact arithmetic.
+    literals: FxHashMap<&'a str, Id>,
     /// The value of each expression of the tree.
     values: Vec<Option<Id>>,
     /// The tree's statements, with the values of miss constraints filled in.
@@ -61,6 +63,7 @@ pub(crate) fn check(text: &str, tree: &Tree, report: &mut Report) -> (Option<Mod
         report,
         subjects: FxHashSet::default(),
         pool: Pool::default(),
+        literals: FxHashMap::default(),
         values: vec![None; tree.exprs.nodes.len()],
         statements: tree.statements.clone(),
         settings: Settings::default(),

@@ -65,7 +65,7 @@ pub(super) struct Pool {
     pub entries: Vec<Entry>,
     pub numbers: Vec<BigRational>,
     terms: FxHashMap<Term, Id>,
-    /// Keyed by numerator and denominator, since hashing a ratio expands it as a continued fraction.
+    /// Keyed by numerator and denominator: hashing a ratio expands it as a continued fraction.
     number_indices: FxHashMap<(BigInt, BigInt), usize>,
 }
 
@@ -84,9 +84,8 @@ impl Pool {
             return self.number(value, span);
         }
         let id = *self.terms.entry(term).or_insert(self.entries.len());
-        if let Some(known) = self.entries.get_mut(id) {
-            known.span = known.span.min(span);
-            return id;
+        if id < self.entries.len() {
+            return self.mention(id, span);
         }
         let kinds = match term {
             Term::Variable(kind, _) => 1 << kind as u8,
@@ -102,6 +101,12 @@ impl Pool {
             constant,
             kinds,
         });
+        id
+    }
+
+    /// Notes another place where an entry is written.
+    pub fn mention(&mut self, id: Id, span: Span) -> Id {
+        self.entries[id].span = self[id].span.min(span);
         id
     }
 

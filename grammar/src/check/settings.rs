@@ -134,7 +134,8 @@ impl Checker<'_> {
                     counted(cells.len(), "number"),
                     counted(states, "state")
                 );
-                let hint = "give one number for all states, or one for each in the order of their declaration";
+                let hint = "give one number for all states, or one for each in the \
+                            order of their declaration";
                 self.fail(Diagnostic::new(Code::InvalidCount, span, message).with_hint(hint))
             }
         };

@@ -191,7 +191,10 @@ impl Checker<'_> {
             (_, Part::Law, _) => {
                 let (title, edit) = declare();
                 error
-                    .with_hint("declare it with `input`, or start the line with `const` or `let` to name a value")
+                    .with_hint(
+                        "declare it with `input`, or start the line with `const` \
+                                or `let` to name a value",
+                    )
                     .with_fix(title, edit)
                     .with_fix("Make it a `const`", insert("const ".to_owned()))
                     .with_fix("Make it a `let`", insert("let ".to_owned()))

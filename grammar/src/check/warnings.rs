@@ -60,7 +60,8 @@ impl Checker<'_> {
             .chain(self.condition_excesses().into_iter().flatten())
             .collect();
         for warning in warnings {
-            let hint = "a run that starts there is unsafe at once; shrink the initial set, or widen the safe set";
+            let hint = "a run that starts there is unsafe at once; shrink the initial \
+                        set, or widen the safe set";
             self.report.push(warning.with_hint(hint));
         }
     }

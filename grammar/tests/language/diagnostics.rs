@@ -67,15 +67,13 @@ fn expressions() {
         "V + u",
         "Pi * u",
     ];
-    assert_snapshot!(report(
-        EXTENDED,
-        &formulas.map(|formula| ("-0.1 * v + u", formula))
-    ));
+    let cases = report(EXTENDED, &formulas.map(|formula| ("-0.1 * v + u", formula)));
+    assert_snapshot!(cases);
 }
 
 #[test]
 fn statements() {
-    assert_snapshot!(report(
+    let cases = report(
         EXTENDED,
         &[
             ("state", "stat"),
@@ -94,18 +92,21 @@ fn statements() {
             ("x in [-3, 3]", "x in [-3 3]"),
             ("x in [-3, 3]", "x in (-3, 3)"),
             ("x in [-3, 3]", "x in [-3,5, 3,5]"),
+            ("x in [-1, 1]", "x = [-1, 1]"),
+            ("x in [-3, 3]", "x in [-3, inf]"),
             ("", "safe x + v < 3"),
             ("", "on miss keep"),
             ("", "const _delay = 20 ms"),
             ("", "disturbance _w"),
             ("", "The cart stays near the origin."),
-        ]
-    ));
+        ],
+    );
+    assert_snapshot!(cases);
 }
 
 #[test]
 fn names() {
-    assert_snapshot!(report(
+    let cases = report(
         EXTENDED,
         &[
             ("v' = -0.1 *", "const friction = 0.1\nv' = -fricton *"),
@@ -126,13 +127,14 @@ fn names() {
             ("", "const _energy = v^2"),
             ("", "parameter p in [1, 2]\nstep p"),
             ("", "safe u <= 1, x <= [1, 2]"),
-        ]
-    ));
+        ],
+    );
+    assert_snapshot!(cases);
 }
 
 #[test]
 fn values() {
-    assert_snapshot!(report(
+    let cases = report(
         EXTENDED,
         &[
             ("[-3, 3]", "[3, -3]"),
@@ -143,13 +145,14 @@ fn values() {
             ("period 0.2", "period 0 ms"),
             ("", "step -pi"),
             ("", "grid 10, 20, 30"),
-        ]
-    ));
+        ],
+    );
+    assert_snapshot!(cases);
 }
 
 #[test]
 fn omissions() {
-    assert_snapshot!(report(
+    let cases = report(
         EXTENDED,
         &[
             ("x' = v\n", ""),
@@ -160,13 +163,14 @@ fn omissions() {
             ("misses at most 2 in 5\n", ""),
             (EXTENDED, "period 1\nmisses at most 0 in 1"),
             (EXTENDED, "# Nothing yet."),
-        ]
-    ));
+        ],
+    );
+    assert_snapshot!(cases);
 }
 
 #[test]
 fn warnings() {
-    assert_snapshot!(report(
+    let cases = report(
         EXTENDED,
         &[
             ("x in [-1, 1]", "x in [-1, 3.0000000000000000001]"),
@@ -174,15 +178,16 @@ fn warnings() {
             (" + u", ""),
             (
                 "",
-                "const k = 1\nlet e = x\ndisturbance w in [0, 1]\nparameter p in [0, 1]"
+                "const k = 1\nlet e = x\ndisturbance w in [0, 1]\nparameter p in [0, 1]",
             ),
-        ]
-    ));
+        ],
+    );
+    assert_snapshot!(cases);
 }
 
 #[test]
 fn classic_files() {
-    assert_snapshot!(report(
+    let cases = report(
         CLASSIC,
         &[
             ("2 1 50", "2 1 50 4"),
@@ -216,8 +221,9 @@ fn classic_files() {
             ("-1 1\n", ""),
             ("", "-1 1"),
             ("", "end of model"),
-        ]
-    ));
+        ],
+    );
+    assert_snapshot!(cases);
 }
 
 #[test]

@@ -197,7 +197,10 @@ proptest! {
     }
 
     #[test]
-    fn any_tokens_are_survived(head in select(&["", "state x\n", "1 0 5\nx\n"]), pieces in prop::collection::vec(select(PIECES), 0..24)) {
+    fn any_tokens_are_survived(
+        head in select(&["", "state x\n", "1 0 5\nx\n"]),
+        pieces in prop::collection::vec(select(PIECES), 0..24),
+    ) {
         check_text(&format!("{head}{}", pieces.concat()));
     }
 
@@ -207,7 +210,10 @@ proptest! {
     }
 
     #[test]
-    fn parsing_and_folding_keep_the_exact_value(formula in formula(), text in select(&[EXTENDED, CLASSIC])) {
+    fn parsing_and_folding_keep_the_exact_value(
+        formula in formula(),
+        text in select(&[EXTENDED, CLASSIC]),
+    ) {
         let text = edit(text, "-0.1 * v + u", &formula.text);
         let model = model(&text);
         prop_assert_eq!(evaluate(&model, model.states[1].derivative), formula.value);
@@ -215,7 +221,9 @@ proptest! {
     }
 
     #[test]
-    fn the_order_of_statements_does_not_matter(lines in Just(EXTENDED.lines().collect::<Vec<_>>()).prop_shuffle()) {
+    fn the_order_of_statements_does_not_matter(
+        lines in Just(EXTENDED.lines().collect::<Vec<_>>()).prop_shuffle(),
+    ) {
         prop_assert_eq!(model(&lines.join("\n")), model(EXTENDED));
     }
 }

@@ -146,7 +146,8 @@ impl<'a> Reader<'a> {
         if extra > 0 {
             let what = "the name of the first state after the three numbers of the header";
             let error = self.expected(what, self.next_span()).with_hint(
-                "some tools derived from SAW add a fourth header number, which has no meaning here; remove it",
+                "some tools derived from SAW add a fourth header number, which has no \
+                 meaning here; remove it",
             );
             self.report.push(error);
             self.rest = &self.rest[extra..];
@@ -179,7 +180,8 @@ impl<'a> Reader<'a> {
                     .filter(|word| word.is_name() && !is_formula(word))
                 else {
                     lost = Some(self.expected(&meaning, self.next_span()).with_hint(format!(
-                        "{promise}; a name starts with a letter or `_`, and spaces separate the names"
+                        "{promise}; a name starts with a letter or `_`, and spaces \
+                         separate the names"
                     )));
                     break;
                 };

@@ -178,7 +178,8 @@ impl Reader<'_> {
             && is_constraint(surplus + 2)
         {
             let error = self.expected("the period and the step", span_of(&numbers[..surplus]));
-            return Some(error.with_label(span_of(&numbers[surplus..surplus + 2])?, "these look like them").with_hint(
+            let times = span_of(&numbers[surplus..surplus + 2])?;
+            return Some(error.with_label(times, "these look like them").with_hint(
                 "this line is one too many; some tools derived from SAW put an error bound here, \
                  which is written `+ [-e, e]` in the control law",
             ));
