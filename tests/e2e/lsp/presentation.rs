@@ -126,11 +126,20 @@ fn with_hints(text: &str) -> String {
 #[test]
 fn hints_label_every_field_of_a_classic_file() {
     let shown = with_hints(CLASSIC_CART);
-    assert_eq!(shown.matches('{').count(), 3 + 3 + 3 + 2 + 2 + 8, "{shown}");
-    assert_says(
-        &shown,
-        &["{v' =}-0.1 * v + u", "{u =}-0.375", "{period:}0.2 "],
-    );
+    let expected = "\
+{states:}2 {inputs:}1 {cells:}50
+{states:}x v {inputs:}u
+{x' =}v
+{v' =}-0.1 * v + u
+{u =}-0.375 * x - 1.15 * v
+{period:}0.2 {step:}0.01
+{misses:}2 {window:}5
+{safe x:}-3 {to}3
+{safe v:}-3 {to}3
+{initial x:}-1 {to}1
+{initial v:}-1.0 {to}1.0
+";
+    assert_eq!(shown, expected);
     let (start, _) = CLASSIC_CART.split_once(" 0.01").unwrap();
     assert!(
         shown.starts_with(&with_hints(start)),
