@@ -1,12 +1,25 @@
 //! Decides whether a weakly-hard control loop stays safe for ever.
 
+mod budget;
+mod confirm;
+mod decide;
+mod flow;
+mod grid;
 mod misses;
 mod monitor;
+mod numerics;
 mod options;
 mod outcome;
-mod pending;
+mod proved_box;
+mod prover;
+mod ranges;
 mod runs;
 mod scenario;
+mod starts;
+mod system;
+mod tape;
+mod verifier;
+mod zonotopes;
 
 pub use misses::{allows, greedy_pattern};
 pub use monitor::{Monitor, Progress};
@@ -15,6 +28,7 @@ pub use outcome::{
     Block, Bound, Cause, Cells, Counterexample, Obstacle, Outcome, PaperCounts, PathCounts, Proof,
     Refusal, Verdict,
 };
-pub use pending::*;
+pub use ranges::{DomainFault, domain_faults, value_range};
 pub use runs::{Run, RunPoint, constant_value, keeps_conditions, simulate};
 pub use scenario::{Scenario, Signal};
+pub use verifier::{Tolerance, Verifier};

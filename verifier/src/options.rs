@@ -19,6 +19,8 @@ pub struct Options {
     pub method: Method,
     /// Whether a proof may use more than the model's uniform grid.
     pub refine: bool,
+    /// Whether to search for a counterexample. Without that the verdict is never `unsafe`.
+    pub counterexamples: bool,
     /// Whether to compute [`Outcome::region`](crate::Outcome::region).
     pub region: bool,
     /// Whether [`Method::Paper`] also counts its `K`-step graph, which no verdict needs.
@@ -35,6 +37,7 @@ impl Default for Options {
         Options {
             method: Method::Auto,
             refine: true,
+            counterexamples: true,
             region: false,
             path_counts: false,
             effort: 1.0,

@@ -5,6 +5,8 @@ use std::fmt;
 use saw_grammar::Check;
 
 use crate::Scenario;
+use crate::budget::Halt;
+use crate::prover::Setback;
 
 /// A box: `[low, high]` for each state.
 pub type Block = Vec<[f64; 2]>;
@@ -31,6 +33,22 @@ pub struct Outcome {
     pub proved_box: Option<Block>,
 }
 
+impl Outcome {
+    /// With nothing but its verdict.
+    pub(crate) fn bare(verdict: Verdict, checked: Check) -> Outcome {
+        let proved_share = f64::from(matches!(verdict, Verdict::Safe(_)));
+        Outcome {
+            verdict,
+            checked,
+            cells: None,
+            paper: None,
+            region: None,
+            proved_share,
+            proved_box: None,
+        }
+    }
+}
+
 /// The answer to "does every run from the initial set stay safe for ever?".
 #[derive(Clone, Debug, PartialEq)]
 pub enum Verdict {
@@ -40,6 +58,23 @@ pub enum Verdict {
     Unsafe(Counterexample),
     /// Neither.
     Unknown(Obstacle),
+}
+
+impl Verdict {
+    pub(crate) fn unknown(setback: Setback, effort_spent: bool) -> Verdict {
+        Verdict::Unknown(Obstacle {
+            cause: setback.cause,
+            near: setback.near,
+            effort_spent,
+        })
+    }
+
+    pub(crate) fn halted(halt: Halt) -> Verdict {
+        match halt {
+            Halt::Spent => Verdict::unknown(Cause::Unsettled.into(), true),
+            Halt::Stopped(cause) => Verdict::unknown(cause.into(), false),
+        }
+    }
 }
 
 /// The method that proved a model safe.
@@ -171,6 +206,8 @@ pub enum Refusal {
     NoGrid,
     /// The grid that was asked for has more than this many cells.
     TooManyCells(u64),
+    /// The model has more than this many states, inputs, parameters and disturbances together.
+    TooManyVariables(usize),
     /// A constant is undefined or too large, or a range is not provably in order.
     BadConstant(String),
 }
@@ -183,6 +220,9 @@ impl fmt::Display for Refusal {
             }
             Refusal::NoGrid => write!(f, "this method needs a grid, and the model gives none"),
             Refusal::TooManyCells(limit) => write!(f, "the grid has more than {limit} cells"),
+            Refusal::TooManyVariables(limit) => {
+                write!(f, "the model has more than {limit} variables")
+            }
             Refusal::BadConstant(what) => write!(f, "{what}"),
         }
     }

@@ -1,0 +1,116 @@
+//! Counting work, so that how far a verification gets does not depend on the machine.
+//!
+//! A unit is about a nanosecond of one core. Parallel work is summed at fixed points and charged
+//! there, so the count does not depend on the threads either.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::Instant;
+
+use crate::{Cause, Monitor, Progress};
+
+/// The work that an effort of 1 allows.
+pub const DEFAULT_WORK: f64 = 10e9;
+
+/// Progress is counted in this many parts, and reported when the count rises.
+const PROGRESS_PARTS: f64 = 1000.0;
+
+/// Why work ended early.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Halt {
+    /// The allowance is used up.
+    Spent,
+    /// The caller cancelled, or its deadline passed.
+    Stopped(Cause),
+}
+
+/// The work done in one verification.
+pub struct Meter<'a> {
+    monitor: Monitor<'a>,
+    spent: AtomicU64,
+    reported: AtomicU64,
+}
+
+impl<'a> Meter<'a> {
+    pub fn new(monitor: Monitor<'a>) -> Self {
+        Meter {
+            monitor,
+            spent: AtomicU64::new(0),
+            reported: AtomicU64::new(0),
+        }
+    }
+
+    pub fn allow(&'a self, effort: f64) -> Budget<'a> {
+        self.allow_work((effort * DEFAULT_WORK).min(1e17) as u64)
+    }
+
+    pub fn allow_work(&'a self, work: u64) -> Budget<'a> {
+        Budget {
+            meter: self,
+            until: self.spent.load(Relaxed) + work,
+        }
+    }
+
+    pub fn report(&self, stage: &'static str, fraction: f64) {
+        let parts = (fraction.clamp(0.0, 1.0) * PROGRESS_PARTS) as u64;
+        if let Some(progress) = self.monitor.progress
+            && self.reported.fetch_max(parts, Relaxed) < parts
+        {
+            progress(Progress {
+                stage,
+                fraction: parts as f64 / PROGRESS_PARTS,
+            });
+        }
+    }
+}
+
+/// Permission to work until the meter reaches some count.
+#[derive(Clone, Copy)]
+pub struct Budget<'a> {
+    pub meter: &'a Meter<'a>,
+    until: u64,
+}
+
+impl<'a> Budget<'a> {
+    pub fn spent(self) -> u64 {
+        self.meter.spent.load(Relaxed)
+    }
+
+    pub fn left(self) -> u64 {
+        self.until.saturating_sub(self.spent())
+    }
+
+    /// A part of what is left.
+    pub fn at_most(self, work: u64) -> Budget<'a> {
+        Budget {
+            until: self.spent() + work.min(self.left()),
+            ..self
+        }
+    }
+
+    pub fn stop_cause(self) -> Option<Cause> {
+        let Monitor {
+            cancel, deadline, ..
+        } = self.meter.monitor;
+        if cancel.is_some_and(|flag| flag.load(Relaxed)) {
+            Some(Cause::Cancelled)
+        } else {
+            deadline
+                .filter(|&deadline| Instant::now() >= deadline)
+                .map(|_| Cause::TimedOut)
+        }
+    }
+
+    pub fn is_stopped(self) -> bool {
+        self.stop_cause().is_some()
+    }
+
+    /// Counts work that is done, and says whether to go on.
+    pub fn charge(self, work: u64) -> Result<(), Halt> {
+        self.meter.spent.fetch_add(work, Relaxed);
+        match self.stop_cause() {
+            Some(cause) => Err(Halt::Stopped(cause)),
+            None if self.spent() > self.until => Err(Halt::Spent),
+            None => Ok(()),
+        }
+    }
+}

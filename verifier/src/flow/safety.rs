@@ -1,0 +1,381 @@
+//! Whether the runs of one period stay in the safe set, in one lane, in tight arithmetic.
+//!
+//! Only runs that are safe when the period begins count: any other has been refused before. An
+//! enclosure of a run that starts on the boundary always pokes out, so signs decide there. A run
+//! does not cross a face of a box if, on that face of the box, its derivative points back or
+//! vanishes, and the same holds on all the faces that were assumed (Nagumo's theorem; the
+//! integrators establish that the plant is Lipschitz near the runs).
+
+use saw_grammar::Check;
+
+use super::Stepper;
+use crate::numerics::{Ball, DOT_ERROR, Interval, Lanes, round_up};
+use crate::system::System;
+use crate::{Bound, Cause};
+
+/// How far some slopes on the axes can take a form over the true set, where it is known to be
+/// smaller than its box.
+pub type Spread<'a> = Option<&'a dyn Fn(&[f64]) -> f64>;
+
+/// For each state, a line below and a line above that no run crosses, where there is one.
+pub type Fence = Vec<[Option<Interval>; 2]>;
+
+/// Cuts a box down to a fence.
+fn clip(block: &mut [Interval], fence: &Fence) {
+    for (range, [below, above]) in block.iter_mut().zip(fence) {
+        let lo = below.map_or(range.lo, |line| line.lo);
+        let hi = above.map_or(range.hi, |line| line.hi);
+        *range = range.intersect(Interval::new(lo.min(hi), hi.max(lo)));
+    }
+}
+
+pub struct Judge<'a> {
+    system: &'a System,
+    /// The plant's variables over some stretch of the period.
+    block: Vec<Interval>,
+    probe: Vec<Interval>,
+    values: Vec<Interval>,
+    slopes: Vec<f64>,
+    pub work: u64,
+}
+
+/// One lane of the last step.
+pub struct Lane<'s, 'a, L> {
+    pub stepper: &'s Stepper<'a, L>,
+    pub lane: usize,
+    pub spread: Spread<'s>,
+}
+
+impl<'a> Judge<'a> {
+    pub fn new(system: &'a System) -> Self {
+        Judge {
+            system,
+            block: system.domain(),
+            probe: Vec::new(),
+            values: Vec::new(),
+            slopes: Vec::new(),
+            work: 0,
+        }
+    }
+
+    /// A weighted sum of states and parameters at a node.
+    fn combination<L: Lanes>(
+        &mut self,
+        at: &Lane<L>,
+        node: usize,
+        weights: &[(usize, f64)],
+    ) -> Interval {
+        let Stepper { path, start, .. } = at.stepper;
+        let (mut value, mut size) = (Ball::<f64>::zero(), 0.0);
+        self.slopes.clear();
+        self.slopes.resize(start.columns(), 0.0);
+        for &(variable, weight) in weights {
+            let (forms, row) = if variable < path.states {
+                (&path.nodes, node * path.states + variable)
+            } else {
+                (start, variable)
+            };
+            let own = forms.values[row];
+            value = value + Ball::new(own.mid.lane(at.lane), own.rad.lane(at.lane)).scale(weight);
+            for ((sum, slope), radius) in
+                self.slopes.iter_mut().zip(forms.row(row)).zip(&start.radii)
+            {
+                *sum += weight * slope.lane(at.lane);
+                size += (weight * slope.lane(at.lane)).abs() * radius.lane(at.lane);
+            }
+        }
+        let over_box = |from: usize| -> f64 {
+            self.slopes
+                .iter()
+                .zip(&start.radii)
+                .skip(from)
+                .map(|(slope, radius)| slope.abs() * radius.lane(at.lane))
+                .sum()
+        };
+        let axes = self.system.axes();
+        let reach = at.spread.map_or_else(
+            || over_box(0),
+            |spread| spread(&self.slopes[..axes]) + over_box(axes),
+        );
+        self.work += 30 + (weights.len() * self.slopes.len()) as u64;
+        value.widen(round_up(reach + DOT_ERROR * size)).interval(0)
+    }
+
+    fn state_at<L: Lanes>(&mut self, at: &Lane<L>, node: usize, state: usize) -> Interval {
+        let boxed = at.stepper.path.ranges[node * self.system.states + state].interval(at.lane);
+        if at.spread.is_some() {
+            boxed.intersect(self.combination(at, node, &[(state, 1.0)]))
+        } else {
+            boxed
+        }
+    }
+
+    /// Sets the parameters and inputs of the block.
+    fn hold<L: Lanes>(&mut self, at: &Lane<L>) {
+        let system = self.system;
+        for variable in system.states..system.plants[0].variables {
+            self.block[variable] = self.combination(at, 0, &[(variable, 1.0)]);
+        }
+    }
+
+    /// The states' derivatives over the probe.
+    fn rate<L: Lanes>(&mut self, at: &Lane<L>, state: usize) -> Interval {
+        let tape = &self.system.plant(at.stepper.event).rates;
+        self.work += 12 * tape.work();
+        tape.intervals(&self.probe, &mut self.values);
+        self.values[tape.outputs[state]]
+    }
+
+    /// Takes from `fence` each line that the runs in the block may cross, until the rest uphold
+    /// each other. The runs must start within the fence.
+    fn uphold<L: Lanes>(&mut self, at: &Lane<L>, fence: &mut Fence, known: &Fence) {
+        let mut settled = false;
+        while !std::mem::replace(&mut settled, true) {
+            for state in 0..fence.len() {
+                for side in 0..2 {
+                    let Some(line) = fence[state][side] else {
+                        continue;
+                    };
+                    if known[state][side].is_some() {
+                        continue;
+                    }
+                    self.probe.clone_from(&self.block);
+                    clip(&mut self.probe, fence);
+                    self.probe[state] = line;
+                    let rate = self.rate(at, state);
+                    if !(if side == 0 {
+                        rate.lo >= 0.0
+                    } else {
+                        rate.hi <= 0.0
+                    }) {
+                        fence[state][side] = None;
+                        settled = false;
+                    }
+                }
+            }
+        }
+    }
+
+    /// Keeps those lines of `fence` that no run crosses in the whole period. It needs the whole path.
+    pub fn keep_uncrossed<L: Lanes>(&mut self, at: &Lane<L>, hull: &[Ball<L>], fence: &mut Fence) {
+        self.hold(at);
+        for (range, ball) in self.block.iter_mut().zip(hull) {
+            *range = ball.interval(at.lane);
+        }
+        if self.block[..hull.len()]
+            .iter()
+            .all(|range| range.is_defined())
+        {
+            self.uphold(at, fence, &vec![[None; 2]; hull.len()]);
+        } else {
+            fence.fill([None; 2]);
+        }
+    }
+
+    /// Whether a range is certainly on the safe side of a state's lower or upper bound.
+    fn respects(&self, state: usize, side: usize, range: Interval) -> bool {
+        let [low, high] = self.system.ranges[state].inner();
+        if side == 0 {
+            range.lo >= low
+        } else {
+            range.hi <= high
+        }
+    }
+
+    /// Whether the runs are safe when the model asks. `known` holds lines within the safe box that
+    /// no run crosses. It needs the whole path, and `hull` is a box around that.
+    pub fn judge<L: Lanes>(
+        &mut self,
+        at: &Lane<L>,
+        hull: &[Ball<L>],
+        known: &Fence,
+    ) -> Result<(), Cause> {
+        let states = self.system.states;
+        if !hull.iter().all(|ball| ball.interval(at.lane).is_defined()) {
+            return Err(Cause::Integration);
+        }
+        self.hold(at);
+        let last = at.stepper.path.lengths.lane(at.lane) as usize - 1;
+        let mut open = Vec::new();
+        for (state, ball) in hull.iter().enumerate() {
+            let range = match self.system.check {
+                Check::Always => ball.interval(at.lane),
+                Check::AtSamples => self.state_at(at, last, state),
+            };
+            self.block[state] = range;
+            open.extend(
+                (0..2)
+                    .filter(|&side| {
+                        known[state][side].is_none() && !self.respects(state, side, range)
+                    })
+                    .map(|side| (state, side)),
+            );
+        }
+        let conditions = if self.system.check == Check::Always {
+            self.open_conditions(at, None)
+        } else {
+            Vec::new()
+        };
+        if !open.is_empty() || !conditions.is_empty() {
+            // At samples too: a bound that is never crossed holds at the end.
+            for step in 0..last {
+                self.judge_step(at, step, &open, &conditions, known)?;
+            }
+        }
+        if self.system.check == Check::AtSamples && self.system.has_conditions() {
+            for state in 0..states {
+                self.block[state] = self.state_at(at, last, state);
+            }
+            if let Some(&condition) = self.open_conditions(at, Some((last, last))).first() {
+                return Err(Cause::MayCross(Bound::Condition(condition)));
+            }
+        }
+        Ok(())
+    }
+
+    fn judge_step<L: Lanes>(
+        &mut self,
+        at: &Lane<L>,
+        step: usize,
+        faces: &[(usize, usize)],
+        conditions: &[usize],
+        known: &Fence,
+    ) -> Result<(), Cause> {
+        let system = self.system;
+        for state in 0..system.states {
+            let bulge = at.stepper.path.bulges[step * system.states + state].lane(at.lane);
+            let ends = self
+                .state_at(at, step, state)
+                .hull(self.state_at(at, step + 1, state));
+            self.block[state] = ends + Interval::new(-bulge, bulge);
+        }
+        self.work += 30 * system.states as u64;
+        clip(&mut self.block, known);
+        let mut doubtful = Vec::new();
+        for &(state, side) in faces {
+            if self.respects(state, side, self.block[state]) {
+                continue;
+            }
+            // A state that moves one way all through the step is between its two ends.
+            self.probe.clone_from(&self.block);
+            let rate = self.rate(at, state);
+            let end = self.state_at(at, step + 1, state);
+            if !((rate.lo >= 0.0 || rate.hi <= 0.0) && self.respects(state, side, end)) {
+                doubtful.push((state, side));
+            }
+        }
+        if !doubtful.is_empty() {
+            let mut fence = known.clone();
+            for &(state, side) in &doubtful {
+                let range = &system.ranges[state];
+                fence[state][side] = Some([&range.low, &range.high][side].enclosure);
+            }
+            self.uphold(at, &mut fence, known);
+            if let Some(&(state, side)) = doubtful
+                .iter()
+                .find(|&&(state, side)| fence[state][side].is_none())
+            {
+                return Err(Cause::MayCross([Bound::Low, Bound::High][side](state)));
+            }
+        }
+        if conditions.is_empty() {
+            return Ok(());
+        }
+        for (range, safe) in self.block.iter_mut().zip(&system.ranges) {
+            *range = range.intersect(safe.outer());
+        }
+        let open = self.open_conditions(at, Some((step, step + 1)));
+        match open
+            .into_iter()
+            .find(|&condition| !self.is_falling(at, condition))
+        {
+            Some(condition) => Err(Cause::MayCross(Bound::Condition(condition))),
+            None => Ok(()),
+        }
+    }
+
+    /// The conditions that may fail on the block. If it spans the given nodes, their forms sharpen that.
+    fn open_conditions<L: Lanes>(
+        &mut self,
+        at: &Lane<L>,
+        nodes: Option<(usize, usize)>,
+    ) -> Vec<usize> {
+        let conditions = &self.system.conditions;
+        self.work += 12 * conditions.tape.work();
+        conditions.tape.intervals(&self.block, &mut self.values);
+        let holds = |range: Interval| range.hi <= 0.0;
+        let mut open: Vec<usize> = (0..conditions.tape.outputs.len())
+            .filter(|&index| !holds(self.values[conditions.tape.outputs[index]]))
+            .collect();
+        if let Some(nodes) = nodes {
+            open.retain(|&index| !holds(self.mean_value(at, index, nodes)));
+        }
+        open
+    }
+
+    /// The derivatives of a condition by each variable, over the block.
+    fn gradient(&mut self, condition: usize) -> Vec<(usize, Interval)> {
+        let conditions = &self.system.conditions;
+        self.work += 100 + 12 * conditions.tape.work();
+        conditions.tape.intervals(&self.block, &mut self.values);
+        let fault = self.values[conditions.tape.outputs[condition]] * Interval::ZERO;
+        let own = conditions
+            .entries
+            .iter()
+            .filter(|entry| entry.row == condition);
+        // The first term carries any fault, even of a condition without derivatives.
+        std::iter::once((0, fault))
+            .chain(own.map(|entry| (entry.variable, self.values[entry.slot])))
+            .collect()
+    }
+
+    /// With `m` the block's middle and `s` that of the gradient `G`, a condition is in
+    /// `g(m) + s (x - m) + (G - s)(x - m)`, and the nodes' forms bound `s x`.
+    fn mean_value<L: Lanes>(
+        &mut self,
+        at: &Lane<L>,
+        condition: usize,
+        (from, to): (usize, usize),
+    ) -> Interval {
+        let gradient = self.gradient(condition);
+        let middle: Vec<Interval> = self
+            .block
+            .iter()
+            .map(|range| Interval::point(range.mid()))
+            .collect();
+        let weights: Vec<(usize, f64)> = gradient
+            .iter()
+            .map(|&(variable, slope)| (variable, slope.mid()))
+            .collect();
+        let linear = self
+            .combination(at, from, &weights)
+            .hull(self.combination(at, to, &weights));
+        let mut total = self.system.conditions.tape.evaluate(&middle)[condition] + linear;
+        for (variable, slope) in gradient {
+            let weight = Interval::point(slope.mid());
+            total = total - weight * middle[variable]
+                + (slope - weight) * (self.block[variable] - middle[variable]);
+            if from < to && variable < self.system.states {
+                let bulge =
+                    at.stepper.path.bulges[from * self.system.states + variable].lane(at.lane);
+                total = total + weight * Interval::new(-bulge, bulge);
+            }
+        }
+        total
+    }
+
+    /// Whether a condition, which held when the step began, only gains margin during it.
+    fn is_falling<L: Lanes>(&mut self, at: &Lane<L>, condition: usize) -> bool {
+        self.probe.clone_from(&self.block);
+        let mut change = Interval::ZERO;
+        for (variable, slope) in self.gradient(condition) {
+            let rate = if variable < self.system.states {
+                self.rate(at, variable)
+            } else {
+                Interval::ZERO
+            };
+            change = change + slope * rate;
+        }
+        change.hi <= 0.0
+    }
+}

@@ -1,0 +1,150 @@
+//! Taylor coefficients of a plant's solutions, by the usual recurrences on its tape.
+//!
+//! Where a kink of `abs` or `max` may be crossed, a solution's derivative is only Lipschitz. Its
+//! coefficients up to the second then cover both sides, and the higher ones are undefined.
+
+use crate::numerics::{Ball, Dot, Isa, Lanes};
+use crate::system::Plant;
+use crate::tape::{Op, Slot};
+
+/// The order of the remainder term.
+pub const ORDER: usize = 5;
+
+pub struct Series<'a, L> {
+    plant: &'a Plant,
+    /// The slots that change with time. The higher coefficients of the others stay zero.
+    moving: Vec<Slot>,
+    is_moving: Vec<bool>,
+    /// By order and slot.
+    slots: Vec<Ball<L>>,
+    /// By order and state.
+    solution: Vec<Ball<L>>,
+}
+
+impl<'a, L: Lanes> Series<'a, L> {
+    pub fn new(plant: &'a Plant) -> Self {
+        let mut is_moving: Vec<bool> = Vec::new();
+        for op in &plant.rates.ops {
+            is_moving.push(match *op {
+                Op::Var(variable) => variable < plant.states && !plant.frozen[variable],
+                op => op.operands().any(|slot| is_moving[slot]),
+            });
+        }
+        Series {
+            plant,
+            moving: (0..is_moving.len())
+                .filter(|&slot| is_moving[slot])
+                .collect(),
+            slots: vec![Ball::zero(); ORDER * is_moving.len()],
+            solution: vec![Ball::zero(); (ORDER + 1) * plant.states],
+            is_moving,
+        }
+    }
+
+    pub fn has_kinks(&self) -> bool {
+        self.moving
+            .iter()
+            .any(|&slot| matches!(self.plant.rates.ops[slot], Op::Abs(_) | Op::Max(..)))
+    }
+
+    /// The `order`-th derivative of a state, over `order!`.
+    #[inline(always)]
+    pub fn coefficient(&self, order: usize, state: usize) -> Ball<L> {
+        self.solution[order * self.plant.states + state]
+    }
+
+    /// Encloses the coefficients up to `highest` of every solution through `variables`.
+    #[inline(never)]
+    pub fn expand(&mut self, isa: Isa, variables: &[Ball<L>], highest: usize) {
+        let (tape, states) = (&self.plant.rates, self.plant.states);
+        tape.balls(isa, variables, &mut self.slots);
+        isa.run::<L, _>(
+            #[inline(always)]
+            || {
+                let len = tape.ops.len();
+                for (state, &output) in tape.outputs.iter().enumerate() {
+                    self.solution[state] = variables[state];
+                    self.solution[states + state] = self.slots[output];
+                }
+                for order in 1..highest {
+                    for index in 0..self.moving.len() {
+                        let slot = self.moving[index];
+                        self.slots[order * len + slot] = self.recur(&tape.ops[slot], order);
+                    }
+                    for (state, &output) in tape.outputs.iter().enumerate() {
+                        self.solution[(order + 1) * states + state] =
+                            self.slots[order * len + output].divide((order + 1) as f64);
+                    }
+                }
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn at(&self, order: usize, slot: Slot) -> Ball<L> {
+        self.slots[order * self.is_moving.len() + slot]
+    }
+
+    /// The `k`-th coefficient of an operation, for `k >= 1`.
+    #[inline(always)]
+    fn recur(&self, op: &Op, k: usize) -> Ball<L> {
+        let mut sum = Dot::new();
+        match *op {
+            Op::Const(..) | Op::Step(_) => unreachable!("constant, or only in derivatives"),
+            Op::Var(state) => return self.coefficient(k, state),
+            Op::Neg(a) => return -self.at(k, a),
+            Op::Add(a, b) => return self.at(k, a) + self.at(k, b),
+            Op::Sub(a, b) => return self.at(k, a) - self.at(k, b),
+            Op::Abs(a) => return kink(k, self.at(0, a), self.at(k, a), -self.at(k, a)),
+            Op::Max(a, b) => {
+                return kink(
+                    k,
+                    self.at(0, a) - self.at(0, b),
+                    self.at(k, a),
+                    self.at(k, b),
+                );
+            }
+            Op::Mul(a, b) if !self.is_moving[a] => return self.at(0, a) * self.at(k, b),
+            Op::Mul(a, b) if !self.is_moving[b] => return self.at(k, a) * self.at(0, b),
+            Op::Mul(a, b) => {
+                for j in 0..=k {
+                    sum.add(self.at(j, a), self.at(k - j, b));
+                }
+            }
+            Op::Square(a) => {
+                for j in 0..=k / 2 {
+                    sum.add_weighted(
+                        if 2 * j == k { 1.0 } else { 2.0 },
+                        self.at(j, a),
+                        self.at(k - j, a),
+                    );
+                }
+            }
+            // From (f(a))' = f'(a) a', which needs only lower coefficients of the slope.
+            Op::Call {
+                argument, slope, ..
+            } => {
+                for j in 1..=k {
+                    sum.add_weighted(
+                        j as f64 / k as f64,
+                        self.at(j, argument),
+                        self.at(k - j, slope),
+                    );
+                }
+            }
+        }
+        sum.ball()
+    }
+}
+
+/// The `k`-th coefficient of a value that follows `above` where `switch` is positive, else `below`.
+#[inline(always)]
+fn kink<L: Lanes>(k: usize, switch: Ball<L>, above: Ball<L>, below: Ball<L>) -> Ball<L> {
+    let either = if k == 1 {
+        above.hull(below)
+    } else {
+        Ball::point(L::splat(f64::NAN))
+    };
+    let unless_above = Ball::select(switch.hi().less(L::zero()), below, either);
+    Ball::select(L::zero().less(switch.lo()), above, unless_above).widen(switch.poison())
+}

@@ -1,0 +1,137 @@
+//! The elementary functions on intervals.
+//!
+//! Point values come from the `libm` crate, which is the same code on every platform. Its sources
+//! state errors below 1 ulp for `exp` and `log`, up to 2 ulp for `tanh`, and "nearly rounded"
+//! results for `sin`, `cos`, `tan` and `pow`; `atan` is from the same fdlibm family. Each value is
+//! widened by at least 8 ulp, and the tests hold all of them against arbitrary precision.
+
+use super::Interval;
+use super::interval::corners;
+
+/// A relative bound on `libm`'s error: 8 to 16 ulp.
+pub(super) const LIBRARY_ERROR: f64 = 8.0 * f64::EPSILON;
+
+/// A function that is smooth inside its domain.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Smooth {
+    Recip,
+    Sqrt,
+    /// A power with a constant exponent, of a base that is not negative.
+    Power(Interval),
+    Exp,
+    Log,
+    Sin,
+    Cos,
+    Tan,
+    Atan,
+    Tanh,
+}
+
+const UNIT: Interval = Interval { lo: -1.0, hi: 1.0 };
+const HALF: Interval = Interval { lo: 0.5, hi: 0.5 };
+const NOT_NEGATIVE: Interval = Interval {
+    lo: 0.0,
+    hi: f64::MAX,
+};
+
+impl Smooth {
+    /// Whether it is defined for every real argument.
+    pub fn is_total(self) -> bool {
+        matches!(
+            self,
+            Smooth::Exp | Smooth::Sin | Smooth::Cos | Smooth::Atan | Smooth::Tanh
+        )
+    }
+
+    /// Encloses the values on `x`; undefined if any of `x` is outside the domain.
+    pub fn value(self, x: Interval) -> Interval {
+        if !x.is_defined() {
+            return x;
+        }
+        match self {
+            Smooth::Recip => Interval::ONE / x,
+            Smooth::Sqrt => x.sqrt(),
+            Smooth::Power(exponent) => power(x, exponent),
+            Smooth::Exp => at_ends(x, libm::exp, (0.0, 1.0)).intersect(NOT_NEGATIVE),
+            Smooth::Log => at_ends(x, libm::log, (1.0, 0.0)),
+            Smooth::Sin => wave(at_ends(x, libm::sin, (0.0, 0.0)), x / Interval::PI - HALF),
+            Smooth::Cos => wave(at_ends(x, libm::cos, (0.0, 1.0)), x / Interval::PI),
+            Smooth::Tan => {
+                let poles = x / Interval::PI - HALF;
+                if poles.lo.ceil() > poles.hi {
+                    at_ends(x, libm::tan, (0.0, 0.0))
+                } else {
+                    Interval::UNDEFINED
+                }
+            }
+            Smooth::Atan => at_ends(x, libm::atan, (0.0, 0.0)),
+            Smooth::Tanh => at_ends(x, libm::tanh, (0.0, 0.0)).intersect(UNIT),
+        }
+    }
+
+    /// Encloses the derivative on `x`.
+    pub fn slope(self, x: Interval) -> Interval {
+        let one = Interval::ONE;
+        match self {
+            Smooth::Recip => -(one / x).square(),
+            Smooth::Sqrt => HALF / x.sqrt(),
+            Smooth::Power(exponent) => exponent * Smooth::Power(exponent - one).value(x),
+            Smooth::Exp => self.value(x),
+            Smooth::Log => one / x,
+            Smooth::Sin => Smooth::Cos.value(x),
+            Smooth::Cos => -Smooth::Sin.value(x),
+            Smooth::Tan => one + self.value(x).square(),
+            Smooth::Atan => one / (one + x.square()),
+            Smooth::Tanh => one - self.value(x).square(),
+        }
+    }
+}
+
+fn widen(near: f64) -> Interval {
+    let error = near.abs() * LIBRARY_ERROR + f64::MIN_POSITIVE;
+    Interval::new(near - error, near + error)
+}
+
+/// The hull of a function's values at both ends. One argument has a known `exact` value.
+fn at_ends(x: Interval, function: fn(f64) -> f64, exact: (f64, f64)) -> Interval {
+    let at = |x: f64| {
+        if x == exact.0 {
+            Interval::point(exact.1)
+        } else {
+            widen(function(x))
+        }
+    };
+    if x.lo == x.hi {
+        at(x.lo)
+    } else {
+        at(x.lo).hull(at(x.hi))
+    }
+}
+
+/// A wave that is 1 where `half_turns` is even, -1 where it is odd, and monotone between.
+fn wave(ends: Interval, half_turns: Interval) -> Interval {
+    let (first, last) = (half_turns.lo.ceil(), half_turns.hi.floor());
+    if first > last {
+        ends.intersect(UNIT)
+    } else if first == last {
+        let extreme = if first % 2.0 == 0.0 { 1.0 } else { -1.0 };
+        ends.hull(Interval::point(extreme)).intersect(UNIT)
+    } else {
+        UNIT
+    }
+}
+
+fn power(base: Interval, exponent: Interval) -> Interval {
+    let in_domain = base.lo > 0.0 || (base.lo == 0.0 && exponent.lo > 0.0);
+    if !in_domain || !exponent.is_defined() {
+        return Interval::UNDEFINED;
+    }
+    let at = |x: f64, p: f64| {
+        if x == 0.0 || x == 1.0 {
+            Interval::point(x)
+        } else {
+            widen(libm::pow(x, p))
+        }
+    };
+    corners(base, exponent, at).intersect(NOT_NEGATIVE)
+}

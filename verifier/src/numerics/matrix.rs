@@ -1,0 +1,103 @@
+//! Small dense matrices of balls, for work that is done once.
+
+use std::ops::{Add, Index, Mul};
+
+use super::{Ball, round_up};
+
+#[derive(Clone, Debug)]
+pub struct Matrix {
+    rows: usize,
+    columns: usize,
+    /// Row by row.
+    entries: Vec<Ball<f64>>,
+}
+
+impl Matrix {
+    pub fn from_fn(
+        rows: usize,
+        columns: usize,
+        mut entry: impl FnMut(usize, usize) -> Ball<f64>,
+    ) -> Matrix {
+        let entries = (0..rows * columns)
+            .map(|at| entry(at / columns, at % columns))
+            .collect();
+        Matrix {
+            rows,
+            columns,
+            entries,
+        }
+    }
+
+    pub fn zero(rows: usize, columns: usize) -> Matrix {
+        Matrix::from_fn(rows, columns, |_, _| Ball::zero())
+    }
+
+    pub fn identity(size: usize) -> Matrix {
+        Matrix::from_fn(size, size, |i, j| Ball::point(f64::from(i == j)))
+    }
+
+    pub fn column(values: &[f64]) -> Matrix {
+        Matrix::from_fn(values.len(), 1, |i, _| Ball::point(values[i]))
+    }
+
+    pub fn columns(&self) -> usize {
+        self.columns
+    }
+
+    pub fn row(&self, row: usize) -> &[Ball<f64>] {
+        &self.entries[row * self.columns..][..self.columns]
+    }
+
+    pub fn map(&self, entry: impl Fn(Ball<f64>) -> Ball<f64>) -> Matrix {
+        Matrix {
+            entries: self.entries.iter().map(|&ball| entry(ball)).collect(),
+            ..*self
+        }
+    }
+
+    pub fn zip(&self, other: &Matrix, entry: impl Fn(Ball<f64>, Ball<f64>) -> Ball<f64>) -> Matrix {
+        let pairs = self.entries.iter().zip(&other.entries);
+        Matrix {
+            entries: pairs.map(|(&a, &b)| entry(a, b)).collect(),
+            ..*self
+        }
+    }
+
+    pub fn scale(&self, factor: f64) -> Matrix {
+        self.map(|ball| ball.scale(factor))
+    }
+
+    /// Upper bounds on the entries' absolute values, as exact numbers.
+    pub fn sizes(&self) -> Matrix {
+        self.map(|ball| Ball::point(round_up(ball.size())))
+    }
+
+    /// An upper bound on each row's sum of absolute values.
+    pub fn row_sums(&self) -> Vec<f64> {
+        let sum = |row| round_up(self.row(row).iter().map(|ball| ball.size()).sum());
+        (0..self.rows).map(sum).collect()
+    }
+}
+
+impl Index<(usize, usize)> for Matrix {
+    type Output = Ball<f64>;
+    fn index(&self, (row, column): (usize, usize)) -> &Ball<f64> {
+        &self.entries[row * self.columns + column]
+    }
+}
+
+impl Add for &Matrix {
+    type Output = Matrix;
+    fn add(self, other: &Matrix) -> Matrix {
+        self.zip(other, |a, b| a + b)
+    }
+}
+
+impl Mul for &Matrix {
+    type Output = Matrix;
+    fn mul(self, other: &Matrix) -> Matrix {
+        Matrix::from_fn(self.rows, other.columns, |i, j| {
+            (0..self.columns).fold(Ball::zero(), |sum, k| sum + self[(i, k)] * other[(k, j)])
+        })
+    }
+}

@@ -1,0 +1,21 @@
+//! Arithmetic that encloses the exact result.
+//!
+//! [`Interval`] is tight and keeps exact results exact, which sign tests need. [`Ball`] is a
+//! little wider, but has no branches, so it runs in SIMD lanes. Both round to nearest and widen
+//! afterwards: no rounding mode is touched, and no result depends on the CPU.
+
+mod ball;
+mod elementary;
+mod interval;
+mod lanes;
+mod matrix;
+mod real;
+#[cfg(test)]
+mod tests;
+
+pub use ball::{Ball, DOT_ERROR, Dot, round_up};
+pub use elementary::Smooth;
+pub use interval::Interval;
+pub use lanes::{Isa, Lanes, Wide};
+pub use matrix::Matrix;
+pub use real::{Extent, Real};

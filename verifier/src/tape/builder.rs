@@ -1,0 +1,353 @@
+//! Building a tape: constants are folded, repeats are shared, and zeros stay exact.
+
+use std::mem::{Discriminant, discriminant};
+
+use rustc_hash::FxHashMap;
+
+use super::{Op, Slot, Tape};
+use crate::numerics::{Interval, Smooth};
+
+/// What an operation's form says of its value, for any values of the variables.
+#[derive(Clone, Copy)]
+pub(super) struct Traits {
+    /// Defined everywhere. Only such a value may be dropped, or a fault would be dropped with it.
+    pub total: bool,
+    pub not_negative: bool,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+struct Key(Discriminant<Op>, Option<Discriminant<Smooth>>, [u64; 3]);
+
+impl Key {
+    /// A call's slope follows from the rest, and is left out.
+    fn of(op: Op) -> Key {
+        let mut words = [0; 3];
+        for (word, slot) in words.iter_mut().zip(op.operands()) {
+            *word = slot as u64;
+        }
+        match op {
+            Op::Var(index) => words[0] = index as u64,
+            Op::Const(value, _)
+            | Op::Call {
+                function: Smooth::Power(value),
+                ..
+            } => {
+                words[1..].copy_from_slice(&[value.lo.to_bits(), value.hi.to_bits()]);
+            }
+            _ => {}
+        }
+        let function = if let Op::Call { function, .. } = op {
+            Some(discriminant(&function))
+        } else {
+            None
+        };
+        Key(discriminant(&op), function, words)
+    }
+}
+
+#[derive(Default)]
+pub struct Builder {
+    pub(super) ops: Vec<Op>,
+    pub(super) traits: Vec<Traits>,
+    known: FxHashMap<Key, Slot>,
+}
+
+impl Builder {
+    pub fn constant_at(&self, slot: Slot) -> Option<Interval> {
+        if let Op::Const(value, _) = self.ops[slot] {
+            Some(value)
+        } else {
+            None
+        }
+    }
+
+    pub fn is_zero(&self, slot: Slot) -> bool {
+        self.constant_at(slot) == Some(Interval::ZERO)
+    }
+
+    fn push(&mut self, op: Op) -> Slot {
+        let constant = |slot| self.constant_at(slot);
+        if op.operands().next().is_some() && op.operands().all(|slot| constant(slot).is_some()) {
+            let value = op.interval(&[], |slot| constant(slot).unwrap_or(Interval::UNDEFINED));
+            return self.constant(value);
+        }
+        let key = Key::of(op);
+        if let Some(&slot) = self.known.get(&key) {
+            return slot;
+        }
+        let total = match op {
+            Op::Const(value, _) => value.is_defined(),
+            Op::Call { function, .. } => function.is_total(),
+            _ => true,
+        };
+        let not_negative = match op {
+            Op::Const(value, _) => value.lo >= 0.0,
+            Op::Square(_) | Op::Abs(_) => true,
+            Op::Call { function, .. } => {
+                matches!(function, Smooth::Sqrt | Smooth::Power(_) | Smooth::Exp)
+            }
+            Op::Add(a, b) | Op::Mul(a, b) => {
+                self.traits[a].not_negative && self.traits[b].not_negative
+            }
+            Op::Max(a, b) => self.traits[a].not_negative || self.traits[b].not_negative,
+            _ => false,
+        };
+        let total = total && op.operands().all(|slot| self.traits[slot].total);
+        self.traits.push(Traits {
+            total,
+            not_negative,
+        });
+        self.ops.push(op);
+        self.known.insert(key, self.ops.len() - 1);
+        self.ops.len() - 1
+    }
+
+    pub fn constant(&mut self, value: Interval) -> Slot {
+        self.push(Op::Const(value, value.into()))
+    }
+
+    pub fn number(&mut self, value: f64) -> Slot {
+        self.constant(Interval::point(value))
+    }
+
+    pub fn variable(&mut self, index: usize) -> Slot {
+        self.push(Op::Var(index))
+    }
+
+    pub fn neg(&mut self, a: Slot) -> Slot {
+        match (self.ops[a], self.scaled(a)) {
+            (Op::Neg(inner), _) => inner,
+            (_, Some((factor, rest))) => self.scale(-factor, rest),
+            _ => self.push(Op::Neg(a)),
+        }
+    }
+
+    pub fn add(&mut self, a: Slot, b: Slot) -> Slot {
+        if self.is_zero(a) {
+            b
+        } else if self.is_zero(b) {
+            a
+        } else {
+            self.push(Op::Add(a.min(b), a.max(b)))
+        }
+    }
+
+    pub fn sub(&mut self, a: Slot, b: Slot) -> Slot {
+        if self.is_zero(b) {
+            a
+        } else if self.is_zero(a) {
+            self.neg(b)
+        } else if a == b {
+            self.scale(Interval::ZERO, a)
+        } else {
+            self.push(Op::Sub(a, b))
+        }
+    }
+
+    /// A product with a constant always has the constant first.
+    fn scaled(&self, slot: Slot) -> Option<(Interval, Slot)> {
+        let Op::Mul(a, rest) = self.ops[slot] else {
+            return None;
+        };
+        Some((self.constant_at(a)?, rest))
+    }
+
+    pub fn scale(&mut self, factor: Interval, a: Slot) -> Slot {
+        let (factor, a) = self
+            .scaled(a)
+            .map_or((factor, a), |(inner, rest)| (factor * inner, rest));
+        if factor == Interval::ONE {
+            return a;
+        }
+        let constant = self.constant(factor);
+        if factor == Interval::ZERO && self.traits[a].total {
+            constant
+        } else {
+            self.push(Op::Mul(constant, a))
+        }
+    }
+
+    /// Constant factors move outward, so that `(2 x) x` is seen to be a square.
+    pub fn mul(&mut self, a: Slot, b: Slot) -> Slot {
+        if let Some(factor) = self.constant_at(a) {
+            return self.scale(factor, b);
+        }
+        if let Some(factor) = self.constant_at(b) {
+            return self.scale(factor, a);
+        }
+        let (first, a) = self.scaled(a).unwrap_or((Interval::ONE, a));
+        let (second, b) = self.scaled(b).unwrap_or((Interval::ONE, b));
+        let product = self.push(if a == b {
+            Op::Square(a)
+        } else {
+            Op::Mul(a.min(b), a.max(b))
+        });
+        self.scale(first * second, product)
+    }
+
+    pub fn div(&mut self, a: Slot, b: Slot) -> Slot {
+        if let (Some(a), Some(b)) = (self.constant_at(a), self.constant_at(b)) {
+            return self.constant(a / b);
+        }
+        let reciprocal = self.call(Smooth::Recip, b);
+        self.mul(a, reciprocal)
+    }
+
+    pub fn abs(&mut self, a: Slot) -> Slot {
+        self.push(Op::Abs(a))
+    }
+
+    pub fn max(&mut self, a: Slot, b: Slot) -> Slot {
+        self.push(Op::Max(a, b))
+    }
+
+    pub fn min(&mut self, a: Slot, b: Slot) -> Slot {
+        let (a, b) = (self.neg(a), self.neg(b));
+        let larger = self.max(a, b);
+        self.neg(larger)
+    }
+
+    pub(super) fn step(&mut self, a: Slot) -> Slot {
+        self.push(Op::Step(a))
+    }
+
+    pub fn pow(&mut self, base: Slot, exponent: Slot) -> Slot {
+        match self.constant_at(exponent) {
+            Some(power)
+                if power.lo == power.hi && power.lo.fract() == 0.0 && power.magnitude() < 1e18 =>
+            {
+                let base = if power.lo < 0.0 {
+                    self.call(Smooth::Recip, base)
+                } else {
+                    base
+                };
+                self.whole_power(base, power.magnitude() as u64)
+            }
+            Some(power) if power == Interval::point(0.5) => self.call(Smooth::Sqrt, base),
+            Some(power) => self.call(Smooth::Power(power), base),
+            None => {
+                let logarithm = self.call(Smooth::Log, base);
+                let product = self.mul(exponent, logarithm);
+                self.call(Smooth::Exp, product)
+            }
+        }
+    }
+
+    fn whole_power(&mut self, base: Slot, power: u64) -> Slot {
+        match power {
+            0 => {
+                let (one, fault) = (self.number(1.0), self.scale(Interval::ZERO, base));
+                self.add(one, fault)
+            }
+            1 => base,
+            _ => {
+                let root = self.whole_power(base, power / 2);
+                let even = self.mul(root, root);
+                if power % 2 == 1 {
+                    self.mul(even, base)
+                } else {
+                    even
+                }
+            }
+        }
+    }
+
+    /// Also builds the function's slope, out of the call itself and functions of the same argument.
+    /// That closes after a step or two, as calls are shared: the slope of `cos` finds `sin` again.
+    pub fn call(&mut self, function: Smooth, argument: Slot) -> Slot {
+        let floor = self.traits[argument].not_negative;
+        let fresh = self.ops.len();
+        let call = self.push(Op::Call {
+            function,
+            argument,
+            slope: fresh,
+            floor,
+        });
+        if call == fresh && self.constant_at(call).is_none() {
+            let slope = self.slope(function, argument, call);
+            self.ops[call] = Op::Call {
+                function,
+                argument,
+                slope,
+                floor,
+            };
+        }
+        call
+    }
+
+    fn slope(&mut self, function: Smooth, argument: Slot, call: Slot) -> Slot {
+        let one = self.number(1.0);
+        let squared = if function == Smooth::Atan {
+            argument
+        } else {
+            call
+        };
+        let square = self.mul(squared, squared);
+        match function {
+            Smooth::Recip => self.neg(square),
+            Smooth::Sqrt => {
+                let half = self.number(0.5);
+                self.div(half, call)
+            }
+            // The lower power keeps the slope finite at zero. Few steps lead down to an exponent below 1.
+            Smooth::Power(exponent) if exponent.lo > 1.0 && exponent.hi < 8.0 => {
+                let lower = self.call(Smooth::Power(exponent - Interval::ONE), argument);
+                self.scale(exponent, lower)
+            }
+            Smooth::Power(exponent) => {
+                let ratio = self.div(call, argument);
+                self.scale(exponent, ratio)
+            }
+            Smooth::Exp => call,
+            Smooth::Log => self.call(Smooth::Recip, argument),
+            Smooth::Sin => self.call(Smooth::Cos, argument),
+            Smooth::Cos => {
+                let sine = self.call(Smooth::Sin, argument);
+                self.neg(sine)
+            }
+            Smooth::Tan => self.add(one, square),
+            Smooth::Atan => {
+                let sum = self.add(one, square);
+                self.call(Smooth::Recip, sum)
+            }
+            Smooth::Tanh => self.sub(one, square),
+        }
+    }
+
+    /// Which slots the outputs need.
+    pub(super) fn needed(&self, outputs: &[Slot], slopes: bool) -> Vec<bool> {
+        let mut needed = vec![false; self.ops.len()];
+        let mut pending = outputs.to_vec();
+        while let Some(slot) = pending.pop() {
+            if !std::mem::replace(&mut needed[slot], true) {
+                pending.extend(self.ops[slot].operands());
+                if let (true, Op::Call { slope, .. }) = (slopes, self.ops[slot]) {
+                    pending.push(slope);
+                }
+            }
+        }
+        needed
+    }
+
+    /// The tape of what the outputs need, with or without the slopes of its calls.
+    pub fn finish(&self, outputs: &[Slot], slopes: bool) -> Tape {
+        let needed = self.needed(outputs, slopes);
+        let mut count = 0;
+        let place = |&needed: &bool| {
+            count += usize::from(needed);
+            count.saturating_sub(1)
+        };
+        let moved: Vec<Slot> = needed.iter().map(place).collect();
+        let kept = self.ops.iter().zip(&needed).filter(|(_, needed)| **needed);
+        let relink = |(op, _): (&Op, _)| {
+            op.map_slots(
+                |slot| moved[slot],
+                |slope| if slopes { moved[slope] } else { 0 },
+            )
+        };
+        Tape {
+            ops: kept.map(relink).collect(),
+            outputs: outputs.iter().map(|&slot| moved[slot]).collect(),
+        }
+    }
+}

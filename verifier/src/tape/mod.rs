@@ -1,0 +1,183 @@
+//! Expressions as flat lists of operations, compiled once and evaluated without allocation.
+
+mod builder;
+mod derive;
+mod lower;
+
+pub use builder::Builder;
+pub use lower::{Inputs, Lowering};
+
+use crate::numerics::{Ball, Interval, Isa, Lanes, Smooth};
+
+/// The place of an operation on its tape.
+pub type Slot = usize;
+
+/// Operands come before the operation, except that a `slope` may come after.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Op {
+    /// The same constant in both kinds of arithmetic.
+    Const(Interval, Ball<f64>),
+    Var(usize),
+    Neg(Slot),
+    Add(Slot, Slot),
+    Sub(Slot, Slot),
+    Mul(Slot, Slot),
+    Square(Slot),
+    Abs(Slot),
+    Max(Slot, Slot),
+    /// As [`Interval::step`]. Only derivatives hold it.
+    Step(Slot),
+    Call {
+        function: Smooth,
+        argument: Slot,
+        /// The function's derivative at the argument, on tapes that keep slopes.
+        slope: Slot,
+        /// Whether the argument's form rules out a negative value.
+        floor: bool,
+    },
+}
+
+impl Op {
+    /// The same operation on other slots.
+    fn map_slots(
+        self,
+        mut operand: impl FnMut(Slot) -> Slot,
+        slope_to: impl FnOnce(Slot) -> Slot,
+    ) -> Op {
+        match self {
+            Op::Const(..) | Op::Var(_) => self,
+            Op::Neg(a) => Op::Neg(operand(a)),
+            Op::Add(a, b) => Op::Add(operand(a), operand(b)),
+            Op::Sub(a, b) => Op::Sub(operand(a), operand(b)),
+            Op::Mul(a, b) => Op::Mul(operand(a), operand(b)),
+            Op::Square(a) => Op::Square(operand(a)),
+            Op::Abs(a) => Op::Abs(operand(a)),
+            Op::Max(a, b) => Op::Max(operand(a), operand(b)),
+            Op::Step(a) => Op::Step(operand(a)),
+            Op::Call {
+                function,
+                argument,
+                slope,
+                floor,
+            } => Op::Call {
+                function,
+                argument: operand(argument),
+                slope: slope_to(slope),
+                floor,
+            },
+        }
+    }
+
+    pub fn operands(self) -> impl Iterator<Item = Slot> {
+        let (mut found, mut count) = ([0; 2], 0);
+        let collect = |slot| {
+            found[count] = slot;
+            count += 1;
+            slot
+        };
+        self.map_slots(collect, |slope| slope);
+        found.into_iter().take(count)
+    }
+
+    pub fn interval(self, variables: &[Interval], value: impl Fn(Slot) -> Interval) -> Interval {
+        match self {
+            Op::Const(constant, _) => constant,
+            Op::Var(index) => variables[index],
+            Op::Neg(a) => -value(a),
+            Op::Add(a, b) => value(a) + value(b),
+            Op::Sub(a, b) => value(a) - value(b),
+            Op::Mul(a, b) => value(a) * value(b),
+            Op::Square(a) => value(a).square(),
+            Op::Abs(a) => value(a).abs(),
+            Op::Max(a, b) => value(a).max(value(b)),
+            Op::Step(a) => value(a).step(),
+            Op::Call {
+                function, argument, ..
+            } => function.value(value(argument)),
+        }
+    }
+
+    #[inline(always)]
+    pub fn ball<L: Lanes>(&self, variables: &[Ball<L>], values: &[Ball<L>]) -> Ball<L> {
+        match *self {
+            Op::Const(_, constant) => Ball::splat(constant),
+            Op::Var(index) => variables[index],
+            Op::Neg(a) => -values[a],
+            Op::Add(a, b) => values[a] + values[b],
+            Op::Sub(a, b) => values[a] - values[b],
+            Op::Mul(a, b) => values[a] * values[b],
+            Op::Square(a) => values[a].square(),
+            Op::Abs(a) => values[a].abs(),
+            Op::Max(a, b) => values[a].max(values[b]),
+            Op::Step(a) => values[a].step(),
+            Op::Call {
+                function,
+                argument,
+                floor,
+                ..
+            } => values[argument].apply(function, floor),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Tape {
+    pub ops: Vec<Op>,
+    pub outputs: Vec<Slot>,
+}
+
+impl Tape {
+    /// Fills `values` with an enclosure of each slot.
+    pub fn intervals(&self, variables: &[Interval], values: &mut Vec<Interval>) {
+        values.clear();
+        for op in &self.ops {
+            let value = op.interval(variables, |slot| values[slot]);
+            values.push(value);
+        }
+    }
+
+    /// An enclosure of each output.
+    pub fn evaluate(&self, variables: &[Interval]) -> Vec<Interval> {
+        let mut values = Vec::with_capacity(self.ops.len());
+        self.intervals(variables, &mut values);
+        self.outputs.iter().map(|&slot| values[slot]).collect()
+    }
+
+    /// Fills the start of `values` with an enclosure of each slot.
+    #[inline(never)]
+    pub fn balls<L: Lanes>(&self, isa: Isa, variables: &[Ball<L>], values: &mut [Ball<L>]) {
+        isa.run::<L, _>(
+            #[inline(always)]
+            || {
+                for (slot, op) in self.ops.iter().enumerate() {
+                    values[slot] = op.ball(variables, values);
+                }
+            },
+        );
+    }
+
+    /// The work of one evaluation in one lane.
+    pub fn work(&self) -> u64 {
+        let is_library_call =
+            |op: &&Op| matches!(op, Op::Call { function, .. } if *function != Smooth::Recip);
+        (self.ops.len() + 40 * self.ops.iter().filter(is_library_call).count()) as u64
+    }
+}
+
+/// Some functions and their first derivatives.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Jacobian {
+    /// Its outputs are the functions' values.
+    pub tape: Tape,
+    /// The derivatives that are not zero by their form, row by row.
+    pub entries: Vec<Entry>,
+    /// Whether the functions are defined everywhere and every derivative is constant.
+    pub affine: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Entry {
+    pub row: usize,
+    pub variable: usize,
+    pub slot: Slot,
+}

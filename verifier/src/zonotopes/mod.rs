@@ -1,0 +1,20 @@
+//! Proofs by carrying sets forward, for loops with too many states or too short a period for a grid.
+//!
+//! A set of starts is a zonotope. It is followed through every allowed miss pattern of a block of
+//! periods, a tree of zonotopes that are all checked for safety. At the end of the block the leaves
+//! are joined, and the next block begins. Once the sets have settled they are widened a little; if a
+//! later block ends inside that widened set, every block after it does too, and the proof is complete.
+
+mod anchor;
+mod branch;
+mod frame;
+mod generators;
+mod join;
+mod prover;
+mod reach;
+mod scheme;
+mod zonotope;
+
+pub use join::Joiner;
+pub use prover::ZonotopeProver;
+pub use zonotope::Zonotope;

@@ -1,0 +1,284 @@
+//! Choosing what to try next: a smaller piece of the initial set, or a costlier scheme.
+
+use std::collections::VecDeque;
+
+use super::reach::{Failure, Reach};
+use super::scheme::Scheme;
+use crate::budget::{Budget, Halt};
+use crate::flow::Dynamics;
+use crate::numerics::{Extent, Interval, Real};
+use crate::prover::{Problem, Prover, Setback, Standing};
+use crate::runs::Hint;
+use crate::starts::{inner, outer};
+use crate::{Block, Bound, Cause, Proof};
+
+/// The work allowed for an attempt at the first level. It doubles with each level, and once more
+/// whenever an attempt runs out.
+const FIRST_ALLOWANCE: u64 = 150_000_000;
+const MAX_DEPTH: usize = 60;
+
+/// A box of states and parameters that is not proved yet.
+#[derive(Clone)]
+struct Piece {
+    ranges: Vec<Extent>,
+    level: usize,
+    /// How often it was split, and how often since its level last rose.
+    depth: usize,
+    splits_at_level: usize,
+}
+
+impl Piece {
+    fn raised(&self) -> Piece {
+        Piece {
+            level: self.level + 1,
+            splits_at_level: 0,
+            ..self.clone()
+        }
+    }
+}
+
+pub struct ZonotopeProver<'a> {
+    problem: Problem<'a>,
+    /// By level, as far as they were needed.
+    schemes: Vec<(Scheme, Dynamics<'a>)>,
+    /// The safe starts of an affine loop with affine conditions form a convex set: for one pattern
+    /// and one disturbance, each later state is an affine function of the start. So two opposite
+    /// faces stand for the box between them.
+    convex: bool,
+    allowance: u64,
+    open: VecDeque<Piece>,
+    proved: Vec<Vec<Extent>>,
+    /// The highest level that proved anything.
+    useful_level: usize,
+    setback: Option<Setback>,
+}
+
+impl<'a> ZonotopeProver<'a> {
+    pub fn new(problem: Problem<'a>) -> Self {
+        let mut prover = ZonotopeProver {
+            problem,
+            schemes: Vec::new(),
+            convex: problem.system.is_affine() && problem.system.conditions.affine,
+            allowance: FIRST_ALLOWANCE,
+            open: VecDeque::new(),
+            proved: Vec::new(),
+            useful_level: 0,
+            setback: None,
+        };
+        let whole = problem
+            .starts
+            .inside
+            .as_ref()
+            .map(|inside| prover.piece(inside));
+        prover.open.extend(whole);
+        prover
+    }
+
+    fn piece(&self, block: &[Extent]) -> Piece {
+        let system = self.problem.system;
+        Piece {
+            ranges: [block, &system.ranges[system.states..]].concat(),
+            level: 0,
+            depth: 0,
+            splits_at_level: 0,
+        }
+    }
+
+    /// Whether there is such a level.
+    fn prepare(&mut self, level: usize) -> bool {
+        while self.schemes.len() <= level {
+            let Some(scheme) = Scheme::new(self.problem.constraints, self.schemes.len()) else {
+                return false;
+            };
+            let dynamics = Dynamics::new(self.problem.system, scheme.precision, self.problem.isa);
+            self.schemes.push((scheme, dynamics));
+        }
+        true
+    }
+
+    /// The level must be prepared.
+    fn attempt(
+        &self,
+        ranges: &[Extent],
+        level: usize,
+        budget: Budget,
+    ) -> Result<Result<(), Failure>, Halt> {
+        let system = self.problem.system;
+        let mut start = outer(ranges);
+        budget.charge(20_000)?;
+        if let Some(condition) = system.doubtful_condition(&start) {
+            return Ok(Err(Failure {
+                cause: Cause::MayCross(Bound::Condition(condition)),
+                near: start[..system.states]
+                    .iter()
+                    .map(|range| range.mid())
+                    .collect(),
+                misses: Vec::new(),
+                worst_side: vec![1.0; ranges.len()],
+                influence: start
+                    .iter()
+                    .zip(&system.scales)
+                    .map(|(range, scale)| range.radius() / scale)
+                    .collect(),
+            }));
+        }
+        start.resize(system.axes(), Interval::ZERO);
+        let (scheme, dynamics) = &self.schemes[level];
+        Reach::attempt(dynamics, scheme, &start, budget)
+    }
+
+    /// The two parts of a piece along the axis that matters most, the worse first, unless it is a point.
+    fn split(&self, piece: &Piece, failure: &Failure) -> Option<[Piece; 2]> {
+        let divisible = |&axis: &usize| {
+            let [low, high] = piece.ranges[axis].inner();
+            high - low > 1e-9 * self.problem.system.scales[axis]
+        };
+        let axis = (0..piece.ranges.len())
+            .filter(divisible)
+            .max_by(|&a, &b| failure.influence[a].total_cmp(&failure.influence[b]))?;
+        let Extent { low, high } = &piece.ranges[axis];
+        let middle = Real::double(piece.ranges[axis].outer().mid());
+        let parts = if self.convex {
+            [[low, low], [high, high]]
+        } else {
+            [[low, &middle], [&middle, high]]
+        };
+        let mut parts = parts.map(|[low, high]| {
+            let mut part = Piece {
+                depth: piece.depth + 1,
+                splits_at_level: piece.splits_at_level + 1,
+                ..piece.clone()
+            };
+            part.ranges[axis] = Extent {
+                low: low.clone(),
+                high: high.clone(),
+            };
+            part
+        });
+        if failure.worst_side[axis] > 0.0 {
+            parts.reverse();
+        }
+        (piece.depth < MAX_DEPTH).then_some(parts)
+    }
+
+    /// Works on one piece, whose level is prepared, and returns those that replace it.
+    fn work_on(&mut self, piece: &Piece, budget: Budget) -> Result<Vec<Piece>, Halt> {
+        let Err(failure) = self.attempt(&piece.ranges, piece.level, budget)? else {
+            self.useful_level = self.useful_level.max(piece.level);
+            return Ok(Vec::new());
+        };
+        let end = |(range, &side): (&Extent, &f64)| {
+            if side < 0.0 {
+                range.low.clone()
+            } else {
+                range.high.clone()
+            }
+        };
+        let corner: Vec<Extent> = piece
+            .ranges
+            .iter()
+            .zip(&failure.worst_side)
+            .map(end)
+            .map(|end| Extent {
+                low: end.clone(),
+                high: end,
+            })
+            .collect();
+        let start = corner[..self.problem.system.states]
+            .iter()
+            .map(|range| range.low.nearest())
+            .collect();
+        let hint = Some(Hint {
+            start,
+            misses: failure.misses.clone(),
+        });
+        self.setback = Some(Setback {
+            cause: failure.cause,
+            near: Some(failure.near.clone()),
+            hint,
+        });
+        let Some(parts) = self.split(piece, &failure) else {
+            return Ok(vec![piece.raised()]);
+        };
+        // Splitting is no use if the scheme fails even from the worst corner alone.
+        let probe = piece.splits_at_level.is_multiple_of(piece.ranges.len());
+        if probe && self.attempt(&corner, piece.level, budget)?.is_err() {
+            return Ok(vec![piece.raised()]);
+        }
+        Ok(parts.into())
+    }
+
+    /// The states of the proved pieces that span all the parameters.
+    fn whole_pieces(&self) -> impl Iterator<Item = &[Extent]> {
+        let system = self.problem.system;
+        let pieces = self
+            .proved
+            .iter()
+            .map(|piece| piece.split_at(system.states));
+        pieces
+            .filter(|(_, parameters)| *parameters == &system.ranges[system.states..])
+            .map(|(states, _)| states)
+    }
+}
+
+impl Prover for ZonotopeProver<'_> {
+    fn stage(&self) -> &'static str {
+        "following zonotopes"
+    }
+
+    fn step(&mut self, budget: Budget) -> Result<Standing, Halt> {
+        let spent = budget.spent();
+        let Some(piece) = self
+            .open
+            .front()
+            .cloned()
+            .filter(|piece| self.prepare(piece.level))
+        else {
+            return Ok(Standing::Stuck);
+        };
+        let allowance = self.allowance << piece.level;
+        match self.work_on(&piece, budget.at_most(allowance)) {
+            Ok(parts) => {
+                self.open.pop_front();
+                if parts.is_empty() {
+                    self.proved.push(piece.ranges);
+                }
+                self.open.extend(parts);
+            }
+            // Either the dynamics are slow, or this scheme never settles; the next does better at both.
+            Err(Halt::Spent) if budget.left() > 0 => {
+                self.setback.get_or_insert(Cause::Unsettled.into());
+                self.allowance = (2 * self.allowance).min(1 << 50);
+                self.open[0] = piece.raised();
+                return Ok(Standing::Open(4 * allowance));
+            }
+            Err(halt) => return Err(halt),
+        }
+        Ok(if self.open.is_empty() {
+            Standing::Proved(Proof::Zonotopes)
+        } else {
+            Standing::Open(budget.spent() - spent)
+        })
+    }
+
+    fn setback(&self) -> Option<&Setback> {
+        self.setback.as_ref()
+    }
+
+    fn share(&self) -> f64 {
+        self.whole_pieces()
+            .map(|piece| self.problem.starts.share(&outer(piece)))
+            .sum()
+    }
+
+    fn region(&self) -> Vec<Block> {
+        self.whole_pieces().filter_map(inner).collect()
+    }
+
+    fn proves(&mut self, block: &[Extent], budget: Budget) -> bool {
+        let (ranges, budget) = (self.piece(block).ranges, budget.at_most(budget.left() / 4));
+        (0..=self.useful_level.max(1)).any(|level| {
+            self.prepare(level) && matches!(self.attempt(&ranges, level, budget), Ok(Ok(())))
+        })
+    }
+}

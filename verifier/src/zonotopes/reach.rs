@@ -1,0 +1,287 @@
+//! Following one box of starts until it breaks the safe set or returns inside itself.
+
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+
+use super::anchor::Anchor;
+use super::branch::{Branch, Worker};
+use super::join::Joiner;
+use super::scheme::Scheme;
+use super::zonotope::Zonotope;
+use crate::budget::{Budget, Halt};
+use crate::flow::Dynamics;
+use crate::numerics::{Interval, Lanes, Wide};
+use crate::system::Event;
+use crate::{Bound, Cause};
+
+/// The share of its largest extent by which a settled set is widened, at precision 1.
+const WIDENING: f64 = 0.02;
+const MAX_ANCHORS: usize = 3;
+/// Less work than this in one period is not worth waking threads for.
+const PARALLEL_WORK: u64 = 300_000;
+/// The most memory for the zonotopes of one period.
+const MAX_BYTES: usize = 150 << 20;
+
+/// How an attempt failed.
+pub struct Failure {
+    pub cause: Cause,
+    pub near: Vec<f64>,
+    /// The misses of the last block, which are only part of the pattern.
+    pub misses: Vec<usize>,
+    /// For each axis, the side of the starting box that pushes towards the bound: -1 or 1.
+    pub worst_side: Vec<f64>,
+    /// For each axis, how much its width at the start went on to matter.
+    pub influence: Vec<f64>,
+}
+
+pub struct Reach<'a> {
+    dynamics: &'a Dynamics<'a>,
+    scheme: &'a Scheme,
+    joiner: Joiner,
+    worker: Worker<'a>,
+    work_per_job: u64,
+    /// The start's centre, and the largest distance from it along each axis so far: the unit in
+    /// which sets are compared, as a safe range may be far wider than any run.
+    origin: Vec<f64>,
+    extents: Vec<f64>,
+    influence: Vec<f64>,
+}
+
+impl<'a> Reach<'a> {
+    /// Whether every run that starts safe in `start`, a box on the axes, stays safe for ever.
+    pub fn attempt(
+        dynamics: &'a Dynamics<'a>,
+        scheme: &'a Scheme,
+        start: &[Interval],
+        budget: Budget,
+    ) -> Result<Result<(), Failure>, Halt> {
+        let (system, isa) = (dynamics.system, dynamics.settings.isa);
+        let set = Zonotope::of_box(start, isa);
+        let constant = (0..start.len()).map(|axis| {
+            Event::BOTH
+                .into_iter()
+                .all(|event| system.is_frozen(event, axis))
+        });
+        let mut reach = Reach {
+            dynamics,
+            scheme,
+            joiner: Joiner::new(constant.collect(), scheme.precision, isa),
+            worker: Worker::new(dynamics),
+            work_per_job: 0,
+            origin: set.center.clone(),
+            extents: (0..start.len())
+                .map(|axis| 1e-7 * system.scales[axis] + set.radius[axis])
+                .collect(),
+            influence: vec![0.0; start.len()],
+        };
+        let mut branches = vec![Branch {
+            set,
+            state: 0,
+            misses: 0,
+        }];
+        let (mut checkpoint, mut earlier_hull) = (1, hull(&branches));
+        let mut anchors: Vec<Anchor> = Vec::new();
+        loop {
+            for period in 0..scheme.length {
+                branches = match reach.advance(&branches, period, budget)? {
+                    Ok(next) => next,
+                    Err(failure) => return Ok(Err(failure)),
+                };
+            }
+            budget.charge(
+                branches
+                    .iter()
+                    .map(|branch| 3 * branch.set.work())
+                    .sum::<u64>()
+                    + 40 * start.len().pow(3) as u64,
+            )?;
+            branches = reach.join(branches);
+            if anchors.iter().any(|anchor| {
+                branches
+                    .iter()
+                    .all(|branch| anchor.contains(branch, &reach.joiner, &reach.extents))
+            }) {
+                return Ok(Ok(()));
+            }
+            // Sets are compared at growing intervals, so that slow dynamics do not pass for settled.
+            if reach.joiner.block == checkpoint {
+                let (hull, slack) = (hull(&branches), reach.slack());
+                let drift = |axis: usize| {
+                    (hull[axis].lo - earlier_hull[axis].lo)
+                        .abs()
+                        .max((hull[axis].hi - earlier_hull[axis].hi).abs())
+                };
+                if (0..slack.len())
+                    .all(|axis| reach.joiner.constant[axis] || drift(axis) <= 2.0 * slack[axis])
+                {
+                    anchors.truncate(MAX_ANCHORS - 1);
+                    anchors.insert(0, Anchor::set(&mut branches, slack, &mut reach.joiner, isa));
+                }
+                (checkpoint, earlier_hull) = (checkpoint + 1 + checkpoint / 3, hull);
+            }
+        }
+    }
+
+    fn slack(&self) -> Vec<f64> {
+        let share = WIDENING / self.scheme.precision;
+        self.extents
+            .iter()
+            .zip(&self.joiner.constant)
+            .map(|(extent, &constant)| if constant { 0.0 } else { share * extent })
+            .collect()
+    }
+
+    /// Takes every branch one period on, with each event that its automaton state allows.
+    fn advance(
+        &mut self,
+        branches: &[Branch],
+        period: usize,
+        budget: Budget,
+    ) -> Result<Result<Vec<Branch>, Failure>, Halt> {
+        let set = &branches[branches.len() - 1].set;
+        if 2 * branches.len() * size_of::<Wide>() * (set.shared.chunks.len() + set.own.chunks.len())
+            > MAX_BYTES
+        {
+            return Err(Halt::Spent);
+        }
+        let allowed = Event::BOTH.map(|event| {
+            branches
+                .iter()
+                .filter_map(|branch| {
+                    Some((
+                        branch,
+                        self.scheme.automaton.next(branch.state, event.missed())?,
+                    ))
+                })
+                .collect::<Vec<_>>()
+        });
+        let jobs: Vec<_> = Event::BOTH
+            .into_iter()
+            .flat_map(|event| {
+                allowed[event as usize]
+                    .chunks(Wide::WIDTH)
+                    .map(move |parents| (event, parents))
+            })
+            .collect();
+        let (dynamics, constant) = (self.dynamics, &self.joiner.constant);
+        let run = |worker: &mut Worker<'a>, &(event, parents): &(Event, &[(&Branch, usize)])| {
+            worker.step(event, parents, period, constant, budget)
+        };
+        let results: Vec<_> = if self.work_per_job * (jobs.len() as u64) < PARALLEL_WORK {
+            jobs.iter().map(|job| run(&mut self.worker, job)).collect()
+        } else {
+            let share = jobs.len() / (2 * rayon::current_num_threads()) + 1;
+            jobs.par_iter()
+                .with_min_len(share)
+                .map_init(|| Worker::new(dynamics), run)
+                .collect()
+        };
+        let work: u64 = results.iter().map(|(_, work)| work).sum();
+        self.work_per_job = work / jobs.len() as u64;
+        budget.charge(work)?;
+        let mut next = Vec::with_capacity(allowed[0].len() + allowed[1].len());
+        for (child, verdict) in results.into_iter().flat_map(|(children, _)| children) {
+            for (axis, extent) in self.extents.iter_mut().enumerate() {
+                *extent = extent.max(
+                    (child.set.center[axis] - self.origin[axis]).abs() + child.set.radius[axis],
+                );
+            }
+            if let Err(cause) = verdict {
+                return Ok(Err(self.failure(&child, cause)));
+            }
+            next.push(child);
+        }
+        Ok(Ok(next))
+    }
+
+    fn failure(&mut self, branch: &Branch, cause: Cause) -> Failure {
+        let set = &branch.set;
+        let mut near = set.center[..self.dynamics.system.states].to_vec();
+        let mut worst_side = vec![1.0; self.origin.len()];
+        if let Cause::MayCross(bound @ (Bound::Low(state) | Bound::High(state))) = cause {
+            let sign = if bound == Bound::Low(state) {
+                -1.0
+            } else {
+                1.0
+            };
+            for place in 0..set.shared.count {
+                let side = sign * set.shared.get(place, state).signum();
+                near.iter_mut()
+                    .enumerate()
+                    .for_each(|(row, value)| *value += side * set.shared.get(place, row));
+                if let Some(tag) = self.joiner.tags.get(place).filter(|tag| tag.block == 0) {
+                    worst_side[tag.index] = side;
+                }
+            }
+        }
+        self.note_influence(set);
+        let first = self.joiner.block * self.scheme.length;
+        let misses = (0..self.scheme.length)
+            .filter(|period| branch.misses >> period & 1 == 1)
+            .map(|period| first + period)
+            .collect();
+        Failure {
+            cause,
+            near,
+            misses,
+            worst_side,
+            influence: self.influence.clone(),
+        }
+    }
+
+    fn note_influence(&mut self, set: &Zonotope) {
+        for (place, tag) in self
+            .joiner
+            .tags
+            .iter()
+            .enumerate()
+            .take_while(|(_, tag)| tag.block == 0)
+        {
+            self.influence[tag.index] += self
+                .extents
+                .iter()
+                .enumerate()
+                .map(|(row, extent)| set.shared.get(place, row).abs() / extent)
+                .sum::<f64>();
+        }
+    }
+
+    fn join(&mut self, branches: Vec<Branch>) -> Vec<Branch> {
+        self.note_influence(&branches[0].set);
+        let mut groups: BTreeMap<usize, Vec<Zonotope>> = BTreeMap::new();
+        for branch in branches {
+            groups
+                .entry(if self.scheme.remembers {
+                    branch.state
+                } else {
+                    0
+                })
+                .or_default()
+                .push(branch.set);
+        }
+        let (states, groups): (Vec<usize>, Vec<_>) = groups.into_iter().unzip();
+        let sets = self.joiner.join(groups, &self.extents);
+        states
+            .into_iter()
+            .zip(sets)
+            .map(|(state, set)| Branch {
+                set,
+                state,
+                misses: 0,
+            })
+            .collect()
+    }
+}
+
+fn hull(branches: &[Branch]) -> Vec<Interval> {
+    let along = |axis| {
+        branches
+            .iter()
+            .map(|branch| branch.set.range(axis).interval(0))
+            .reduce(Interval::hull)
+    };
+    (0..branches[0].set.center.len())
+        .filter_map(along)
+        .collect()
+}
