@@ -113,7 +113,7 @@ pub fn horizontal(canvas: &mut Canvas, scale: Scale, name: &str) {
 pub fn vertical(canvas: &mut Canvas, scale: Scale, name: &str) {
     let [bottom, top] = scale.pixels;
     let mut marks = format!("M{LEFT} {bottom}V{top}");
-    let mut widest = 4;
+    let mut widest = 5;
     for (y, label) in scale.ticks(((bottom - top) / 10.0).max(18.0)) {
         marks += &format!("M{LEFT} {y:.1}h-5");
         canvas.text([LEFT - 8.0, y + 4.5], "end", &label, Ink::Faint);
@@ -121,7 +121,12 @@ pub fn vertical(canvas: &mut Canvas, scale: Scale, name: &str) {
     }
     canvas.path(&marks, Paint::Line(Ink::Faint, 1.0));
     let x = (LEFT - 18.0 - CHARACTER * widest as f64).max(14.0);
-    canvas.upright_text([x, (bottom + top) / 2.0], name);
+    let y = (bottom + top) / 2.0;
+    if CHARACTER * name.chars().count() as f64 <= x - 4.0 {
+        canvas.text([x, y + 4.5], "end", name, Ink::Text);
+    } else {
+        canvas.sideways_text([x, y], name);
+    }
 }
 
 #[cfg(test)]

@@ -51,7 +51,7 @@ const PALETTE: [[&str; 2]; 11] = [
     ["#8fc1ec", "#2f679c"],
     ["#5b2a9d", "#dcc2ff"],
     ["#d45f00", "#ffa24d"],
-    ["#fde0c2", "#5a3b1c"],
+    ["#fde6cf", "#46301a"],
     ["#cf1730", "#ff6b7a"],
 ];
 
@@ -126,7 +126,7 @@ impl Canvas {
     }
 
     /// Text that reads upwards, centred on a point.
-    pub fn upright_text(&mut self, [x, y]: [f64; 2], text: &str) {
+    pub fn sideways_text(&mut self, [x, y]: [f64; 2], text: &str) {
         let style = format!(r#"text-anchor="middle" transform="rotate(-90 {x:.1} {y:.1})""#);
         self.styled_text([x, y], text, Ink::Text, &style);
     }

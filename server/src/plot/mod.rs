@@ -12,7 +12,9 @@ mod shapes;
 mod timeline;
 
 use saw_grammar::{Check, Model, Range};
-use saw_verifier::{Counterexample, Outcome, Run, RunPoint, Verdict, constant_value, simulate};
+use saw_verifier::{
+    Bound, Counterexample, Outcome, Run, RunPoint, Verdict, constant_value, simulate,
+};
 
 use crate::wording::{self, Subject};
 use canvas::Canvas;
@@ -59,7 +61,7 @@ pub fn run(subject: &Subject, run: Run, theme: Theme) -> String {
         None => "a run that stays in the safe set".to_owned(),
     };
     let trace = Trace {
-        exit: run.exit.map(|(index, _)| index),
+        exit: run.exit,
         points: run.points,
     };
     over_time(subject.model, &trace, title, theme)
@@ -77,8 +79,8 @@ fn over_time(model: &Model, trace: &Trace, mut title: String, theme: Theme) -> S
 /// A run to draw.
 struct Trace {
     points: Vec<RunPoint>,
-    /// The point that is marked as outside the safe set.
-    exit: Option<usize>,
+    /// The point that is marked as outside the safe set, and what it breaks.
+    exit: Option<(usize, Bound)>,
 }
 
 impl Trace {
@@ -91,7 +93,7 @@ impl Trace {
             (end.time, end.state) = (run.time, run.state.clone());
             points.push(end);
         }
-        let exit = points.len().checked_sub(1);
+        let exit = points.len().checked_sub(1).map(|last| (last, run.bound));
         Trace { points, exit }
     }
 }

@@ -1,6 +1,7 @@
 //! A run over time: a panel for each state and each input.
 
 use saw_grammar::Model;
+use saw_verifier::Bound;
 
 use super::axes::{self, Scale, extent};
 use super::canvas::{Canvas, Ink, LEFT, Paint, RIGHT, Symbol};
@@ -31,7 +32,12 @@ pub fn draw(canvas: &mut Canvas, model: &Model, trace: &Trace) {
         let line = shapes::graph(&line.collect::<Vec<_>>());
         canvas.clipped(time.pixels, rows, |canvas| canvas.path(&line, RUN));
         axes::vertical(canvas, scale, &state.name);
-        if let Some(exit) = trace.exit.map(|exit| &points[exit]) {
+        let is_to_blame = |bound| match bound {
+            Bound::Low(state) | Bound::High(state) => state == index,
+            Bound::Condition(_) => true,
+        };
+        if let Some((exit, _)) = trace.exit.filter(|&(_, bound)| is_to_blame(bound)) {
+            let exit = &points[exit];
             let at = [time.at(exit.time), scale.within(exit.state[index])];
             canvas.symbol(at, Symbol::Cross);
             canvas.explain(Symbol::Cross, "outside the safe set");
