@@ -75,11 +75,12 @@ fn scenario_arguments(scenario: &Scenario) -> String {
 }
 
 /// Enough points per period for one to fall outside the safe set, however brief the excursion.
+/// A counterexample's instant is a binary fraction of a period, so doubling comes to hit it.
 fn points_that_show(model: &Model, scenario: &Scenario, periods: usize) -> usize {
     let most = (MOST_POINTS / periods).max(1);
     let usual = DEFAULT_POINTS.min(most);
-    let finer = std::iter::successors(Some(usual), |points| Some(points * 10));
-    let mut affordable = finer.take_while(|&points| points <= most / 10);
+    let finer = std::iter::successors(Some(usual), |points| Some(points * 2));
+    let mut affordable = finer.take_while(|&points| points <= most / 4);
     let shows = |&points: &usize| simulate(model, scenario, periods, points).exit.is_some();
     affordable.find(shows).unwrap_or(usual)
 }
