@@ -1,5 +1,6 @@
 //! Where a document stands with the verifier.
 
+use saw_grammar::Check;
 use saw_verifier::Outcome;
 use serde::{Deserialize, Serialize};
 use tower_lsp::lsp_types::Url;
@@ -99,6 +100,7 @@ pub struct Status {
     pub state: String,
     pub summary: String,
     pub details: Vec<String>,
+    pub checked: Option<String>,
     pub seconds: Option<f64>,
 }
 
@@ -118,6 +120,10 @@ impl Status {
             details: details
                 .map(|detail| format!("{}: {}", detail.label, detail.text))
                 .collect(),
+            checked: standing.outcome().map(|outcome| match outcome.checked {
+                Check::Always => "always".into(),
+                Check::AtSamples => "samples".into(),
+            }),
             seconds: match standing {
                 Standing::Verdict { seconds, .. } => Some(seconds),
                 _ => None,

@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 use super::buffer::Buffer;
 
 /// Only turns a hang into a failure; no test is timed.
-const PATIENCE: Duration = Duration::from_secs(120);
+const PATIENCE: Duration = Duration::from_secs(60);
 
 pub struct Editor {
     pub process: Child,
@@ -127,7 +127,8 @@ impl Editor {
         let mut found = self.log.iter().find(|message| test(message)).cloned();
         while found.is_none() {
             let message = self.incoming.recv_timeout(deadline - Instant::now());
-            let message = message.unwrap_or_else(|error| panic!("{error} after {:#?}", self.log));
+            let message =
+                message.unwrap_or_else(|error| panic!("{error} after {}", json!(self.log)));
             if let (Some(method), Some(_)) = (message["method"].as_str(), message.get("id")) {
                 match method {
                     _ if self.withheld == Some(method) => {}

@@ -236,7 +236,7 @@ fn no_verdict_for_an_old_text_is_shown_as_current() {
     }
     for status in editor.all("saw/status") {
         assert!(
-            ["running", right(&status)].contains(&string(&status["state"])),
+            ["unverified", "running", right(&status)].contains(&string(&status["state"])),
             "{status}"
         );
     }

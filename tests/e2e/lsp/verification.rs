@@ -224,4 +224,5 @@ fn a_verdict_at_samples_says_so_everywhere() {
     assert_says(string(&editor.verdict(&buffer)["message"]), &["sampl"]);
     let lenses = editor.request("textDocument/codeLens", buffer.params());
     assert_says(string(&lenses[0]["command"]["title"]), &["safe at samples"]);
+    assert_eq!(editor.reaches(&buffer, "safe")["checked"], "samples");
 }
