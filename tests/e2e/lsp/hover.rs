@@ -107,9 +107,10 @@ fn keywords_and_functions_are_explained_and_comments_are_not() {
     let (mut editor, buffer) = editing(&format!(
         "{CART}ON MISS hold\nlet a = clamp(x, 0, pi) # x\n"
     ));
+    assert_says(&editor.hover(&buffer, "ON MI|SS"), &["as they were"]);
     assert_says(
-        &editor.hover(&buffer, "ON MI|SS"),
-        &["on miss hold", "as they were"],
+        &editor.hover(&buffer, "per|iod"),
+        &["For example: `period 20 ms`", "0.2 s: 5 Hz"],
     );
     assert_says(&editor.hover(&buffer, "cla|mp"), &["clamp(x, low, high)"]);
     assert_says(&editor.hover(&buffer, "0, p|i"), &["3.14159"]);

@@ -46,7 +46,11 @@ fn word(snapshot: &Snapshot, token: Token, statement: Option<Statement>) -> Opti
         TokenKind::Symbol(index) => symbol(snapshot, snapshot.outline().symbols.get(index)?),
         TokenKind::Function | TokenKind::Pi => {
             let mut entries = FUNCTIONS.iter().chain(CONSTANTS);
-            entry(entries.find(|entry| entry.name.eq_ignore_ascii_case(written))?)
+            let entry = entries.find(|entry| entry.name.eq_ignore_ascii_case(written))?;
+            vec![
+                Block::Code("saw", entry.example.into()),
+                Block::Prose(entry.doc.into()),
+            ]
         }
         TokenKind::Keyword => keyword(snapshot, statement?)?,
         _ => return None,
@@ -55,13 +59,6 @@ fn word(snapshot: &Snapshot, token: Token, statement: Option<Statement>) -> Opti
         span: token.span,
         blocks,
     })
-}
-
-fn entry(entry: &Entry) -> Vec<Block> {
-    vec![
-        Block::Code("saw", entry.example.into()),
-        Block::Prose(entry.doc.into()),
-    ]
 }
 
 fn keyword(snapshot: &Snapshot, statement: Statement) -> Option<Vec<Block>> {
@@ -81,7 +78,11 @@ fn keyword(snapshot: &Snapshot, statement: Statement) -> Option<Vec<Block>> {
                 .is_some_and(|word| word.eq_ignore_ascii_case(fixed))
         })
     };
-    STATEMENTS.iter().find(starts_with).map(entry)
+    let form = STATEMENTS.iter().find(starts_with)?;
+    // In a block of code, the example would pass for a quotation of the model.
+    let example = (form.example != form.name).then(|| format!("For example: `{}`", form.example));
+    let paragraphs = [form.doc.to_owned()].into_iter().chain(example);
+    Some(paragraphs.map(Block::Prose).collect())
 }
 
 fn field(snapshot: &Snapshot, offset: usize) -> Option<Hover> {
