@@ -12,6 +12,17 @@ pub enum Encoding {
     Utf32,
 }
 
+impl Encoding {
+    /// The columns that a text takes up.
+    pub fn width(self, text: &str) -> u32 {
+        (match self {
+            Encoding::Utf8 => text.len(),
+            Encoding::Utf16 => text.encode_utf16().count(),
+            Encoding::Utf32 => text.chars().count(),
+        }) as u32
+    }
+}
+
 #[derive(Clone)]
 pub struct Text {
     rope: Rope,
@@ -97,6 +108,7 @@ mod tests {
             (Encoding::Utf32, 2),
         ] {
             let text = Text::new(source, encoding);
+            assert_eq!(encoding.width("θ😀"), column);
             assert_eq!(text.position(x), Position::new(2, column));
             assert_eq!(text.offset(Position::new(2, column)), x);
         }

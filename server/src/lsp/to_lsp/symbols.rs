@@ -3,7 +3,7 @@
 use saw_grammar::SymbolKind::{Constant, Disturbance, Input, Let, Parameter, State};
 use saw_grammar::{Span, Symbol, Token, TokenKind};
 use tower_lsp::lsp_types::{
-    CompletionItemKind, DocumentSymbol, DocumentSymbolResponse, Position, SemanticToken,
+    CompletionItemKind, DocumentSymbol, DocumentSymbolResponse, SemanticToken,
     SemanticTokenModifier, SemanticTokenType, SemanticTokens, SemanticTokensLegend,
     SymbolInformation, SymbolKind,
 };
@@ -103,17 +103,26 @@ impl ToLsp<'_> {
         let is_wanted = |token: &&Token| {
             part.is_none_or(|part| token.span.start < part.end && part.start < token.span.end)
         };
-        let mut previous = Position::default();
+        let (snapshot, encoding) = (self.snapshot, self.declared.encoding);
+        let (mut line, mut previous) = (0, 0);
         let data = tokens.filter(is_wanted).filter_map(|&token| {
             let (token_type, token_modifiers_bitset) = self.classify(token)?;
-            let range = self.range(token.span);
-            let before = std::mem::replace(&mut previous, range.start);
-            let delta_line = range.start.line - before.line;
+            let start = token.span.start;
+            let step = &snapshot.source[std::mem::replace(&mut previous, start)..start];
+            // A pasted polynomial has 100,000 tokens on one line: too many to look each one up.
+            let (delta_line, delta_start) = if step.contains(['\n', '\r']) {
+                let position = snapshot.text.position(start);
+                (
+                    position.line - std::mem::replace(&mut line, position.line),
+                    position.character,
+                )
+            } else {
+                (0, encoding.width(step))
+            };
             Some(SemanticToken {
                 delta_line,
-                delta_start: range.start.character
-                    - if delta_line == 0 { before.character } else { 0 },
-                length: range.end.character - range.start.character,
+                delta_start,
+                length: encoding.width(snapshot.slice(token.span)),
                 token_type: TYPES.iter().position(|known| *known == token_type)? as u32,
                 token_modifiers_bitset,
             })
