@@ -41,6 +41,11 @@ pub fn refusal(analysis: &Analysis, refusal: &Refusal) -> Diagnostic {
             grid.map(|statement| statement.span),
             "use fewer cells; plain `saw check` refines the grid only where it has to",
         ),
+        Refusal::TooManyVariables(_) => (
+            Code::Limit,
+            None,
+            "merge or fix some of the uncertain values",
+        ),
         Refusal::BadConstant(_) => (
             Code::UndefinedValue,
             None,

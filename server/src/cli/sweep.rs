@@ -8,7 +8,7 @@ use saw_grammar::Check;
 use saw_verifier::Verifier;
 use serde_json::json;
 
-use super::report::{JSON_VERSION, checked_name, microseconds};
+use super::report::{JSON_VERSION, microseconds};
 use super::session::Loaded;
 use super::settings::{MethodName, Misses, Settings};
 use super::terminal::{self, Stream};
@@ -56,10 +56,7 @@ pub fn run(args: &Args) -> Result<Status, Stop> {
     Stream::Out.write(match args.format {
         Format::Human => {
             let name = escape::line(&file.source.name());
-            let when = match checked {
-                Check::Always => "",
-                Check::AtSamples => " (checked at sampling instants only)",
-            };
+            let when = wording::caveat(checked);
             let table = wording::sweep_table(&rows);
             format!("{name}: misses tolerated in any window of periods{when}\n\n{table}")
         }
@@ -74,7 +71,7 @@ pub fn run(args: &Args) -> Result<Status, Stop> {
             let document = json!({
                 "version": JSON_VERSION,
                 "path": args.file.to_string_lossy(),
-                "checked": checked_name(checked),
+                "checked": wording::checked_name(checked),
                 "complete": complete,
                 "rows": rows.collect::<Vec<_>>(),
                 "seconds": microseconds(started.elapsed().as_secs_f64()),

@@ -1,6 +1,5 @@
 //! Where a document stands with the verifier.
 
-use saw_grammar::Check;
 use saw_verifier::Outcome;
 use serde::{Deserialize, Serialize};
 use tower_lsp::lsp_types::Url;
@@ -120,10 +119,9 @@ impl Status {
             details: details
                 .map(|detail| format!("{}: {}", detail.label, detail.text))
                 .collect(),
-            checked: standing.outcome().map(|outcome| match outcome.checked {
-                Check::Always => "always".into(),
-                Check::AtSamples => "samples".into(),
-            }),
+            checked: standing
+                .outcome()
+                .map(|outcome| wording::checked_name(outcome.checked).into()),
             seconds: match standing {
                 Standing::Verdict { seconds, .. } => Some(seconds),
                 _ => None,

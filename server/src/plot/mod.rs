@@ -11,7 +11,7 @@ mod sets;
 mod shapes;
 mod timeline;
 
-use saw_grammar::{Check, Model, Range};
+use saw_grammar::{Model, Range};
 use saw_verifier::{
     Bound, Counterexample, Outcome, Run, RunPoint, Verdict, constant_value, simulate,
 };
@@ -67,10 +67,8 @@ pub fn run(subject: &Subject, run: Run, theme: Theme) -> String {
     over_time(subject.model, &trace, title, theme)
 }
 
-fn over_time(model: &Model, trace: &Trace, mut title: String, theme: Theme) -> String {
-    if model.check == Check::AtSamples {
-        title += " (checked at sampling instants only)";
-    }
+fn over_time(model: &Model, trace: &Trace, title: String, theme: Theme) -> String {
+    let title = title + wording::caveat(model.check);
     let mut canvas = Canvas::new(theme, &title);
     timeline::draw(&mut canvas, model, trace);
     canvas.finish()

@@ -16,7 +16,7 @@ pub struct Layer<'a> {
 /// The plane, or the line, through one point along the states on the axes.
 pub struct Slice<'a> {
     axes: &'a [usize],
-    /// The counterexample's start, or else the middle of the initial set.
+    /// The middle of the proved box, or else of the initial set.
     pub through: Vec<f64>,
     /// The counterexample's parameters, or else the middle of their ranges.
     parameters: Vec<f64>,
@@ -25,12 +25,13 @@ pub struct Slice<'a> {
 impl<'a> Slice<'a> {
     pub fn new(model: &Model, outcome: &Outcome, axes: &'a [usize]) -> Self {
         let centre = |range| middle(ends(model, range));
-        let (through, parameters) = match &outcome.verdict {
-            Verdict::Unsafe(run) => (run.scenario.start.clone(), run.scenario.parameters.clone()),
-            _ => (
-                model.states.iter().map(|s| centre(s.initial)).collect(),
-                model.parameters.iter().map(|p| centre(p.range)).collect(),
-            ),
+        let through = match &outcome.proved_box {
+            Some(proved) => proved.iter().copied().map(middle).collect(),
+            None => model.states.iter().map(|s| centre(s.initial)).collect(),
+        };
+        let parameters = match &outcome.verdict {
+            Verdict::Unsafe(run) => run.scenario.parameters.clone(),
+            _ => model.parameters.iter().map(|p| centre(p.range)).collect(),
         };
         Slice {
             axes,

@@ -6,7 +6,7 @@ mod quantities;
 mod sweep;
 mod verdict;
 
-use saw_grammar::{MissConstraint, Model};
+use saw_grammar::{Check, MissConstraint, Model};
 
 pub use quantities::{block, count, duration, exact, number, rounded};
 pub use sweep::sweep_table;
@@ -19,6 +19,22 @@ pub struct Subject<'a> {
     pub model: &'a Model,
     /// Each of the model's further conditions, as written.
     pub conditions: Vec<String>,
+}
+
+/// When safety was checked, as JSON names it.
+pub fn checked_name(check: Check) -> &'static str {
+    match check {
+        Check::Always => "always",
+        Check::AtSamples => "samples",
+    }
+}
+
+/// What ends any statement about safety, so that one at samples is never taken for more.
+pub fn caveat(check: Check) -> &'static str {
+    match check {
+        Check::Always => "",
+        Check::AtSamples => " (checked at sampling instants only)",
+    }
 }
 
 /// A miss constraint, as in "at most 2 misses in any 5 periods".

@@ -31,7 +31,11 @@ pub fn rounded(value: f64, digits: usize) -> String {
 /// A number with enough digits to show on which side of `limit` it lies.
 pub fn beside(value: f64, limit: f64) -> String {
     let digits = (4..17).find(|&digits| rounded(value, digits) != rounded(limit, digits));
-    digits.map_or_else(|| exact(value), |digits| rounded(value, digits + 1))
+    match digits {
+        Some(4) => number(value),
+        Some(digits) => rounded(value, digits + 1),
+        None => exact(value),
+    }
 }
 
 /// A count with its noun, as in "1 period" and "2 periods".
@@ -102,7 +106,7 @@ mod tests {
     #[test]
     fn a_value_never_reads_as_its_limit() {
         assert_eq!(beside(1.000_000_5, 1.0), "1.0000005");
-        assert_eq!(beside(-4.751_234, -3.0), "-4.7512");
+        assert_eq!(beside(-4.751_234, -3.0), "-4.751");
     }
 
     #[test]

@@ -1,13 +1,13 @@
 //! What a verification found: one line, and the details under it.
 
-use saw_grammar::{Check, Model};
+use saw_grammar::{MissConstraint, Model, Uncertain};
 use saw_verifier::{
     Bound, Cause, Counterexample, Method, Obstacle, Options, Outcome, Proof, Signal, Verdict,
     constant_value,
 };
 
 use super::quantities::{beside, percent, point};
-use super::{Subject, block, constraint, count, exact, number, rounded, stretches};
+use super::{Subject, block, caveat, constraint, count, exact, number, rounded, stretches};
 
 /// Lists longer than this are cut short; the replay and the JSON have all of them.
 const LISTED: usize = 8;
@@ -52,10 +52,7 @@ pub fn reason(subject: &Subject, outcome: &Outcome) -> String {
         Verdict::Unsafe(run) => violation(subject, run),
         Verdict::Unknown(obstacle) => blockage(subject, obstacle),
     };
-    match outcome.checked {
-        Check::Always => finding,
-        Check::AtSamples => format!("{finding} (checked at sampling instants only)"),
-    }
+    finding + caveat(outcome.checked)
 }
 
 /// The facts behind the [`headline`], most useful first.
@@ -81,7 +78,7 @@ pub fn details(subject: &Subject, outcome: &Outcome, audience: Audience) -> Vec<
     facts.extend(cells(outcome).map(|cells| ("cells", cells)));
     facts.extend(proved_part(model, outcome));
     if let Verdict::Unknown(obstacle) = &outcome.verdict {
-        let ideas = advice(obstacle, outcome, audience).into_iter();
+        let ideas = advice(model, obstacle, outcome, audience).into_iter();
         facts.extend(ideas.map(|idea| ("try", idea)));
     }
     let details = facts.into_iter();
@@ -116,7 +113,7 @@ fn violation(subject: &Subject, run: &Counterexample) -> String {
     };
     let value = beside(run.state[state], constant_value(model, limit));
     let name = &model.states[state].name;
-    format!("a run breaks {broken} {when}, with {name} = {value}")
+    format!("a run has {name} = {value} {when}, which breaks {broken}")
 }
 
 fn blockage(subject: &Subject, obstacle: &Obstacle) -> String {
@@ -146,12 +143,24 @@ fn method(proof: Proof) -> &'static str {
 
 fn cells(outcome: &Outcome) -> Option<String> {
     let cells = outcome.cells.as_ref()?;
+    // Beside a verdict that came another way, the grid's count only puzzles, unless asked for.
+    let is_aside = !matches!(
+        outcome.verdict,
+        Verdict::Safe(Proof::Grid | Proof::Paper) | Verdict::Unknown(_)
+    );
+    if is_aside && outcome.region.is_none() {
+        return None;
+    }
     let mut text = format!("{} of {}", cells.safe, cells.total);
     if cells.per_state.len() > 1 {
         let sides: Vec<_> = cells.per_state.iter().map(u32::to_string).collect();
         text += &format!(" ({})", sides.join(" x "));
     }
-    text += " proved safe";
+    text += if is_aside {
+        " proved safe on the uniform grid alone"
+    } else {
+        " proved safe"
+    };
     if let Some(paper) = &outcome.paper {
         let (locally_safe, edges) = (paper.locally_safe, count(paper.edges, "edge"));
         text += &format!(", {locally_safe} locally safe, {edges}");
@@ -177,15 +186,27 @@ fn proved_part(model: &Model, outcome: &Outcome) -> Vec<(&'static str, String)> 
 fn story(model: &Model, run: &Counterexample) -> Vec<(&'static str, String)> {
     let scenario = &run.scenario;
     let mut facts = vec![("start", point(model, &scenario.start, exact))];
+    // An `[a, b]` in an expression has a made-up name, and is known by its range.
+    let with = |uncertain: &Uncertain, value: String| {
+        let ends = [uncertain.range.low, uncertain.range.high];
+        let [low, high] = ends.map(|end| number(constant_value(model, end)));
+        (
+            "with",
+            format!(
+                "{} = {value} (its range is [{low}, {high}])",
+                uncertain.name
+            ),
+        )
+    };
     for (parameter, &value) in model.parameters.iter().zip(&scenario.parameters) {
-        facts.push(("with", format!("{} = {}", parameter.name, exact(value))));
+        facts.push(with(parameter, exact(value)));
     }
     if run.periods == 0 {
         return facts;
     }
     for (disturbance, values) in model.disturbances.iter().zip(&scenario.disturbances) {
         let values = signal(values, constant_value(model, model.period));
-        facts.push(("with", format!("{} = {values}", disturbance.name)));
+        facts.push(with(disturbance, values));
     }
     facts.push(("misses", missed_periods(&scenario.misses)));
     let end = point(model, &run.state, number);
@@ -233,7 +254,12 @@ fn signal(signal: &Signal, period: f64) -> String {
     }
 }
 
-fn advice(obstacle: &Obstacle, outcome: &Outcome, audience: Audience) -> Vec<String> {
+fn advice(
+    model: &Model,
+    obstacle: &Obstacle,
+    outcome: &Outcome,
+    audience: Audience,
+) -> Vec<String> {
     let mut ideas = Vec::new();
     match (obstacle.cause, audience) {
         (Cause::Cancelled, _) => return vec!["verifying again".to_owned()],
@@ -259,13 +285,25 @@ fn advice(obstacle: &Obstacle, outcome: &Outcome, audience: Audience) -> Vec<Str
         }
         _ => {}
     }
-    let change = match obstacle.cause {
-        Cause::Integration => "ranges that keep clear of where the dynamics are undefined or huge",
-        Cause::Unsettled => "`saw simulate` over many periods, to look for a slow drift",
-        _ if outcome.proved_box.is_some() => "the initial set above, or fewer misses",
-        _ => "a smaller initial set, a wider safe set, or fewer misses",
+    let forbids_misses = |constraint: &MissConstraint| {
+        use MissConstraint::{AtMost, AtMostInARow};
+        matches!(
+            constraint,
+            AtMost { misses: 0, .. } | AtMostInARow { misses: 0 }
+        )
     };
-    ideas.push(change.to_owned());
+    let or_fewer = match model.constraints.iter().any(forbids_misses) {
+        true => "",
+        false => ", or fewer misses",
+    };
+    ideas.push(match obstacle.cause {
+        Cause::Integration => {
+            "ranges that keep clear of where the dynamics are undefined or huge".to_owned()
+        }
+        Cause::Unsettled => "`saw simulate` over many periods, to look for a slow drift".to_owned(),
+        _ if outcome.proved_box.is_some() => format!("the initial set above{or_fewer}"),
+        _ => format!("a smaller initial set or a wider safe set{or_fewer}"),
+    });
     ideas
 }
 

@@ -12,22 +12,74 @@ fn shown(text: &str, options: &str) -> String {
 
 #[test]
 fn a_proof_names_its_method() {
-    assert_snapshot!(shown(SAFE, "--no-refine"), @"");
+    assert_snapshot!(shown(SAFE, "--no-refine"), @r"
+    exit code 0
+    --- stdout
+    model.saw: safe: every run stays in the safe set
+          given  at most 1 miss in any 4 periods
+         method  a fixed point on a uniform grid
+          cells  24 of 40 proved safe
+
+    Checked 1 file in [time]: 1 safe.
+    --- stderr
+    ");
 }
 
 #[test]
 fn a_counterexample_is_told_in_words() {
-    assert_snapshot!(shown(&unsafe_model().replace("x in [-1, 1]", "x = 1"), "--at-samples"), @"");
+    assert_snapshot!(shown(&unsafe_model().replace("x in [-1, 1]", "x = 1"), "--at-samples"), @r"
+    exit code 1
+    --- stdout
+    model.saw: unsafe: a run has x = 2.718 at t = 1 s, which breaks x <= 2 (checked at sampling instants only)
+          given  at most 2 misses in any 4 periods
+         method  a counterexample, confirmed in interval arithmetic
+          start  x = 1
+         misses  periods 0 and 1, counted from 0
+            end  x = 2.718, in period 1
+         replay  saw simulate model.saw --at-samples --start 1 --miss-at 0,1 --periods 2
+
+    Checked 1 file in [time]: 1 unsafe.
+    --- stderr
+    ");
 }
 
 #[test]
 fn unknown_says_what_blocked_the_proof_and_what_to_try() {
-    assert_snapshot!(shown(&unsafe_model(), "--method paper"), @"");
+    assert_snapshot!(shown(&unsafe_model(), "--method paper"), @r"
+    exit code 3
+    --- stdout
+    model.saw: unknown: could not prove that x >= -2 holds (checked at sampling instants only)
+          given  at most 2 misses in any 4 periods
+         method  the paper's, which counts misses in separate blocks of periods
+           near  x = -1.65
+          cells  14 of 40 proved safe, 14 locally safe, 118 edges
+         proved  70% of the initial set
+      safe with  initial x in [-0.7, 0.7]
+            try  the default method, which refines and finds counterexamples
+            try  a finer `--grid`
+            try  the initial set above, or fewer misses
+
+    Checked 1 file in [time]: 1 unknown.
+    --- stderr
+    ");
 }
 
 #[test]
 fn an_error_shows_its_line() {
-    assert_snapshot!(shown(&broken_model(), ""), @"");
+    assert_snapshot!(shown(&broken_model(), ""), @r"
+    exit code 2
+    --- stdout
+    error[unknown-name]: unknown name `uu`
+     --> model.saw:3:10
+      |
+    3 | x' = x + uu
+      |          ^^
+      |
+      = help: did you mean `u`?
+
+    Checked 1 file in [time]: 1 with errors.
+    --- stderr
+    ");
 }
 
 #[test]
@@ -51,7 +103,7 @@ fn the_worst_result_decides_the_exit_code() {
         for format in ["human", "json", "sarif", "github", "junit"] {
             let ran = run(
                 &sandbox,
-                &format!("check {files} --no-refine --format {format}"),
+                &format!("check {files} {UNREFINED} --format {format}"),
             );
             assert_eq!((ran.code, ran.stderr.as_str()), (Some(code), ""), "{ran}");
         }
@@ -60,7 +112,7 @@ fn the_worst_result_decides_the_exit_code() {
 
 #[test]
 fn the_summary_counts_each_kind() {
-    let ran = run(&one_of_each(), "check . --no-refine");
+    let ran = run(&one_of_each(), &format!("check . {UNREFINED}"));
     let summary = "Checked 4 files in [time]: 1 safe, 1 unsafe, 1 unknown, 1 with errors.\n";
     assert!(timeless(&ran.stdout).ends_with(summary), "{ran}");
 }

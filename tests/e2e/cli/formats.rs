@@ -24,7 +24,7 @@ fn with_hostile_files() -> Sandbox {
 fn report(sandbox: &Sandbox, format: &str) -> Ran {
     run(
         sandbox,
-        &format!("check . missing.saw --no-refine --format {format}"),
+        &format!("check . missing.saw {UNREFINED} --format {format}"),
     )
 }
 
@@ -67,7 +67,13 @@ fn sarif_has_what_code_scanning_needs() {
         ])
         .to_string()
     });
-    assert_snapshot!(results.collect::<Vec<_>>().join("\n"), @"");
+    assert_snapshot!(results.collect::<Vec<_>>().join("\n"), @r#"
+    ["broken.saw","unknown-name","error",[3,10,3,12]]
+    ["coarse.saw","unknown","warning",[8,1,8,21]]
+    ["safe.saw","unused-constant","warning",[10,7,10,12]]
+    ["unsafe.saw","unsafe","error",[8,1,8,21]]
+    ["missing.saw","unreadable","error",[1,1,1,1]]
+    "#);
 }
 
 #[test]
@@ -101,7 +107,14 @@ fn a_sarif_fingerprint_survives_lines_added_above() {
 fn github_gets_a_command_for_each_finding() {
     let output = report(&one_of_each(), "github").stdout;
     let commands = output.lines().filter_map(|line| line.split("::").nth(1));
-    assert_snapshot!(commands.collect::<Vec<_>>().join("\n"), @"");
+    assert_snapshot!(commands.collect::<Vec<_>>().join("\n"), @r"
+    error title=saw (unknown-name),file=broken.saw,line=3,endLine=3,col=10,endColumn=12
+    warning title=saw (unknown),file=coarse.saw,line=8,endLine=8,col=1,endColumn=21
+    warning title=saw (unused-constant),file=safe.saw,line=10,endLine=10,col=7,endColumn=12
+    notice title=saw (safe),file=safe.saw,line=8,endLine=8,col=1,endColumn=21
+    error title=saw (unsafe),file=unsafe.saw,line=8,endLine=8,col=1,endColumn=21
+    error title=saw (unreadable),file=missing.saw,line=1,endLine=1,col=1,endColumn=1
+    ");
 }
 
 #[test]

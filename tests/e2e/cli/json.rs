@@ -21,8 +21,8 @@ fn every_kind_of_result_fits_the_schema() {
     }
     let mut output = String::new();
     for options in [
-        "--region",
-        "--no-refine --grid 1",
+        "--region --effort 0.05",
+        UNREFINED,
         "--method paper",
         "--timeout 0",
     ] {

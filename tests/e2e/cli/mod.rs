@@ -48,7 +48,10 @@ fn broken_model() -> String {
     SAFE.replace("x + u", "x + uu")
 }
 
-/// A model of each kind, for `--no-refine`.
+/// Options that leave the coarse model unknown, without a long search for a counterexample.
+const UNREFINED: &str = "--no-refine --effort 0.002";
+
+/// A model of each kind, under [`UNREFINED`].
 fn one_of_each() -> Sandbox {
     let sandbox = Sandbox::with("safe.saw", format!("{SAFE}const spare = 1\n"));
     sandbox.write("unsafe.saw", unsafe_model());

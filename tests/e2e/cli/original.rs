@@ -49,9 +49,8 @@ fn one_state_gets_its_safe_interval() {
 
 #[test]
 fn an_interval_does_not_claim_a_gap_in_the_region() {
-    // Runs settle at -1 or 1, except those near 0, which the condition forbids.
-    let text = "state x\nx' = x - x^3\nperiod 0.5\nmisses at most 0 in 1\ngrid 40\n\
-                safe x in [-2, 2]\nsafe x^2 >= 0.2\ninitial x = 1\n";
+    // A period takes `x` to 1.5, except from near 0, where it is thrown out of range.
+    let text = "1 1 40\nx u\nu\n1.5 - x + 3 * exp(-20 * x^2)\n1 0.1\n0 1\n-2 2\n1 1\n";
     let ran = figures(text);
     assert_eq!(
         ran.stdout.matches("Safe initial region").count(),

@@ -1,12 +1,11 @@
 //! Results as JSON, as docs/check.schema.json describes it.
 
-use saw_grammar::Check;
 use saw_verifier::{Bound, Cause, Counterexample, Obstacle, Outcome, Proof, Verdict};
 use serde_json::{Value, json};
 
 use super::{Answer, Report};
 use crate::cli::problem::Problem;
-use crate::wording::{self, Subject};
+use crate::wording::{self, Subject, checked_name};
 
 /// It changes only if a key is removed or changes its meaning.
 pub const VERSION: u32 = 1;
@@ -16,13 +15,6 @@ pub fn document(reports: &[Report]) -> String {
     let files: Vec<_> = reports.iter().map(file).collect();
     let files = files.join(",\n");
     format!("{{\"version\":{VERSION},\"files\":[\n{files}\n]}}\n")
-}
-
-pub fn checked_name(check: Check) -> &'static str {
-    match check {
-        Check::Always => "always",
-        Check::AtSamples => "samples",
-    }
 }
 
 /// Seconds, to the microsecond.

@@ -13,7 +13,7 @@ use super::Status;
 use super::position::Position;
 use super::session::Loaded;
 use crate::wording::{self, Detail, count, duration};
-pub use json::{VERSION as JSON_VERSION, checked_name, microseconds};
+pub use json::{VERSION as JSON_VERSION, microseconds};
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {

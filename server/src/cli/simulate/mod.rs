@@ -5,7 +5,7 @@ mod scenario;
 use std::path::PathBuf;
 
 use clap::{ValueHint, value_parser};
-use saw_grammar::{Check, Model};
+use saw_grammar::Model;
 use saw_verifier::{Run, Scenario, Verdict, Verifier, simulate};
 
 use super::session::Loaded;
@@ -119,9 +119,7 @@ fn ending(subject: &Subject, run: &Run, periods: usize) -> String {
             count(periods, "period")
         ),
     };
-    if subject.model.check == Check::AtSamples {
-        ending += " (checked at sampling instants only)";
-    }
+    ending += wording::caveat(subject.model.check);
     if run.failed {
         let time = time(run.points.len().saturating_sub(1));
         ending += &format!("; after t = {time} s it overflows or leaves a function's domain");
