@@ -84,7 +84,6 @@ pub fn saw(arguments: &str, name: &str) -> Measurement {
 }
 
 /// Measures one run of a command.
-#[expect(clippy::zombie_processes, reason = "wait4 reaps the child")]
 pub fn once(command: &mut Command) -> Measurement {
     command.stdin(Stdio::null());
     command.stdout(Stdio::piped()).stderr(Stdio::null());
