@@ -30,7 +30,7 @@ impl Line {
         self.code.is_empty() && self.comment.is_none()
     }
 
-    /// The width of its code, if it has a comment to align with those around it.
+    /// The width of its code, if it has a comment to align with the others of its paragraph.
     fn aligned_width(&self) -> Option<usize> {
         self.comment.as_ref()?;
         let width = self.code.chars().count();
@@ -51,15 +51,13 @@ pub(crate) fn print(text: &str, tree: &Tree, model: &Model, spelling: Spelling) 
 
     let newline = line_end(text);
     let mut printed = String::with_capacity(text.len());
-    let aligned =
-        |above: &Line, line: &Line| above.aligned_width().and(line.aligned_width()).is_some();
-    for group in lines[start..].chunk_by(aligned) {
-        let width = group
+    for paragraph in lines[start..].split_inclusive(Line::is_blank) {
+        let width = paragraph
             .iter()
             .filter_map(Line::aligned_width)
             .max()
             .unwrap_or(0);
-        for Line { code, comment } in group {
+        for Line { code, comment } in paragraph {
             match comment {
                 Some(comment) if code.trim().is_empty() => printed += &format!("{code}{comment}"),
                 Some(comment) => printed += &format!("{code:width$}  {comment}"),
