@@ -91,6 +91,8 @@ fn the_models_of_the_language_reference_are_safe() {
 #[test]
 fn every_model_in_the_docs_is_decided() {
     let pages = files_in("docs").into_iter().chain(files_in("."));
+    // The tutorial starts from a model with a typo, and `cli::manual` follows it step by step.
+    let pages = pages.filter(|path| !path.ends_with("tutorial.md"));
     for path in pages.filter(|path| path.extension().is_some_and(|extension| extension == "md")) {
         let page = fs::read_to_string(&path).unwrap();
         for model in models_in(&page) {
