@@ -4,13 +4,20 @@ export type Verdict = "safe" | "unsafe" | "unknown";
 
 export type State = Verdict | "invalid" | "unverified" | "stale" | "running" | "failed";
 
-/** The `saw/status` notification. */
-export interface Status {
-  uri: string;
-  version: number;
+/** Where a document stands with the verifier. */
+export interface Standing {
   state: State;
   summary: string;
-  seconds: number | null;
+  /** Lines of the form "label: text". */
+  details?: string[];
+  checked?: "always" | "samples" | null;
+  seconds?: number | null;
+}
+
+/** The `saw/status` notification. */
+export interface Status extends Standing {
+  uri: string;
+  version: number;
 }
 
 /** The result of `saw.plot`. The pictures are SVG documents. */
@@ -37,4 +44,9 @@ export interface Commands {
 
 export function isVerdict(state: State): state is Verdict {
   return state === "safe" || state === "unsafe" || state === "unknown";
+}
+
+/** What follows a verdict's name wherever it is shown. */
+export function qualifier({ checked }: Standing): string {
+  return checked === "samples" ? " at samples" : "";
 }

@@ -67,9 +67,10 @@ export class Report {
   }
 
   get view(): View {
-    const { state, summary, seconds } = this.server.statusOf(this.document);
+    const { state, summary, details, checked, seconds } = this.server.statusOf(this.document);
+    const standing = { state, summary, details, checked, seconds };
     const name = path.posix.basename(this.document.uri.path);
-    return { name, state, summary, seconds, plot: this.plot.part, sweep: this.sweep.part };
+    return { name, standing, plot: this.plot.part, sweep: this.sweep.part };
   }
 
   /** Requests what is missing. It waits for a verdict, so the panel never starts a verification. */

@@ -4,7 +4,7 @@ import * as vscode from "vscode";
 import * as lsp from "vscode-languageclient/node";
 
 import { findProgram } from "./program";
-import { type Commands, isVerdict, type Status } from "./protocol";
+import { type Commands, isVerdict, type Standing, type Status } from "./protocol";
 
 /** How long the server has to answer an edit before the old verdict is redrawn as stale. */
 const graceMs = 250;
@@ -71,12 +71,12 @@ export class Server {
   }
 
   /** The state of the document's present text. A verdict on an older text is never passed on. */
-  statusOf(document: vscode.TextDocument): Pick<Status, "state" | "summary" | "seconds"> {
-    if (this.fault) return { state: "failed", summary: this.fault, seconds: null };
+  statusOf(document: vscode.TextDocument): Standing {
+    if (this.fault) return { state: "failed", summary: this.fault };
     const status = this.statuses.get(document.uri.toString());
-    if (!status) return { state: "unverified", summary: "not verified yet", seconds: null };
+    if (!status) return { state: "unverified", summary: "not verified yet" };
     if (isVerdict(status.state) && status.version !== document.version) {
-      return { state: "stale", summary: "the text has changed", seconds: null };
+      return { state: "stale", summary: "the text has changed" };
     }
     return status;
   }

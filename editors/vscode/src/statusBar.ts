@@ -3,7 +3,7 @@
 import * as vscode from "vscode";
 
 import type { CurrentModel } from "./current";
-import type { State } from "./protocol";
+import { qualifier, type State } from "./protocol";
 import type { Server } from "./server";
 
 interface Look {
@@ -50,10 +50,11 @@ export function showStatusBar(
       item.hide();
       return;
     }
-    const { state, summary } = server.statusOf(document);
+    const standing = server.statusOf(document);
+    const { state, summary, details = [] } = standing;
     const { text, click, background } = looks[state];
-    item.text = text;
-    item.tooltip = `${summary}\nClick to ${click[0]}.`;
+    item.text = text + qualifier(standing);
+    item.tooltip = [summary, ...details, "", `Click to ${click[0]}.`].join("\n");
     item.command = click[1];
     item.backgroundColor =
       background && new vscode.ThemeColor(`statusBarItem.${background}Background`);

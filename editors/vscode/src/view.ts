@@ -1,6 +1,6 @@
 /** The messages between the extension and the panel's page. */
 
-import type { Plot, State, Sweep } from "./protocol";
+import type { Plot, Standing, Sweep } from "./protocol";
 
 /** A picture or table that takes time to get. */
 export interface Part<Value> {
@@ -16,9 +16,7 @@ export interface Part<Value> {
 /** All that the page shows, or `null` if no model is open. */
 export type View = {
   name: string;
-  state: State;
-  summary: string;
-  seconds: number | null;
+  standing: Standing;
   plot: Part<Plot>;
   sweep: Part<Sweep>;
 } | null;

@@ -27,8 +27,8 @@ local subcommands = {
   cancel = plain('cancel', saw.cancel),
   restart = plain('restart', saw.restart),
   status = plain('status', function()
-    local status = saw.status()
-    vim.notify(status and status.summary or 'saw: no server looks after this buffer')
+    local status = saw.status() or { summary = 'saw: no server looks after this buffer', details = {} }
+    vim.notify(table.concat({ status.summary, unpack(status.details) }, '\n  '))
   end),
   plot = {
     usage = 'plot [across up]',

@@ -144,7 +144,10 @@ end
 ---@return string
 function M.statusline(bufnr)
   local status = M.status(bufnr)
-  return status and labels[status.state] or ''
+  if not status then
+    return ''
+  end
+  return labels[status.state] .. (status.checked == 'samples' and ' at samples' or '')
 end
 
 return M

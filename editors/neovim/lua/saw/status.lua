@@ -6,6 +6,8 @@ local M = {}
 ---@class saw.Status
 ---@field state saw.State
 ---@field summary string one line of plain text
+---@field details string[] the facts behind a verdict, a line each
+---@field checked? 'always'|'samples' when a verdict requires the safe set to hold
 ---@field seconds? number how long the verdict took
 
 ---@class saw.Notification: saw.Status
@@ -44,7 +46,9 @@ function M.receive(status, client_id)
   end
   for bufnr in pairs(client.attached_buffers) do
     if vim.api.nvim_buf_get_name(bufnr) == vim.uri_to_fname(status.uri) then
-      latest[bufnr] = status
+      latest[bufnr] = vim.tbl_map(function(value)
+        return value ~= vim.NIL and value or nil
+      end, status)
       refresh_lens(client, bufnr)
       announce(bufnr)
     end
@@ -60,10 +64,9 @@ function M.get(bufnr)
     return nil
   end
   if verdicts[status.state] and status.version ~= vim.lsp.util.buf_versions[bufnr] then
-    return { state = 'stale', summary = 'the text has changed' }
+    return { state = 'stale', summary = 'the text has changed', details = {} }
   end
-  local seconds = type(status.seconds) == 'number' and status.seconds or nil
-  return { state = status.state, summary = status.summary, seconds = seconds }
+  return vim.deepcopy(status)
 end
 
 vim.api.nvim_create_autocmd('LspDetach', {

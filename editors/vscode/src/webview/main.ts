@@ -1,6 +1,13 @@
 /** The panel's page: draws each view that the extension sends. */
 
-import { isVerdict, type Plot, type State, type Sweep } from "../protocol";
+import {
+  isVerdict,
+  type Plot,
+  qualifier,
+  type Standing,
+  type State,
+  type Sweep,
+} from "../protocol";
 import type { Part, Request, View } from "../view";
 
 const host = acquireVsCodeApi();
@@ -44,9 +51,18 @@ function note(text: string): HTMLElement {
   return element("p", { className: "note" }, text);
 }
 
-function header({ state, summary, seconds }: NonNullable<View>): HTMLElement {
+function facts(details: string[]): HTMLElement {
+  const entries = details.flatMap((line) => {
+    const [label, ...text] = line.split(": ");
+    return [element("dt", {}, label), element("dd", {}, text.join(": "))];
+  });
+  return element("dl", {}, ...entries);
+}
+
+function header(standing: Standing): HTMLElement {
+  const { state, summary, details = [], seconds } = standing;
   const time =
-    seconds !== null &&
+    typeof seconds === "number" &&
     (seconds < 1 ? `${String(Math.ceil(seconds * 1000))} ms` : `${seconds.toFixed(1)} s`);
   return element(
     "header",
@@ -54,12 +70,13 @@ function header({ state, summary, seconds }: NonNullable<View>): HTMLElement {
     element(
       "div",
       { className: "bar" },
-      element("h1", {}, headlines[state]),
+      element("h1", {}, headlines[state] + qualifier(standing)),
       time && element("span", { className: "note" }, time),
       state === "running" && button("Cancel", "cancel"),
       (state === "stale" || state === "unverified") && button("Verify", "verify"),
     ),
     element("p", {}, isVerdict(state) ? summary.replace(/^\w+: /, "") : summary),
+    facts(details),
   );
 }
 
@@ -175,7 +192,11 @@ window.addEventListener("message", ({ data: view }: MessageEvent<View>) => {
   drawn = text;
 
   const children = view
-    ? [header(view), ...plotSections(view.plot), sweepSection(view.sweep, view.state)]
+    ? [
+        header(view.standing),
+        ...plotSections(view.plot),
+        sweepSection(view.sweep, view.standing.state),
+      ]
     : [note("Open a model to see its verdict here.")];
   const focused = document.activeElement?.id;
   document.querySelector("main")?.replaceWith(element("main", {}, ...children));
