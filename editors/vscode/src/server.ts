@@ -127,9 +127,14 @@ export class Server {
     this.log.info(`Starting ${program}`);
     const client = (this.client = this.connect(program));
     // Not awaited: a server that never answers must not hold up the restart that replaces it.
-    client.start().catch((error: unknown) => {
-      if (client === this.client) this.fail(`${program} did not start: ${messageOf(error)}`);
-    });
+    // A client cannot be stopped while it starts, so one that was replaced meanwhile stops after.
+    const stopIfReplaced = () => (client === this.client ? undefined : client.stop());
+    client
+      .start()
+      .then(stopIfReplaced)
+      .catch((error: unknown) => {
+        if (client === this.client) this.fail(`${program} did not start: ${messageOf(error)}`);
+      });
   }
 
   private connect(program: string): lsp.LanguageClient {

@@ -63,7 +63,9 @@ function header(standing: Standing): HTMLElement {
   const { state, summary, details = [], seconds } = standing;
   const time =
     typeof seconds === "number" &&
-    (seconds < 1 ? `${String(Math.ceil(seconds * 1000))} ms` : `${seconds.toFixed(1)} s`);
+    (seconds < 1
+      ? `${String(Math.max(1, Math.round(seconds * 1000)))} ms`
+      : `${seconds.toFixed(1)} s`);
   return element(
     "header",
     { className: state, role: "status" },
@@ -129,7 +131,9 @@ function plotSections(part: Part<Plot>): Child[] {
         plot &&
           picture(plot.region, `The safe, initial and proved sets over ${plot.axes.join(" and ")}`),
       ),
-    plot?.counterexample &&
+    // With one state, the first picture already has the run over time.
+    plot?.states.length !== 1 &&
+      plot?.counterexample &&
       section(
         "counterexample",
         "Counterexample",
