@@ -1,0 +1,133 @@
+-- Typing, saving and reading the answer.
+local t = require('support')
+local tests = {}
+
+tests['bench1 is safe, and unsafe from the whole safe box'] = function()
+  t.open('models/paper/bench1.txt')
+  t.equal(vim.bo.filetype, 'text')
+  vim.cmd('set filetype=saw')
+  t.becomes(t.diagnostics, { '10 INFO safe' })
+
+  vim.cmd('10,11s/.*/-3 3/')
+  t.becomes(t.diagnostics, {})
+  vim.cmd.write()
+  t.becomes(t.diagnostics, { '10 ERROR unsafe' })
+end
+
+tests['a typo gets a diagnostic and its fix'] = function()
+  t.open_slider()
+  local original = t.text()
+  vim.cmd([[8s/friction/fricton/]])
+  t.becomes(t.statusline, 'has errors')
+  t.comes_to_hold(function()
+    return vim.inspect(vim.diagnostic.get(0, { severity = 'ERROR', lnum = 7 }))
+  end, 'fricton')
+
+  t.will_choose('friction')
+  t.type('/fricton<CR>gra')
+  t.becomes(t.text, original)
+end
+
+tests['a hover answers, after wide characters too'] = function()
+  t.open_slider()
+  vim.cmd([[%s/force/θ/g]])
+  t.type('8G0/friction<CR>K')
+  t.comes_to_hold(t.other_windows, 'A slider on a rail')
+  t.comes_to_hold(t.other_windows, '0.1')
+end
+
+tests['the status line, the lens and the diagnostic follow edits and saves'] = function()
+  t.open_slider()
+  t.becomes(t.diagnostics, { '15 INFO safe' })
+  t.comes_to_hold(t.virtual_text, 'safe')
+
+  t.widen_slider()
+  t.equal(t.statusline(), 'changed')
+  t.becomes(t.diagnostics, {})
+  t.becomes(function()
+    return t.virtual_text():find('safe')
+  end, nil)
+
+  vim.cmd.write()
+  t.becomes(t.statusline, '✗ unsafe')
+  t.becomes(t.diagnostics, { '15 ERROR unsafe' })
+  t.comes_to_hold(t.virtual_text, 'unsafe')
+end
+
+tests['a verdict at samples says so'] = function()
+  t.open_slider()
+  t.type('Gocheck at samples<Esc>:write<CR>')
+  t.becomes(t.statusline, '✓ safe at samples')
+end
+
+tests['an edit to a comment keeps the verdict'] = function()
+  t.open_slider()
+  t.type('ggO# A note<Esc>')
+  t.becomes(t.diagnostics, { '16 INFO safe' })
+  t.becomes(t.statusline, '✓ safe')
+end
+
+tests['deleting everything and pasting it back leaves the same model'] = function()
+  t.open_slider()
+  t.type('ggdG')
+  t.becomes(t.statusline, 'has errors')
+  t.type('P')
+  vim.cmd.write()
+  t.becomes(t.diagnostics, { '15 INFO safe' })
+end
+
+tests['each buffer has its own verdict, from one server'] = function()
+  t.open_slider()
+  local slider = vim.api.nvim_get_current_buf()
+  vim.cmd.edit(vim.fn.fnameescape('a [b] 100% θ.saw'))
+  vim.api.nvim_buf_set_lines(0, 0, -1, false, vim.api.nvim_buf_get_lines(slider, 0, -1, false))
+  t.widen_slider()
+  t.becomes(function()
+    return t.statusline() ~= ''
+  end, true)
+  vim.cmd.write()
+  t.becomes(t.statusline, '✗ unsafe')
+  t.equal(require('saw').status(slider).state, 'safe')
+  t.equal(#vim.lsp.get_clients(), 1)
+  vim.cmd.enew()
+  t.equal(t.statusline(), '')
+end
+
+tests['reloading a file that changed on disk gives its new verdict'] = function()
+  t.open_slider()
+  vim.fn.writefile(vim.split(t.text():gsub('%[%-1, 1%]', '[-3, 3]'), '\n'), 'slider.saw')
+  vim.cmd.edit({ bang = true })
+  assert(t.statusline() ~= '✓ safe')
+  t.becomes(t.statusline, '✗ unsafe')
+end
+
+tests['gcc comments a line'] = function()
+  t.open_slider()
+  t.type('4Ggcc')
+  t.equal(vim.fn.getline(4), '# state x, v')
+end
+
+tests['words are highlighted by their place'] = function()
+  local kinds = {
+    [''] = 'plain',
+    sawChoice = 'constant',
+    sawDocComment = 'doc',
+    sawPeriod = 'plain',
+    sawPhraseWord = 'keyword',
+  }
+  vim.cmd('set syntax=saw')
+  local cases = vim.json.decode(vim.fn.readblob(t.repository('tests/editors/highlighting.json')))
+  for row, case in ipairs(cases) do
+    local line, expected = unpack(case)
+    vim.fn.setline(row, line)
+    for word, kind in pairs(expected) do
+      local first, last = line:find(word, 1, true)
+      for column = first, last do
+        local group = vim.fn.synIDattr(vim.fn.synID(row, column, true), 'name')
+        t.equal({ line, word, kinds[group] or group:sub(4):lower() }, { line, word, kind })
+      end
+    end
+  end
+end
+
+return tests
