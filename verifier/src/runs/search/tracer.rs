@@ -55,6 +55,8 @@ pub(super) struct Tracer {
     trace: Vec<f64>,
     /// For each era that the run reached, the highest point towards each bound.
     pub peaks: Vec<Peak>,
+    /// For each bound, its excess when last observed, and the most that this changed at once.
+    swings: Vec<(f64, f64)>,
     /// The highest of all.
     pub top: Peak,
 }
@@ -73,6 +75,7 @@ impl Tracer {
             system,
             trace: Vec::new(),
             peaks: Vec::new(),
+            swings: Vec::new(),
             top: Peak::NONE,
         }
     }
@@ -139,6 +142,8 @@ impl Tracer {
         self.system.plant.restart(&point);
         self.trace.clear();
         self.peaks.clear();
+        self.swings.clear();
+        self.swings.resize(self.bounds(), (f64::NAN, 0.0));
         self.top = Peak::NONE;
         self.observe(&point, 0, 0, 0.0);
         'run: for period in 0..periods {
@@ -172,6 +177,8 @@ impl Tracer {
         let first = era * self.bounds();
         self.peaks.resize(first + self.bounds(), Peak::NONE);
         for (bound, &excess) in self.system.excesses.iter().enumerate() {
+            let (last, swing) = self.swings[bound];
+            self.swings[bound] = (excess, swing.max((excess - last).abs()));
             if excess > self.peaks[first + bound].excess {
                 let peak = Peak {
                     excess,
@@ -211,9 +218,11 @@ impl Tracer {
     /// an excess of `enough`.
     pub fn summit(&mut self, enough: f64) -> Peak {
         let mut best = self.top;
-        for index in self.bounds()..self.peaks.len() {
-            if self.system.always && best.excess < enough && self.peaks[index].excess > -0.25 {
-                let peak = self.zoom(self.peaks[index], enough);
+        for index in 0..self.peaks.len() {
+            let peak = self.peaks[index];
+            let near = peak.excess + 0.5 * self.swings[peak.bound].1 > -0.1;
+            if self.system.always && best.excess < enough && near {
+                let peak = self.zoom(peak, enough);
                 if peak.excess > best.excess {
                     best = peak;
                 }
@@ -233,7 +242,11 @@ impl Tracer {
             };
             (self.point(slice).to_vec(), length)
         };
-        let (mut before, mut after) = (stretch(peak.slices - 1), stretch(peak.slices));
+        let mut after = stretch(peak.slices);
+        let mut before = peak
+            .slices
+            .checked_sub(1)
+            .map_or((after.0.clone(), 0.0), stretch);
         for _ in 0..16 {
             let [(early, early_excess), (late, late_excess)] =
                 [&mut before, &mut after].map(|side| {
