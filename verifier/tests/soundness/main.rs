@@ -1,0 +1,8 @@
+//! The verifier's answers, through its public interface, against known answers and against an
+//! independent simulation.
+
+mod known;
+mod loops;
+mod oracle;
+mod random;
+mod traps;
