@@ -101,6 +101,20 @@ tests['reloading a file that changed on disk gives its new verdict'] = function(
   t.becomes(t.statusline, '✗ unsafe')
 end
 
+tests['the verdict follows a buffer that gets a name, and then another'] = function()
+  vim.fn.setline(1, vim.fn.readfile(t.repository('tests/editors/models/slider.saw')))
+  vim.cmd('set filetype=saw')
+  vim.cmd('Saw verify')
+  t.is_told('write this buffer to a file first')
+  t.widen_slider()
+  vim.cmd.write('first.saw')
+  t.becomes(t.statusline, '✗ unsafe')
+  vim.cmd([[/^initial/s/3/1/g]])
+  vim.cmd.saveas('second.saw')
+  t.becomes(t.statusline, '✓ safe')
+  t.becomes(t.diagnostics, { '15 INFO safe' })
+end
+
 tests['gcc comments a line'] = function()
   t.open_slider()
   t.type('4Ggcc')

@@ -27,6 +27,17 @@ local function resolve(bufnr)
   return (bufnr and bufnr ~= 0) and bufnr or vim.api.nvim_get_current_buf()
 end
 
+---@param bufnr integer
+---@return string
+local function why_unattached(bufnr)
+  if vim.bo[bufnr].filetype ~= 'saw' then
+    return 'this buffer is not a model. For a classic file, use :set filetype=saw'
+  elseif vim.api.nvim_buf_get_name(bufnr) == '' then
+    return 'write this buffer to a file first'
+  end
+  return 'no server is attached. See :checkhealth saw'
+end
+
 --- Runs one of the server's commands on a buffer, and reports a failure.
 ---@param command string
 ---@param bufnr? integer
@@ -36,9 +47,7 @@ local function execute(command, bufnr, options, on_result)
   bufnr = resolve(bufnr)
   local client = vim.lsp.get_clients({ name = 'saw', bufnr = bufnr })[1]
   if not client then
-    local advice = vim.bo[bufnr].filetype == 'saw' and 'no server is attached. See :checkhealth saw'
-      or 'this buffer is not a model. For a classic file, use :set filetype=saw'
-    return say(advice, vim.log.levels.ERROR)
+    return say(why_unattached(bufnr), vim.log.levels.ERROR)
   end
   options.uri = vim.uri_from_bufnr(bufnr)
   client:request('workspace/executeCommand', { command = command, arguments = { options } }, function(err, result)
@@ -87,10 +96,14 @@ end
 function M.plot(opts)
   opts = opts or {}
   execute('saw.plot', opts.bufnr, { axes = opts.axes, file = true }, function(result)
+    local message = 'drew ' .. table.concat(result.files, ' and ')
     for _, file in ipairs(result.files) do
       local _, fault = vim.ui.open(file)
-      say(fault and ('drew %s, but found no viewer for it'):format(file) or ('opened ' .. file))
+      if fault then
+        return say(message .. ', but found no viewer', vim.log.levels.WARN)
+      end
     end
+    say(message)
   end)
 end
 
@@ -120,14 +133,13 @@ function M.restart()
       vim.wait(stop_timeout_ms, is_gone, 10)
     end
   end
-  local program = require('saw.program')
-  local version, fault = program.probe()
+  local version, fault = require('saw.program').probe()
   if not version then
     return say(fault .. '. See :checkhealth saw', vim.log.levels.ERROR)
   end
   for _, bufnr in ipairs(vim.api.nvim_list_bufs()) do
     if vim.api.nvim_buf_is_loaded(bufnr) and vim.bo[bufnr].filetype == 'saw' then
-      vim.lsp.start(program.config(), { bufnr = bufnr })
+      vim.bo[bufnr].filetype = 'saw' -- Setting it again starts the server.
     end
   end
 end

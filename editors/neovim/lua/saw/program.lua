@@ -3,18 +3,12 @@ local M = {}
 
 local timeout_ms = 10000
 
---- A copy of lsp/saw.lua with the user's changes.
----@return vim.lsp.ClientConfig
-function M.config()
-  local configs = vim.lsp.config --[[@as table<string, vim.lsp.ClientConfig>]]
-  return vim.deepcopy(configs.saw)
-end
-
 --- Asks the server's program for its version.
 ---@return string? version such as "saw 0.1.0", if the program is ours
 ---@return string? fault why it cannot be used, otherwise
 function M.probe()
-  local cmd = M.config().cmd
+  local configs = vim.lsp.config --[[@as table<string, vim.lsp.Config>]]
+  local cmd = configs.saw.cmd
   if type(cmd) ~= 'table' then
     return 'a server that a function starts'
   end

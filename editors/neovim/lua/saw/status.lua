@@ -25,14 +25,22 @@ local function announce(bufnr)
   vim.cmd.redrawstatus({ bang = true })
 end
 
---- `vim.lsp.codelens.refresh` drops a call while another is under way, which could leave an old
---- verdict on show. So this sends the request itself.
+--- From 0.12, Neovim keeps lenses up to date once this has turned them on.
+---@type fun(enable: boolean, filter: { bufnr: integer })?
+local enable_lenses = rawget(vim.lsp.codelens, 'enable')
+
 ---@param client vim.lsp.Client
 ---@param bufnr integer
 local function refresh_lens(client, bufnr)
-  if vim.g.saw_lens ~= false then
+  if vim.g.saw_lens == false then
+    return
+  elseif not enable_lenses then
+    -- `vim.lsp.codelens.refresh` drops a call while another is under way, which could leave an old
+    -- verdict on show.
     local params = { textDocument = vim.lsp.util.make_text_document_params(bufnr) }
     client:request('textDocument/codeLens', params, nil, bufnr)
+  elseif not latest[bufnr] then
+    enable_lenses(true, { bufnr = bufnr })
   end
 end
 
@@ -46,10 +54,10 @@ function M.receive(status, client_id)
   end
   for bufnr in pairs(client.attached_buffers) do
     if vim.api.nvim_buf_get_name(bufnr) == vim.uri_to_fname(status.uri) then
+      refresh_lens(client, bufnr)
       latest[bufnr] = vim.tbl_map(function(value)
         return value ~= vim.NIL and value or nil
       end, status)
-      refresh_lens(client, bufnr)
       announce(bufnr)
     end
   end
@@ -76,7 +84,9 @@ vim.api.nvim_create_autocmd('LspDetach', {
     local client = vim.lsp.get_client_by_id(event.data.client_id)
     if client and client.name == 'saw' then
       latest[event.buf] = nil
-      vim.lsp.codelens.clear(client.id, event.buf)
+      if not enable_lenses then
+        vim.lsp.codelens.clear(client.id, event.buf)
+      end
       announce(event.buf)
     end
   end,
