@@ -69,7 +69,7 @@ test("adding a comment keeps the verdict", async () => {
 });
 
 test("saw.verify changes without a restart, and the lens verifies", async (t) => {
-  t.after(() => code.configure({ "saw.verify": undefined }));
+  t.after(() => code.apply({ "saw.verify": undefined }));
   await code.openSlider();
   await code.replaceLine(15, wholeSafeSet);
   await reads(code.status, /^changed$/);
@@ -84,7 +84,7 @@ test("saw.verify changes without a restart, and the lens verifies", async (t) =>
 });
 
 test("a long verification can be cancelled, and the time limit gives unknown", async (t) => {
-  t.after(() => code.configure({ "saw.effort": undefined, "saw.timeLimit": undefined }));
+  t.after(() => code.apply({ "saw.effort": undefined, "saw.timeLimit": undefined }));
   await code.apply({ "saw.effort": 1000, "saw.timeLimit": 0 });
   code.add("editors/models/borderline.saw");
   await code.open("borderline.saw");

@@ -40,7 +40,7 @@ test("it follows saves, and draws the counterexample", async () => {
 });
 
 test("the table of tolerated misses follows saves", async (t) => {
-  t.after(() => code.configure({ "saw.sweep.longest": undefined }));
+  t.after(() => code.apply({ "saw.sweep.longest": undefined }));
   await code.apply({ "saw.sweep.longest": 3 });
   await code.openSlider();
   await code.run("saw: Show Plot");
@@ -56,9 +56,7 @@ test("the table of tolerated misses follows saves", async (t) => {
 });
 
 test("without saw.sweep.automatic, the table waits to be asked for", async (t) => {
-  t.after(() =>
-    code.configure({ "saw.sweep.automatic": undefined, "saw.sweep.longest": undefined }),
-  );
+  t.after(() => code.apply({ "saw.sweep.automatic": undefined, "saw.sweep.longest": undefined }));
   await code.apply({ "saw.sweep.automatic": false, "saw.sweep.longest": 2 });
   await code.openSlider();
   await code.run("saw: Show Tolerated Misses");
@@ -72,7 +70,7 @@ test("without saw.sweep.automatic, the table waits to be asked for", async (t) =
 });
 
 test("its pictures follow the theme", async (t) => {
-  t.after(() => code.configure({ "workbench.colorTheme": "Default Dark Modern" }));
+  t.after(() => code.apply({ "workbench.colorTheme": "Default Dark Modern" }));
   await code.openSlider();
   await code.run("saw: Show Plot");
   await picture("region");
