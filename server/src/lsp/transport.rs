@@ -31,13 +31,13 @@ pub async fn serve<S: LanguageServer>(
     let mut shut_down = false;
     while let Some(body) = input.recv().await {
         match decode(&body) {
-            Ok(Incoming::Request(request)) if request.method() == "exit" => break,
-            Ok(Incoming::Request(request)) => {
+            Incoming::Request(request) if request.method() == "exit" => break,
+            Incoming::Request(request) => {
                 shut_down |= request.method() == "shutdown";
                 handle(&mut service, request, &output);
             }
-            Ok(Incoming::Answer(answer)) => drop(answers.send(answer).await),
-            Err((id, error)) => send(&output, Response::from_error(id, error)),
+            Incoming::Answer(answer) => drop(answers.send(answer).await),
+            Incoming::Malformed(id, error) => send(&output, Response::from_error(id, error)),
         }
     }
     shut_down
@@ -70,24 +70,23 @@ fn handle<S: LanguageServer>(
 enum Incoming {
     Request(Request),
     Answer(Response),
+    Malformed(Id, Error),
 }
 
-fn decode(body: &[u8]) -> Result<Incoming, (Id, Error)> {
-    let unparsed = |_| (Id::Null, Error::parse_error());
-    let mut message = frames::parse(body).map_err(unparsed)?;
+fn decode(body: &[u8]) -> Incoming {
+    let Ok(mut message) = frames::parse(body) else {
+        return Incoming::Malformed(Id::Null, Error::parse_error());
+    };
+    let invalid = |id| Incoming::Malformed(id, Error::invalid_request());
     if message.get("method").is_none() {
-        return serde_json::from_value(message)
-            .map(Incoming::Answer)
-            .map_err(|_| (Id::Null, Error::invalid_request()));
+        return serde_json::from_value(message).map_or(invalid(Id::Null), Incoming::Answer);
     }
     // tower-lsp refuses the `null` or `{}` that some clients send where no parameters belong.
     if message["method"] == "shutdown" {
         remove_params(&mut message);
     }
     let id = serde_json::from_value(message["id"].clone()).unwrap_or(Id::Null);
-    serde_json::from_value(message)
-        .map(Incoming::Request)
-        .map_err(|_| (id, Error::invalid_request()))
+    serde_json::from_value(message).map_or(invalid(id), Incoming::Request)
 }
 
 fn send(output: &Sender<Value>, message: impl Serialize) {

@@ -159,12 +159,12 @@ impl Session {
             // The job ended meanwhile, but the client holds the token until its bar ends.
             return drop(Bar::begin(id, "saw".into(), outbox));
         };
-        let verb = match running.job.task {
+        let lead = match running.job.task {
             Task::Verify => "Verifying",
             Task::Plot => "Plotting",
-            Task::Sweep { .. } => "Sweeping",
+            Task::Sweep { .. } => "Tolerated misses of",
         };
-        let title = format!("{verb} {}", running.job.snapshot.name());
+        let title = format!("{lead} {}", running.job.snapshot.name());
         let bar = running.bar.insert(Bar::begin(id, title, outbox));
         if let Some(progress) = running.progress {
             bar.report(progress);
