@@ -32,3 +32,12 @@ pub use ranges::{DomainFault, domain_faults, value_range};
 pub use runs::{Run, RunPoint, constant_value, keeps_conditions, simulate};
 pub use scenario::{Scenario, Signal};
 pub use verifier::{Tolerance, Verifier};
+
+/// A model whose statements are separated by "; ".
+#[cfg(test)]
+fn parse(text: &str) -> saw_grammar::Model {
+    let analysis = saw_grammar::analyze(&text.replace("; ", "\n"));
+    let diagnostics = analysis.diagnostics;
+    let model = analysis.model;
+    model.unwrap_or_else(|| panic!("{text}\n{diagnostics:?}"))
+}

@@ -1,1 +1,377 @@
+//! Enclosures against closed forms, and against accurate runs that share no code with them.
 
+use fastrand::Rng;
+use saw_grammar::{Function, Model, Node, Operator};
+
+use super::*;
+use crate::Monitor;
+use crate::budget::Meter;
+use crate::numerics::{Ball, Interval, Wide};
+use crate::system::{Event, System};
+
+fn model(text: &str) -> Model {
+    crate::parse(&format!("{text}; misses at most 1 in 2"))
+}
+
+/// Runs `check` on the stepper after one period from a box.
+fn step<R>(
+    model: &Model,
+    event: Event,
+    start: &[Interval],
+    precision: f64,
+    check: impl FnOnce(&Stepper<f64>) -> R,
+) -> R {
+    let (system, _) = System::new(model).unwrap();
+    let dynamics = Dynamics::new(&system, precision, Isa::new(false));
+    let mut stepper = Stepper::new(&dynamics);
+    let boxes: Vec<Ball<f64>> = start.iter().map(|&range| range.into()).collect();
+    stepper.step(
+        event,
+        &boxes,
+        None,
+        true,
+        Meter::new(Monitor::default()).allow(1.0),
+    );
+    check(&stepper)
+}
+
+fn end_of(equations: &str, period: f64, start: Interval) -> Interval {
+    let model = model(&format!(
+        "state x; {equations}; period {period}; safe x in [-4, 4]; initial x = 0"
+    ));
+    step(&model, Event::Meet, &[start], 1.0, |stepper| {
+        stepper.end.range(0).interval(0)
+    })
+}
+
+#[test]
+fn points_follow_closed_forms_closely() {
+    let (x, t) = (0.7f64, 0.8f64);
+    let cases = [
+        (
+            "x' = -3 * x + 1",
+            1.0 / 3.0 + (x - 1.0 / 3.0) * (-3.0 * t).exp(),
+        ),
+        ("x' = -1000000 * (x - 2)", 2.0),
+        (
+            "input u; x' = x + u; u = -2 * x^2",
+            x * t.exp() - 2.0 * x * x * t.exp_m1(),
+        ),
+        ("x' = x^2", x / (1.0 - x * t)),
+        ("x' = -x^3", x / (1.0 + 2.0 * x * x * t).sqrt()),
+        ("x' = 1 / x", (x * x + 2.0 * t).sqrt()),
+        ("x' = sqrt(x)", (x.sqrt() + t / 2.0).powi(2)),
+        ("x' = -x^1.5", (x.powf(-0.5) + t / 2.0).powi(-2)),
+        ("x' = exp(-x)", (x.exp() + t).ln()),
+        ("x' = 2^(-x)", (x.exp2() + t * 2f64.ln()).log2()),
+        ("x' = -x * log(x)", x.powf((-t).exp())),
+        ("x' = sin(x)", 2.0 * ((x / 2.0).tan() * t.exp()).atan()),
+        ("x' = cos(x)^2", (x.tan() + t).atan()),
+        ("x' = -tan(x)", (x.sin() * (-t).exp()).asin()),
+        ("x' = tanh(x)", (x.sinh() * t.exp()).asinh()),
+        ("x' = -(1 + x^2) * atan(x)", (x.atan() * (-t).exp()).tan()),
+        // At full speed down to 0.5, and then a decay.
+        ("x' = -min(2 * x, 1)", 0.5 * (-2.0 * (t - 0.2)).exp()),
+        ("x' = -1 - abs(x)", 1.0 - (t - x.ln_1p()).exp()),
+    ];
+    for (equations, truth) in cases {
+        let end = end_of(equations, t, Interval::point(x));
+        // The closed form has a few roundings of its own.
+        assert!(
+            end.lo <= truth + 4e-16 && truth - 4e-16 <= end.hi && end.radius() < 1e-7,
+            "{equations}: {end:?} for {truth}"
+        );
+    }
+}
+
+#[test]
+fn an_uncertain_value_reaches_its_closed_form_and_little_more() {
+    let reach = 0.5 * (1.0 - (-1f64).exp());
+    for equations in [
+        "x' = -2 * x + [-1, 1]",
+        "x' = -2 * x + [-1, 1] + 1e-12 * x^2",
+    ] {
+        let end = end_of(equations, 0.5, Interval::ZERO);
+        assert!(
+            end.hi >= reach && end.hi < 1.1 * reach && end.lo <= -reach,
+            "{equations}: {end:?} for {reach}"
+        );
+    }
+}
+
+#[test]
+fn a_run_that_does_not_exist_is_undefined() {
+    for equations in [
+        "x' = x^2",
+        "x' = -1 + 0 * log(x - 1)",
+        "x' = -3 + 1e-30 * sqrt(x)",
+        "x' = -1 / (x - 1)",
+        "x' = -2 + (1 / (x - 1))^0 - 1",
+    ] {
+        assert!(
+            !end_of(equations, 1.0, Interval::new(1.5, 1.6)).is_defined(),
+            "{equations}"
+        );
+    }
+}
+
+/// The values of all of a model's nodes, with the standard library's functions.
+fn evaluate(model: &Model, states: &[f64], inputs: &[f64], disturbances: &[f64]) -> Vec<f64> {
+    let mut values: Vec<f64> = Vec::new();
+    for node in model.exprs.nodes() {
+        values.push(match *node {
+            Node::Number(ref number) => num_traits::ToPrimitive::to_f64(number).unwrap(),
+            Node::Pi | Node::Parameter(_) => unreachable!("not generated"),
+            Node::State(index) => states[index],
+            Node::Input(index) => inputs[index],
+            Node::Disturbance(index) => disturbances[index],
+            Node::Neg(a) => -values[a.index()],
+            Node::Call(function, a) => {
+                let function = match function {
+                    Function::Sin => f64::sin,
+                    Function::Cos => f64::cos,
+                    Function::Tan => f64::tan,
+                    Function::Atan => f64::atan,
+                    Function::Tanh => f64::tanh,
+                    Function::Exp => f64::exp,
+                    Function::Log => f64::ln,
+                    Function::Sqrt => f64::sqrt,
+                    Function::Abs => f64::abs,
+                };
+                function(values[a.index()])
+            }
+            Node::Binary(operator, a, b) => {
+                let (a, b) = (values[a.index()], values[b.index()]);
+                match operator {
+                    Operator::Add => a + b,
+                    Operator::Sub => a - b,
+                    Operator::Mul => a * b,
+                    Operator::Div => a / b,
+                    Operator::Pow => a.powf(b),
+                    Operator::Min => a.min(b),
+                    Operator::Max => a.max(b),
+                }
+            }
+        });
+    }
+    values
+}
+
+fn expression(rng: &mut Rng, names: &[&str], nonlinear: bool) -> String {
+    let forms = [
+        "A * B",
+        "A^2",
+        "A^3",
+        "sin(2 * A + B)",
+        "cos(A - B)",
+        "tan(A / 4)",
+        "atan(3 * A)",
+        "tanh(4 * A - B)",
+        "exp(A / 2)",
+        "log(2 + A^2)",
+        "sqrt(1 + B^2)",
+        "A / (1 + B^2)",
+        "(1 + A^2)^0.7",
+        "abs(A) * B",
+        "clamp(3 * A - B, -0.5, 0.5)",
+        "max(A, B)",
+    ];
+    let term = |_| {
+        let form = if nonlinear && rng.bool() {
+            forms[rng.usize(..forms.len())]
+        } else {
+            "A"
+        };
+        let form = form
+            .replace('A', names[rng.usize(..names.len())])
+            .replace('B', names[rng.usize(..names.len())]);
+        format!("({:.2}) * {form}", 3.0 * rng.f64() - 1.5)
+    };
+    (0..3).map(term).collect::<Vec<_>>().join(" + ")
+}
+
+/// A loop of three states with a disturbance in [-0.1, 0.1], and a box to start from.
+fn random_loop(rng: &mut Rng) -> (Model, f64, Vec<Interval>) {
+    let (plant, law, disturbed) = (rng.u8(..3) > 0, rng.bool(), rng.bool());
+    let names = &["x", "y", "z", "w", "u"][..];
+    let choose = |with_input: bool| -> Vec<&str> {
+        names
+            .iter()
+            .copied()
+            .filter(|&name| (disturbed || name != "w") && (with_input || name != "u"))
+            .collect()
+    };
+    let [x, y, z] = [(); 3].map(|()| expression(rng, &choose(true), plant));
+    let (u, period) = (
+        expression(rng, &choose(false), law),
+        f64::from(rng.u8(1..9)) / 10.0,
+    );
+    let text = format!(
+        "state x, y, z; input u; disturbance w in [-0.1, 0.1]; x' = {x}; y' = {y}; z' = {z} - 4 * z; u = {u}; period {period}; \
+         safe x in [-3, 3], y in [-3, 3], z in [-3, 3]; initial x = 0, y = 0, z = 0"
+    );
+    let width = [0.0, 0.01, 0.1, 0.5][rng.usize(..4)];
+    let start = [(); 3]
+        .map(|()| 2.0 * rng.f64() - 1.2)
+        .map(|lo| Interval::new(lo, lo + width));
+    (model(&text), period, start.to_vec())
+}
+
+/// The states along one period by the classical Runge-Kutta method, under a switching disturbance.
+fn accurate_run(
+    model: &Model,
+    period: f64,
+    start: &[f64],
+    event: Event,
+    rng: &mut Rng,
+) -> Vec<Vec<f64>> {
+    const STEPS: usize = 400;
+    let mut noise = if rng.bool() { 0.1 } else { -0.1 };
+    let input = if event.missed() {
+        0.0
+    } else {
+        evaluate(model, start, &[0.0], &[noise])[model.inputs[0].law.index()]
+    };
+    let (h, mut run, restlessness) = (period / STEPS as f64, vec![start.to_vec()], rng.usize(..3));
+    for step in 0..STEPS {
+        if rng.usize(..STEPS) < restlessness || (step == 0 && rng.bool()) {
+            noise = -noise;
+        }
+        let now = &run[step];
+        let rate = |slope: &[f64], share: f64| -> Vec<f64> {
+            let ahead: Vec<f64> = now
+                .iter()
+                .zip(slope)
+                .map(|(x, slope)| x + share * h * slope)
+                .collect();
+            let values = evaluate(model, &ahead, &[input], &[noise]);
+            model
+                .states
+                .iter()
+                .map(|state| values[state.derivative.index()])
+                .collect()
+        };
+        let a = rate(now, 0.0);
+        let b = rate(&a, 0.5);
+        let c = rate(&b, 0.5);
+        let d = rate(&c, 1.0);
+        run.push(
+            (0..now.len())
+                .map(|i| now[i] + h / 6.0 * (a[i] + 2.0 * b[i] + 2.0 * c[i] + d[i]))
+                .collect(),
+        );
+    }
+    run
+}
+
+#[test]
+fn forms_and_paths_hold_accurate_runs_of_random_loops() {
+    let (mut rng, mut defined) = (Rng::with_seed(4), 0);
+    for case in 0..400 {
+        let (model, period, start) = random_loop(&mut rng);
+        let event = Event::BOTH[usize::from(case % 4 == 0)];
+        // The reference loses its order at a kink.
+        let has_kink = model.exprs.nodes().iter().any(|node| {
+            matches!(
+                node,
+                Node::Call(Function::Abs, _) | Node::Binary(Operator::Max, ..)
+            )
+        });
+        let slack = if has_kink { 2e-6 } else { 1e-9 };
+        step(&model, event, &start, [1.0, 4.0][case % 2], |stepper| {
+            let Stepper { end, path, .. } = stepper;
+            if !(0..3).all(|state| end.range(state).interval(0).is_defined()) {
+                return;
+            }
+            defined += 1;
+            for _ in 0..6 {
+                let point: Vec<f64> = start
+                    .iter()
+                    .map(|range| {
+                        [
+                            range.lo,
+                            range.hi,
+                            range.lo + rng.f64() * (range.hi - range.lo),
+                        ][rng.usize(..3)]
+                    })
+                    .collect();
+                let run = accurate_run(&model, period, &point, event, &mut rng);
+                for state in 0..3 {
+                    // The form is evaluated at this very start, which is far stricter than its box.
+                    let offset = |column: usize| {
+                        end.row(state)[column] * (point[column] - start[column].mid())
+                    };
+                    let predicted = end.values[state].mid + (0..3).map(offset).sum::<f64>();
+                    let error = end.values[state].rad
+                        + (3..end.columns())
+                            .map(|column| end.row(state)[column].abs() * end.radii[column])
+                            .sum::<f64>();
+                    assert!(
+                        (run[run.len() - 1][state] - predicted).abs() <= error + slack,
+                        "case {case}, state {state}"
+                    );
+                    let hull = path.hull(state);
+                    assert!(
+                        run.iter()
+                            .all(|at| (at[state] - hull.mid).abs() <= hull.rad + slack),
+                        "path of case {case}, state {state}"
+                    );
+                }
+            }
+        });
+    }
+    assert!(defined > 360, "only {defined} enclosures were defined");
+}
+
+#[test]
+fn a_lane_is_the_same_alone_and_in_any_instruction_set() {
+    let mut rng = Rng::with_seed(5);
+    for _ in 0..40 {
+        let (model, _, start) = random_loop(&mut rng);
+        let (system, _) = System::new(&model).unwrap();
+        let shifted = |lane: usize, range: Interval| range + Interval::point(0.25 * lane as f64);
+        let in_lane = |range: Interval, part: fn(Ball<f64>) -> f64| {
+            Wide::from_fn(|lane| part(shifted(lane, range).into()))
+        };
+        let boxes: Vec<Ball<Wide>> = start
+            .iter()
+            .map(|&range| {
+                Ball::new(
+                    in_lane(range, |ball| ball.mid),
+                    in_lane(range, |ball| ball.rad),
+                )
+            })
+            .collect();
+        for isa in Isa::all() {
+            let dynamics = Dynamics::new(&system, 1.0, isa);
+            let mut wide = Stepper::new(&dynamics);
+            wide.step(
+                Event::Meet,
+                &boxes,
+                None,
+                true,
+                Meter::new(Monitor::default()).allow(1.0),
+            );
+            for lane in 0..Wide::WIDTH {
+                let own: Vec<Interval> = start.iter().map(|&range| shifted(lane, range)).collect();
+                let alone = step(&model, Event::Meet, &own, 1.0, |alone| {
+                    (
+                        alone.work(0),
+                        [0, 1, 2].map(|state| {
+                            [alone.end.range(state), alone.path.hull(state)]
+                                .map(|ball| ball.interval(0))
+                        }),
+                    )
+                });
+                let together = (
+                    wide.work(lane),
+                    [0, 1, 2].map(|state| {
+                        [wide.end.range(state), wide.path.hull(state)]
+                            .map(|ball| ball.interval(lane))
+                    }),
+                );
+                assert_eq!(format!("{alone:?}"), format!("{together:?}"), "{isa:?}");
+            }
+        }
+    }
+}

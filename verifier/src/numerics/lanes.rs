@@ -186,6 +186,14 @@ impl Isa {
         Isa(simd.then(pulp::Arch::new))
     }
 
+    #[cfg(test)]
+    pub fn all() -> Vec<Isa> {
+        let mut all = vec![Isa(Some(pulp::Arch::Scalar)), Isa::new(true)];
+        #[cfg(target_arch = "x86_64")]
+        all.extend(pulp::x86::V3::try_new().map(|avx2| Isa(Some(pulp::Arch::V3(avx2)))));
+        all
+    }
+
     /// Whether cells should run side by side.
     pub fn has_lanes(self) -> bool {
         self.0.is_some()

@@ -26,11 +26,3 @@ fn dot(left: &[f64], right: &[f64]) -> f64 {
 fn all_finite(values: &[f64]) -> bool {
     values.iter().all(|value| value.is_finite())
 }
-
-#[cfg(test)]
-fn parse(text: &str) -> saw_grammar::Model {
-    let analysis = saw_grammar::analyze(&text.replace("; ", "\n"));
-    let diagnostics = analysis.diagnostics;
-    let model = analysis.model;
-    model.unwrap_or_else(|| panic!("{text}\n{diagnostics:?}"))
-}

@@ -4,6 +4,7 @@ use std::f64::consts::{E, PI};
 
 use super::tape::Tape;
 use super::*;
+use crate::parse;
 use crate::{Bound, Scenario, Signal};
 
 /// A model with one state `x`, safe within 10, sampled every second.

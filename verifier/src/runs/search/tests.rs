@@ -5,7 +5,8 @@ use std::path::Path;
 use saw_grammar::Node;
 
 use super::*;
-use crate::runs::{constant_value, parse};
+use crate::parse;
+use crate::runs::constant_value;
 use crate::{allows, simulate};
 
 const MILLISECOND: u64 = 1_000_000;
