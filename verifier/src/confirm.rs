@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use saw_grammar::Check;
 
 use crate::budget::Budget;
-use crate::flow::{AffineFlow, Dynamics, Integrator, Stepper};
+use crate::flow::{Dynamics, Flow, Integrator, Stepper};
 use crate::numerics::{Ball, Extent, Interval, Real};
 use crate::prover::Problem;
 use crate::runs::Candidate;
@@ -120,7 +120,7 @@ fn follow(
     dynamics.settings.escape = f64::MAX;
     let settings = &dynamics.settings;
     let mut stepper = Stepper::<f64>::new(&dynamics);
-    let mut flows: BTreeMap<(bool, u64), Option<AffineFlow>> = BTreeMap::new();
+    let mut flows: BTreeMap<(bool, u64), Flow> = BTreeMap::new();
     let mut changes: Vec<f64> = scenario
         .disturbances
         .iter()
@@ -166,10 +166,11 @@ fn follow(
             let (plant, duration) = (system.plant(event), next - now);
             let flow = flows
                 .entry((event.missed(), duration.to_bits()))
-                .or_insert_with(|| AffineFlow::new(plant, duration, &system.domain(), settings));
+                .or_insert_with(|| Flow::for_points(plant, duration, settings));
             stepper.set_disturbances(disturbances(now)?);
-            Integrator::new(plant, flow.as_ref(), duration, settings).advance(
+            Integrator::new(plant, flow, stepper.start.columns(), settings).advance(
                 &stepper.start,
+                None,
                 false,
                 &mut stepper.path,
                 budget,

@@ -2,9 +2,11 @@
 
 mod budget;
 mod confirm;
+mod contest;
 mod decide;
 mod flow;
 mod grid;
+mod hoist;
 mod misses;
 mod monitor;
 mod numerics;

@@ -3,8 +3,9 @@
 use saw_grammar::{Check, MissConstraint, Model};
 
 use crate::budget::Meter;
-use crate::decide::decide;
+use crate::decide::{Allowance, decide};
 use crate::grid::{Cache, verify_as_published};
+use crate::hoist::hoisted;
 use crate::misses::implies;
 use crate::numerics::Isa;
 use crate::prover::Problem;
@@ -52,7 +53,7 @@ impl Verifier {
         monitor: Monitor,
         explain: bool,
     ) -> Result<Outcome, Refusal> {
-        let (mut system, starts) = System::new(model)?;
+        let (mut system, starts) = System::new(&hoisted(model))?;
         if options.method == Method::Paper {
             system.check = Check::AtSamples;
         }
@@ -87,8 +88,11 @@ impl Verifier {
                 problem,
                 options,
                 &mut self.cache,
-                (budget, limit),
-                explain,
+                Allowance {
+                    budget,
+                    own_grid: limit,
+                    explain,
+                },
             ),
         }
     }

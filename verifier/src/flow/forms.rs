@@ -1,6 +1,6 @@
 //! Sets as affine forms, and paths as chains of them.
 
-use crate::numerics::{Ball, Lanes, round_up};
+use crate::numerics::{Ball, Dot, Lanes, round_up};
 
 /// For some offsets `d` with `|d[j]| <= radii[j]`, the same for all rows, the quantity of row `i`
 /// lies in `values[i] + Σ slopes[i][j] d[j]`. The slopes are exact; all error is in the balls.
@@ -70,6 +70,29 @@ impl<L: Lanes> Forms<L> {
         self.row_mut(row)[column] = L::splat(1.0);
     }
 
+    /// Makes a row `value` plus a combination of the slopes of some rows of `source`, whose radii
+    /// must be the same.
+    #[inline(always)]
+    pub fn set_combination(
+        &mut self,
+        row: usize,
+        value: Ball<L>,
+        terms: impl Iterator<Item = (usize, Ball<L>)> + Clone,
+        source: &Forms<L>,
+    ) {
+        let (columns, mut error) = (self.columns(), L::zero());
+        for column in 0..columns {
+            let mut slope = Dot::new();
+            for (source_row, factor) in terms.clone() {
+                slope.add_scaled(factor, source.slopes[source_row * columns + column]);
+            }
+            let slope = slope.ball();
+            self.slopes[row * columns + column] = slope.mid;
+            error = error + slope.rad * source.radii[column];
+        }
+        self.values[row] = value.widen(error);
+    }
+
     #[inline(always)]
     pub fn copy_row(&mut self, row: usize, source: &Forms<L>, source_row: usize) {
         self.values[row] = source.values[source_row];
@@ -93,7 +116,7 @@ pub struct Path<L> {
     pub ranges: Vec<Ball<L>>,
     /// By step and state.
     pub bulges: Vec<L>,
-    /// The errors of the last node, less what [`AffineFlow::noise`](super::AffineFlow::noise) stands for.
+    /// The errors of the last node, less what [`Flow::noise`](super::Flow::noise) stands for.
     pub errors_without_noise: Vec<L>,
     /// How many nodes each lane needed. The rest repeat its end.
     pub lengths: L,

@@ -2,12 +2,9 @@
 //! the set's centre, and also has a plain range. Either is a valid enclosure, and each tightens the
 //! other.
 
-use super::Forms;
+use super::{Forms, Reach};
 use crate::numerics::{Ball, DOT_ERROR, Interval, Isa, Lanes, Smooth, round_up};
 use crate::tape::{Op, Slot, Tape};
-
-/// Given slopes, how far they can take a form over the true set, which may be smaller than its box.
-pub type Reach<'a, L> = &'a dyn Fn(&[L]) -> L;
 
 pub struct Sampler<'a, L> {
     laws: &'a Tape,

@@ -7,63 +7,141 @@ mod affine;
 mod exponential;
 mod forms;
 mod law;
+mod linear;
 mod safety;
-mod series;
+mod segments;
 mod stepper;
+mod stiff;
 mod taylor;
 #[cfg(test)]
 mod tests;
 
-pub use affine::{AffineFlow, AffineIntegrator};
 pub use forms::{Forms, Path};
-pub use law::Sampler;
 pub use safety::{Fence, Judge, Lane};
 pub use stepper::{Dynamics, Stepper};
-pub use taylor::TaylorIntegrator;
 
+use self::affine::{AffineFlow, AffineIntegrator};
+use self::stiff::{StiffFlow, StiffIntegrator};
+use self::taylor::TaylorIntegrator;
 use crate::budget::Budget;
-use crate::numerics::{Isa, Lanes};
-use crate::system::Plant;
+use crate::numerics::{Interval, Isa, Lanes};
+use crate::system::{Plant, System};
+
+/// Given slopes, how far they can take a form over the true set, which may be smaller than its box.
+pub type Reach<'a, L> = &'a dyn Fn(&[L]) -> L;
 
 /// What an integration aims for. None of it bears on soundness.
 #[derive(Clone, Debug)]
 pub struct Settings {
     /// 1 is enough for a grid; twice the value takes up to twice the steps.
     pub precision: f64,
-    /// The middle of each state's safe range.
-    pub centers: Vec<f64>,
-    /// As [`System::scales`](crate::system::System::scales).
+    /// A typical range for each variable.
+    pub domain: Vec<Interval>,
+    /// As [`System::scales`].
     pub scales: Vec<f64>,
-    /// A set that gets this many scales from the centre is given up.
+    /// A set that gets this many scales from the middle of the domain is given up.
     pub escape: f64,
     pub isa: Isa,
 }
 
-/// Carries sets through a stretch of time.
+impl Settings {
+    pub fn new(system: &System, precision: f64, isa: Isa) -> Settings {
+        let typical = |(range, &scale): (Interval, &f64)| {
+            if range.is_defined() {
+                range
+            } else {
+                Interval::new(-scale, scale)
+            }
+        };
+        let domain = system
+            .domain()
+            .into_iter()
+            .zip(&system.scales)
+            .map(typical)
+            .collect();
+        Settings {
+            precision,
+            domain,
+            scales: system.scales.clone(),
+            escape: 200.0,
+            isa,
+        }
+    }
+}
+
+/// How a plant is carried through a stretch of time, with what is computed once for that.
+pub enum Flow {
+    Affine(AffineFlow),
+    Stiff(StiffFlow),
+    Taylor { duration: f64 },
+}
+
+impl Flow {
+    /// For sets, over a whole period.
+    pub fn for_sets(plant: &Plant, settings: &Settings) -> Flow {
+        match Flow::for_points(plant, 1.0, settings) {
+            general @ Flow::Taylor { .. } => {
+                StiffFlow::new(plant, settings).map_or(general, Flow::Stiff)
+            }
+            affine => affine,
+        }
+    }
+
+    /// With an error that vanishes along with the set's size. `duration` is in periods, at most 1.
+    pub fn for_points(plant: &Plant, duration: f64, settings: &Settings) -> Flow {
+        AffineFlow::new(plant, duration, settings).map_or(Flow::Taylor { duration }, Flow::Affine)
+    }
+
+    /// The part of the end's error that is better known than by a box: a sum of these vectors, each
+    /// times something in `[-1, 1]`.
+    pub fn noise(&self) -> &[Vec<f64>] {
+        if let Flow::Affine(flow) = self {
+            &flow.noise
+        } else {
+            &[]
+        }
+    }
+}
+
+/// A flow with one thread's working space.
 pub enum Integrator<'a, L> {
     Affine(AffineIntegrator<'a, L>),
+    Stiff(Box<StiffIntegrator<'a, L>>),
     Taylor(Box<TaylorIntegrator<'a, L>>),
 }
 
 impl<'a, L: Lanes> Integrator<'a, L> {
-    /// An affine plant uses its precomputed flow, which must be for the same `duration`.
-    pub fn new(
-        plant: &'a Plant,
-        affine: Option<&'a AffineFlow>,
-        duration: f64,
-        settings: &'a Settings,
-    ) -> Self {
-        match affine {
-            Some(flow) => Integrator::Affine(AffineIntegrator::new(flow, settings.isa)),
-            None => Integrator::Taylor(Box::new(TaylorIntegrator::new(plant, duration, settings))),
+    /// For forms with `columns`.
+    pub fn new(plant: &'a Plant, flow: &'a Flow, columns: usize, settings: &'a Settings) -> Self {
+        match flow {
+            Flow::Affine(flow) => {
+                Integrator::Affine(AffineIntegrator::new(flow, columns, settings.isa))
+            }
+            Flow::Stiff(flow) => Integrator::Stiff(Box::new(StiffIntegrator::new(
+                plant,
+                flow,
+                columns,
+                settings.isa,
+            ))),
+            Flow::Taylor { duration } => {
+                Integrator::Taylor(Box::new(TaylorIntegrator::new(plant, *duration, settings)))
+            }
         }
     }
 
     /// `start` has a row per variable of the plant. Unless `whole`, the path may be just its end.
-    pub fn advance(&mut self, start: &Forms<L>, whole: bool, path: &mut Path<L>, budget: Budget) {
+    pub fn advance(
+        &mut self,
+        start: &Forms<L>,
+        true_reach: Option<Reach<L>>,
+        whole: bool,
+        path: &mut Path<L>,
+        budget: Budget,
+    ) {
         match self {
             Integrator::Affine(integrator) => integrator.advance(start, whole, path),
-            Integrator::Taylor(integrator) => integrator.advance(start, path, budget),
+            Integrator::Stiff(integrator) => integrator.advance(start, path),
+            Integrator::Taylor(integrator) => integrator.advance(start, true_reach, path, budget),
         }
     }
 }

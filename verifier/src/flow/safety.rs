@@ -319,10 +319,7 @@ impl<'a> Judge<'a> {
         self.work += 100 + 12 * conditions.tape.work();
         conditions.tape.intervals(&self.block, &mut self.values);
         let fault = self.values[conditions.tape.outputs[condition]] * Interval::ZERO;
-        let own = conditions
-            .entries
-            .iter()
-            .filter(|entry| entry.row == condition);
+        let own = conditions.row(condition).iter();
         // The first term carries any fault, even of a condition without derivatives.
         std::iter::once((0, fault))
             .chain(own.map(|entry| (entry.variable, self.values[entry.slot])))

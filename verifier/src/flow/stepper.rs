@@ -1,54 +1,35 @@
 //! One period of the closed loop: sample, apply or store the inputs, and integrate.
 
-use super::law::Reach;
-use super::{AffineFlow, Forms, Integrator, Path, Sampler, Settings};
+use super::law::Sampler;
+use super::{Flow, Forms, Integrator, Path, Reach, Settings};
 use crate::budget::Budget;
 use crate::numerics::{Ball, Isa, Lanes};
 use crate::system::{Event, Source, System};
-
-impl Settings {
-    pub fn new(system: &System, precision: f64, isa: Isa) -> Settings {
-        let centers = system
-            .ranges
-            .iter()
-            .map(|range| range.outer().mid())
-            .collect();
-        Settings {
-            precision,
-            centers,
-            scales: system.scales.clone(),
-            escape: 200.0,
-            isa,
-        }
-    }
-}
 
 /// What all threads share to step a system at some precision.
 pub struct Dynamics<'a> {
     pub system: &'a System,
     pub settings: Settings,
-    affine: [Option<AffineFlow>; 2],
+    flows: [Flow; 2],
 }
 
 impl<'a> Dynamics<'a> {
     pub fn new(system: &'a System, precision: f64, isa: Isa) -> Self {
         let settings = Settings::new(system, precision, isa);
-        let affine = system
+        let flows = system
             .plants
             .each_ref()
-            .map(|plant| AffineFlow::new(plant, 1.0, &system.domain(), &settings));
+            .map(|plant| Flow::for_sets(plant, &settings));
         Dynamics {
             system,
             settings,
-            affine,
+            flows,
         }
     }
 
-    /// As [`AffineFlow::noise`].
+    /// As [`Flow::noise`].
     pub fn noise(&self, event: Event) -> &[Vec<f64>] {
-        self.affine[event as usize]
-            .as_ref()
-            .map_or(&[], |flow| &flow.noise)
+        self.flows[event as usize].noise()
     }
 }
 
@@ -87,8 +68,8 @@ impl<'a, L: Lanes> Stepper<'a, L> {
         let integrator = |event: Event| {
             Integrator::new(
                 system.plant(event),
-                dynamics.affine[event as usize].as_ref(),
-                1.0,
+                &dynamics.flows[event as usize],
+                columns,
                 settings,
             )
         };
@@ -115,7 +96,23 @@ impl<'a, L: Lanes> Stepper<'a, L> {
         budget: Budget,
     ) {
         self.begin(event, axes, true_reach);
-        self.integrators[event as usize].advance(&self.start, whole, &mut self.path, budget);
+        let start = &self.start;
+        // The columns past the axes are the laws' errors, of which only the box is known.
+        let with_errors = |slopes: &[L]| {
+            let (own, errors) = slopes.split_at(axes.len());
+            let errors = errors.iter().zip(&start.radii[axes.len()..]);
+            errors.fold(
+                true_reach.map_or(L::splat(f64::INFINITY), |reach| reach(own)),
+                |sum, (slope, &radius)| sum + slope.abs() * radius,
+            )
+        };
+        self.integrators[event as usize].advance(
+            start,
+            true_reach.and(Some(&with_errors)),
+            whole,
+            &mut self.path,
+            budget,
+        );
         self.finish();
     }
 
@@ -194,6 +191,7 @@ impl<'a, L: Lanes> Stepper<'a, L> {
             let work = self.path.work;
             self.integrators[self.event as usize].advance(
                 &self.start,
+                None,
                 true,
                 &mut self.path,
                 budget,

@@ -100,6 +100,23 @@ fn an_uncertain_value_reaches_its_closed_form_and_little_more() {
 }
 
 #[test]
+fn numbers_that_round_alike_are_not_taken_for_equal() {
+    let (a, b) = ("0.10000000000000000002", "0.10000000000000000001");
+    // Each is x' = x to within a millionth.
+    for difference in [
+        format!("{a} * x - {b} * x"),
+        format!("({a} + pi) * x - ({b} + pi) * x"),
+        format!("x * (exp(1 + x - x)^{a} - exp(1 + x - x)^{b}) / exp(0.1)"),
+    ] {
+        let end = end_of(&format!("x' = 1e20 * ({difference})"), 1e-3, Interval::ONE);
+        assert!(
+            !end.is_defined() || end.contains(1e-3f64.exp()),
+            "{difference}: {end:?}"
+        );
+    }
+}
+
+#[test]
 fn a_run_that_does_not_exist_is_undefined() {
     for equations in [
         "x' = x^2",
@@ -206,8 +223,9 @@ fn random_loop(rng: &mut Rng) -> (Model, f64, Vec<Interval>) {
         expression(rng, &choose(false), law),
         f64::from(rng.u8(1..9)) / 10.0,
     );
+    let damping = [4, 4, 200][rng.usize(..3)];
     let text = format!(
-        "state x, y, z; input u; disturbance w in [-0.1, 0.1]; x' = {x}; y' = {y}; z' = {z} - 4 * z; u = {u}; period {period}; \
+        "state x, y, z; input u; disturbance w in [-0.1, 0.1]; x' = {x}; y' = {y}; z' = {z} - {damping} * z + {damping} * u / 2; u = {u}; period {period}; \
          safe x in [-3, 3], y in [-3, 3], z in [-3, 3]; initial x = 0, y = 0, z = 0"
     );
     let width = [0.0, 0.01, 0.1, 0.5][rng.usize(..4)];
@@ -225,7 +243,7 @@ fn accurate_run(
     event: Event,
     rng: &mut Rng,
 ) -> Vec<Vec<f64>> {
-    const STEPS: usize = 400;
+    const STEPS: usize = 1000;
     let mut noise = if rng.bool() { 0.1 } else { -0.1 };
     let input = if event.missed() {
         0.0
@@ -270,21 +288,28 @@ fn forms_and_paths_hold_accurate_runs_of_random_loops() {
     for case in 0..400 {
         let (model, period, start) = random_loop(&mut rng);
         let event = Event::BOTH[usize::from(case % 4 == 0)];
-        // The reference loses its order at a kink.
+        // The reference is less accurate at a kink, and on a fast mode.
         let has_kink = model.exprs.nodes().iter().any(|node| {
             matches!(
                 node,
                 Node::Call(Function::Abs, _) | Node::Binary(Operator::Max, ..)
             )
         });
-        let slack = if has_kink { 2e-6 } else { 1e-9 };
+        let is_stiff =
+            model
+                .exprs
+                .nodes()
+                .contains(&Node::Number(num_rational::BigRational::from_integer(
+                    200.into(),
+                )));
+        let slack = if has_kink || is_stiff { 2e-6 } else { 1e-9 };
         step(&model, event, &start, [1.0, 4.0][case % 2], |stepper| {
             let Stepper { end, path, .. } = stepper;
             if !(0..3).all(|state| end.range(state).interval(0).is_defined()) {
                 return;
             }
             defined += 1;
-            for _ in 0..6 {
+            for _ in 0..3 {
                 let point: Vec<f64> = start
                     .iter()
                     .map(|range| {

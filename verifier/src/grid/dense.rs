@@ -194,7 +194,7 @@ impl Draft {
             [2, 4, 8]
         } {
             let Some(fine) = coarse
-                .refined(parts)
+                .refined(&vec![parts; coarse.axes.len()])
                 .filter(|_| losses.iter().any(|&loss| loss > 0))
             else {
                 break;

@@ -181,12 +181,13 @@ impl Grid {
         self.axes.iter().map(|axis| axis.count).collect()
     }
 
-    /// The grid with each cell cut in `parts` along each axis that has a width.
-    pub fn refined(&self, parts: u64) -> Option<Grid> {
+    /// The grid with each cell cut in so many `parts` along each axis that has a width.
+    pub fn refined(&self, parts: &[u64]) -> Option<Grid> {
         let counts: Vec<u64> = self
             .axes
             .iter()
-            .map(|axis| axis.count.saturating_mul(parts))
+            .zip(parts)
+            .map(|(axis, &parts)| axis.count.saturating_mul(parts))
             .collect();
         Grid::on(
             self.axes.iter().map(|axis| axis.extent.clone()).collect(),

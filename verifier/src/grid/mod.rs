@@ -6,6 +6,7 @@
 //! of the loop is then shadowed by a path in this graph, so a cell is safe if no allowed path from it
 //! meets a missing edge.
 
+mod balance;
 mod dense;
 mod fixpoint;
 mod geometry;

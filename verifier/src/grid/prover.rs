@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::balance;
 use super::dense::{Cache, Draft, MAX_CELLS};
 use super::fixpoint::{Graph, escape, lost_states};
 use super::geometry::Grid;
@@ -54,6 +55,8 @@ pub struct GridProver<'a> {
     /// The cells of the states that each finer grid added.
     gains: Vec<(Grid, Vec<u64>)>,
     gaps: Option<Gaps>,
+    /// Some cells of the last level, spread over those that it followed.
+    samples: Vec<u64>,
     setback: Option<Setback>,
 }
 
@@ -75,7 +78,7 @@ impl<'a> GridProver<'a> {
             None => vec![even(DEFAULT_CELLS, system.axes()); system.states],
         };
         // The other axes get as many cells as a state, as far as that keeps the grid small.
-        let room = if refine { 40_000.0 } else { 2_000_000.0 }
+        let room = if refine { 20_000.0 } else { 2_000_000.0 }
             / counts.iter().map(|&count| count as f64).product::<f64>();
         let finest = counts.iter().copied().max().unwrap_or(1);
         counts.resize(system.axes(), finest.min(even(room, others.max(1))));
@@ -96,6 +99,7 @@ impl<'a> GridProver<'a> {
             safe: None,
             gains: Vec::new(),
             gaps: None,
+            samples: Vec::new(),
             setback: None,
         }))
     }
@@ -274,6 +278,10 @@ impl<'a> GridProver<'a> {
                 hint: Some(Hint { start, misses }),
             });
         }
+        // The step is odd and near the golden ratio, so that the samples do not line up with an axis.
+        self.samples = (1..=8)
+            .map(|index| cell_of(index * ((graph.len() * 618 / 1000) | 1) % graph.len()))
+            .collect();
         if self.gaps.is_some() {
             self.gains.push((grid.clone(), gained));
         }
@@ -290,6 +298,28 @@ impl<'a> GridProver<'a> {
                 Err(halt)
             }
         })
+    }
+
+    /// The grid after a level, unless there is none.
+    fn finer(&self, level: &Level, budget: Budget) -> Option<Grid> {
+        let cut = |parts: &[u64]| {
+            level
+                .grid
+                .refined(parts)
+                .filter(|grid| grid.total > level.grid.total)
+        };
+        // The balance is judged on a few cells only, so now and then every axis is cut regardless.
+        let balanced = (!self.levels.len().is_multiple_of(4)).then(|| {
+            cut(&balance::parts(
+                self.problem,
+                &level.grid,
+                &self.samples,
+                budget,
+            ))
+        });
+        balanced
+            .flatten()
+            .or_else(|| cut(&vec![2; level.grid.axes.len()]))
     }
 
     /// Once, when a few levels have failed: goes on with the exact automaton, if there is room.
@@ -318,12 +348,7 @@ impl Prover for GridProver<'_> {
     fn step(&mut self, budget: Budget) -> Result<Standing, Halt> {
         let spent = budget.spent();
         self.try_larger_automaton();
-        match self.levels.last().map(|level| {
-            level
-                .grid
-                .refined(2)
-                .filter(|grid| grid.total > level.grid.total)
-        }) {
+        match self.levels.last().map(|level| self.finer(level, budget)) {
             None => self.solve_whole(self.first.clone(), budget)?,
             Some(None) => return Ok(Standing::Stuck),
             Some(Some(grid)) if grid.axes.len() == 1 && grid.total <= WHOLE_LINE_CELLS => {
@@ -339,7 +364,9 @@ impl Prover for GridProver<'_> {
                     Proof::RefinedGrid
                 })
             } else if self.refine {
-                Standing::Open((budget.spent() - spent) << self.first.axes.len())
+                Standing::Open(
+                    (budget.spent() - spent) << self.first.states.max(self.first.axes.len().min(2)),
+                )
             } else {
                 Standing::Stuck
             },

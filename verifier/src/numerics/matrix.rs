@@ -72,6 +72,16 @@ impl Matrix {
         self.map(|ball| Ball::point(round_up(ball.size())))
     }
 
+    /// Something of each entry, row by row.
+    pub fn entries(&self, value: impl Fn(Ball<f64>) -> f64) -> Vec<f64> {
+        self.entries.iter().map(|&ball| value(ball)).collect()
+    }
+
+    /// Upper bounds on the entries' absolute values, row by row.
+    pub fn upper_bounds(&self) -> Vec<f64> {
+        self.entries(|ball| round_up(ball.size()))
+    }
+
     /// An upper bound on each row's sum of absolute values.
     pub fn row_sums(&self) -> Vec<f64> {
         let sum = |row| round_up(self.row(row).iter().map(|ball| ball.size()).sum());

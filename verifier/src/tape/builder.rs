@@ -16,12 +16,13 @@ pub(super) struct Traits {
 }
 
 #[derive(PartialEq, Eq, Hash)]
-struct Key(Discriminant<Op>, Option<Discriminant<Smooth>>, [u64; 3]);
+struct Key(Discriminant<Op>, Option<Discriminant<Smooth>>, [u64; 2]);
 
 impl Key {
-    /// A call's slope follows from the rest, and is left out.
-    fn of(op: Op) -> Key {
-        let mut words = [0; 3];
+    /// A call's slope follows from the rest, and is left out. An operation with an inexact constant
+    /// has no key: two numbers with the same enclosure need not be equal, and one slot means one value.
+    fn of(op: Op) -> Option<Key> {
+        let mut words = [0; 2];
         for (word, slot) in words.iter_mut().zip(op.operands()) {
             *word = slot as u64;
         }
@@ -32,7 +33,7 @@ impl Key {
                 function: Smooth::Power(value),
                 ..
             } => {
-                words[1..].copy_from_slice(&[value.lo.to_bits(), value.hi.to_bits()]);
+                words[1] = (value.lo == value.hi).then_some(value.lo.to_bits())?;
             }
             _ => {}
         }
@@ -41,7 +42,7 @@ impl Key {
         } else {
             None
         };
-        Key(discriminant(&op), function, words)
+        Some(Key(discriminant(&op), function, words))
     }
 }
 
@@ -72,7 +73,7 @@ impl Builder {
             return self.constant(value);
         }
         let key = Key::of(op);
-        if let Some(&slot) = self.known.get(&key) {
+        if let Some(&slot) = key.as_ref().and_then(|key| self.known.get(key)) {
             return slot;
         }
         let total = match op {
@@ -98,7 +99,7 @@ impl Builder {
             not_negative,
         });
         self.ops.push(op);
-        self.known.insert(key, self.ops.len() - 1);
+        self.known.extend(key.map(|key| (key, self.ops.len() - 1)));
         self.ops.len() - 1
     }
 

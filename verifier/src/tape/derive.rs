@@ -52,9 +52,13 @@ impl Builder {
         {
             entry.slot = slot;
         }
+        let row_starts = (0..=outputs.len())
+            .map(|row| entries.partition_point(|entry| entry.row < row))
+            .collect();
         Jacobian {
             tape,
             entries,
+            row_starts,
             affine,
         }
     }

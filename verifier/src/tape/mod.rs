@@ -7,7 +7,7 @@ mod lower;
 pub use builder::Builder;
 pub use lower::{Inputs, Lowering};
 
-use crate::numerics::{Ball, Interval, Isa, Lanes, Smooth};
+use crate::numerics::{Ball, Interval, Isa, Lanes, Matrix, Smooth};
 
 /// The place of an operation on its tape.
 pub type Slot = usize;
@@ -171,8 +171,32 @@ pub struct Jacobian {
     pub tape: Tape,
     /// The derivatives that are not zero by their form, row by row.
     pub entries: Vec<Entry>,
+    row_starts: Vec<usize>,
     /// Whether the functions are defined everywhere and every derivative is constant.
     pub affine: bool,
+}
+
+impl Jacobian {
+    #[inline(always)]
+    pub fn row(&self, row: usize) -> &[Entry] {
+        &self.entries[self.row_starts[row]..self.row_starts[row + 1]]
+    }
+
+    /// The functions, and their derivatives by every variable.
+    pub fn evaluate(&self, variables: &[Interval]) -> (Vec<Interval>, Matrix) {
+        let mut values = Vec::new();
+        self.tape.intervals(variables, &mut values);
+        let slope = |row, variable| {
+            self.row(row)
+                .iter()
+                .find(|entry| entry.variable == variable)
+                .map_or(Ball::zero(), |entry| values[entry.slot].into())
+        };
+        (
+            self.tape.outputs.iter().map(|&slot| values[slot]).collect(),
+            Matrix::from_fn(self.tape.outputs.len(), variables.len(), slope),
+        )
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,7 +1,7 @@
 //! The argument for the infinite horizon.
 //!
 //! Let `W` be the widened sets at an anchor. Every run that starts safe in `W` is shown to be safe
-//! for some blocks, and then to be in `W` again with the same automaton state. By induction it is safe
+//! for some blocks, and then to be in `W` again with the same history. By induction it is safe
 //! for ever. The loop's own runs are in `W` when the anchor is set.
 
 use std::collections::BTreeMap;
@@ -10,14 +10,15 @@ use rustc_hash::FxHashMap;
 
 use super::branch::Branch;
 use super::join::{Joiner, Tag};
+use super::scheme::History;
 use super::zonotope::Zonotope;
 use crate::numerics::{DOT_ERROR, Isa, round_up};
 
 pub struct Anchor {
-    block: usize,
+    joins: usize,
     places: FxHashMap<Tag, usize>,
-    /// By automaton state, as they were before they were widened by `slack`.
-    sets: BTreeMap<usize, Zonotope>,
+    /// As they were before they were widened by `slack`.
+    sets: BTreeMap<History, Zonotope>,
     slack: Vec<f64>,
 }
 
@@ -27,7 +28,7 @@ impl Anchor {
         let places = joiner.tags.iter().copied().zip(0..).collect();
         let sets = branches
             .iter()
-            .map(|branch| (branch.state, branch.set.clone()))
+            .map(|branch| (branch.history, branch.set.clone()))
             .collect();
         for Branch { set, .. } in branches.iter_mut() {
             for (axis, &side) in slack.iter().enumerate() {
@@ -37,21 +38,21 @@ impl Anchor {
         }
         joiner.tag_up_to(branches[0].set.shared.count, usize::MAX / 2);
         Anchor {
-            block: joiner.block,
+            joins: joiner.joins,
             places,
             sets,
             slack,
         }
     }
 
-    /// Whether a branch that was just joined is inside the widened set for its automaton state.
+    /// Whether a branch that was just joined is inside the widened set for its history.
     ///
     /// Each generator `g` is paired with the anchor's `a` that was then as old, if there is one, and
     /// split as `λ a + (g - λ a)` with `|λ| <= 1`. No `a` is used twice, so the first parts sum to a
     /// point of the anchor; the second parts must fit in the slack. On a constant axis only the pinned
     /// generator has an entry, the same in both, so with `λ = 1` nothing is left there.
     pub fn contains(&self, branch: &Branch, joiner: &Joiner, units: &[f64]) -> bool {
-        let Some(old) = self.sets.get(&branch.state) else {
+        let Some(old) = self.sets.get(&branch.history) else {
             return false;
         };
         let new = &branch.set;
@@ -63,14 +64,14 @@ impl Anchor {
             .collect();
         for (place, &tag) in joiner.tags.iter().enumerate() {
             let pinned = joiner.is_pinned(tag);
-            let block = if pinned {
+            let join = if pinned {
                 Some(0)
             } else {
-                (tag.block + self.block)
-                    .checked_sub(joiner.block)
-                    .filter(|&block| block > 0)
+                (tag.join + self.joins)
+                    .checked_sub(joiner.joins)
+                    .filter(|&join| join > 0)
             };
-            let partner = block.and_then(|block| self.places.get(&Tag { block, ..tag }));
+            let partner = join.and_then(|join| self.places.get(&Tag { join, ..tag }));
             let pair = |axis: usize| {
                 (
                     new.shared.get(place, axis),

@@ -2,6 +2,7 @@
 
 use saw_grammar::Check;
 
+use super::scheme::History;
 use super::zonotope::Zonotope;
 use crate::Cause;
 use crate::budget::Budget;
@@ -12,9 +13,8 @@ use crate::system::Event;
 /// The runs with one miss pattern in this block.
 pub struct Branch {
     pub set: Zonotope,
-    /// Of the automaton.
-    pub state: usize,
-    /// A bit per period of the block.
+    pub history: History,
+    /// A bit per period since the last join, the latest lowest.
     pub misses: u128,
 }
 
@@ -37,12 +37,11 @@ impl<'a> Worker<'a> {
         }
     }
 
-    /// Steps up to a lane's worth of branches, each to the given automaton state. Also returns the work.
+    /// Steps up to a lane's worth of branches, each to the given history. Also returns the work.
     pub fn step(
         &mut self,
         event: Event,
-        parents: &[(&Branch, usize)],
-        period: usize,
+        parents: &[(&Branch, History)],
         constant: &[bool],
         budget: Budget,
     ) -> (Children, u64) {
@@ -85,7 +84,7 @@ impl<'a> Worker<'a> {
                 .unwrap_or(0);
         let no_fence = vec![[None; 2]; system.states];
         let mut children = Vec::with_capacity(parents.len());
-        for (lane, &(parent, state)) in parents.iter().enumerate() {
+        for (lane, &(parent, history)) in parents.iter().enumerate() {
             let set = parent.set.stepped(
                 &self.stepper,
                 lane,
@@ -128,8 +127,8 @@ impl<'a> Worker<'a> {
             children.push((
                 Branch {
                     set,
-                    state,
-                    misses: parent.misses | u128::from(event.missed()) << period,
+                    history,
+                    misses: parent.misses << 1 | u128::from(event.missed()),
                 },
                 verdict,
             ));

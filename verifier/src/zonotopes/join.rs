@@ -10,18 +10,18 @@ use super::generators::Generators;
 use super::zonotope::Zonotope;
 use crate::numerics::{DOT_ERROR, Isa, Lanes, Wide, round_up};
 
-/// When a shared generator was made, and which of that time's it is.
+/// At which join a shared generator was made, and which of that time's it is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Tag {
-    pub block: usize,
+    pub join: usize,
     pub index: usize,
 }
 
-/// Joins zonotopes block after block, and keeps track of their shared generators.
+/// Joins zonotopes time after time, and keeps track of their shared generators.
 pub struct Joiner {
     pub constant: Vec<bool>,
-    /// The blocks so far. The starting box is block 0, with a generator per axis.
-    pub block: usize,
+    /// The joins so far. The starting box counts as join 0, with a generator per axis.
+    pub joins: usize,
     /// All distinct.
     pub tags: Vec<Tag>,
     /// A generator below this share of all is absorbed.
@@ -34,9 +34,9 @@ impl Joiner {
     pub fn new(constant: Vec<bool>, precision: f64, isa: Isa) -> Joiner {
         Joiner {
             tags: (0..constant.len())
-                .map(|index| Tag { block: 0, index })
+                .map(|index| Tag { join: 0, index })
                 .collect(),
-            block: 0,
+            joins: 0,
             negligible: 2e-4 / precision,
             max_generators: (200.0 * precision) as usize + 8 * constant.len(),
             constant,
@@ -46,21 +46,21 @@ impl Joiner {
 
     /// The generator that a constant axis started with. It is never absorbed.
     pub fn is_pinned(&self, tag: Tag) -> bool {
-        tag.block == 0 && self.constant.get(tag.index) == Some(&true)
+        tag.join == 0 && self.constant.get(tag.index) == Some(&true)
     }
 
     /// Tags the generators that were added since the last call, up to `count`.
     pub fn tag_up_to(&mut self, count: usize, first_index: usize) {
         let fresh = first_index..first_index + count - self.tags.len();
         self.tags.extend(fresh.map(|index| Tag {
-            block: self.block,
+            join: self.joins,
             index,
         }));
     }
 
     /// One zonotope around each group. `scales` has a positive unit per axis.
     pub fn join(&mut self, mut groups: Vec<Vec<Zonotope>>, scales: &[f64]) -> Vec<Zonotope> {
-        self.block += 1;
+        self.joins += 1;
         self.tag_up_to(groups[0][0].shared.count, scales.len());
         let kept = self.worth_keeping(&groups, scales);
         // The centre is treated as one more generator, whose coefficient happens to be 1.

@@ -4,9 +4,11 @@
 //! periods, a tree of zonotopes that are all checked for safety. At the end of the block the leaves
 //! are joined, and the next block begins. Once the sets have settled they are widened a little; if a
 //! later block ends inside that widened set, every block after it does too, and the proof is complete.
+//! Where a window has too many patterns, similar branches are also joined along the way.
 
 mod anchor;
 mod branch;
+mod cluster;
 mod frame;
 mod generators;
 mod join;

@@ -15,15 +15,16 @@ use crate::{Block, Bound, Cause, Proof};
 /// The work allowed for an attempt at the first level. It doubles with each level, and once more
 /// whenever an attempt runs out.
 const FIRST_ALLOWANCE: u64 = 150_000_000;
-const MAX_DEPTH: usize = 60;
+/// Along one axis.
+const MAX_SPLITS: u32 = 20;
 
 /// A box of states and parameters that is not proved yet.
 #[derive(Clone)]
 struct Piece {
     ranges: Vec<Extent>,
     level: usize,
-    /// How often it was split, and how often since its level last rose.
-    depth: usize,
+    /// How often it was split along each axis, and how often in all since its level last rose.
+    splits: Vec<u32>,
     splits_at_level: usize,
 }
 
@@ -79,7 +80,7 @@ impl<'a> ZonotopeProver<'a> {
         Piece {
             ranges: [block, &system.ranges[system.states..]].concat(),
             level: 0,
-            depth: 0,
+            splits: vec![0; system.ranges.len()],
             splits_at_level: 0,
         }
     }
@@ -131,11 +132,17 @@ impl<'a> ZonotopeProver<'a> {
     fn split(&self, piece: &Piece, failure: &Failure) -> Option<[Piece; 2]> {
         let divisible = |&axis: &usize| {
             let [low, high] = piece.ranges[axis].inner();
-            high - low > 1e-9 * self.problem.system.scales[axis]
+            piece.splits[axis] < MAX_SPLITS && high - low > 1e-9 * self.problem.system.scales[axis]
+        };
+        // Influence is measured to first order, and misses a width that does its harm through a
+        // product. So an axis also gains by not having been split.
+        let total = failure.influence.iter().sum::<f64>() + f64::MIN_POSITIVE;
+        let score = |axis: usize| {
+            failure.influence[axis] / total + 0.5 / f64::from(1 << piece.splits[axis])
         };
         let axis = (0..piece.ranges.len())
             .filter(divisible)
-            .max_by(|&a, &b| failure.influence[a].total_cmp(&failure.influence[b]))?;
+            .max_by(|&a, &b| score(a).total_cmp(&score(b)))?;
         let Extent { low, high } = &piece.ranges[axis];
         let middle = Real::double(piece.ranges[axis].outer().mid());
         let parts = if self.convex {
@@ -145,10 +152,10 @@ impl<'a> ZonotopeProver<'a> {
         };
         let mut parts = parts.map(|[low, high]| {
             let mut part = Piece {
-                depth: piece.depth + 1,
                 splits_at_level: piece.splits_at_level + 1,
                 ..piece.clone()
             };
+            part.splits[axis] += 1;
             part.ranges[axis] = Extent {
                 low: low.clone(),
                 high: high.clone(),
@@ -158,7 +165,7 @@ impl<'a> ZonotopeProver<'a> {
         if failure.worst_side[axis] > 0.0 {
             parts.reverse();
         }
-        (piece.depth < MAX_DEPTH).then_some(parts)
+        Some(parts)
     }
 
     /// Works on one piece, whose level is prepared, and returns those that replace it.

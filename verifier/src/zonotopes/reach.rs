@@ -6,8 +6,9 @@ use rayon::prelude::*;
 
 use super::anchor::Anchor;
 use super::branch::{Branch, Worker};
+use super::cluster::subdivide;
 use super::join::Joiner;
-use super::scheme::Scheme;
+use super::scheme::{History, Scheme, THINNING};
 use super::zonotope::Zonotope;
 use crate::budget::{Budget, Halt};
 use crate::flow::Dynamics;
@@ -27,7 +28,7 @@ const MAX_BYTES: usize = 150 << 20;
 pub struct Failure {
     pub cause: Cause,
     pub near: Vec<f64>,
-    /// The misses of the last block, which are only part of the pattern.
+    /// The misses since the last join, which are only part of the pattern.
     pub misses: Vec<usize>,
     /// For each axis, the side of the starting box that pushes towards the bound: -1 or 1.
     pub worst_side: Vec<f64>,
@@ -41,6 +42,7 @@ pub struct Reach<'a> {
     joiner: Joiner,
     worker: Worker<'a>,
     work_per_job: u64,
+    periods: usize,
     /// The start's centre, and the largest distance from it along each axis so far: the unit in
     /// which sets are compared, as a safe range may be far wider than any run.
     origin: Vec<f64>,
@@ -69,6 +71,7 @@ impl<'a> Reach<'a> {
             joiner: Joiner::new(constant.collect(), scheme.precision, isa),
             worker: Worker::new(dynamics),
             work_per_job: 0,
+            periods: 0,
             origin: set.center.clone(),
             extents: (0..start.len())
                 .map(|axis| 1e-7 * system.scales[axis] + set.radius[axis])
@@ -77,26 +80,28 @@ impl<'a> Reach<'a> {
         };
         let mut branches = vec![Branch {
             set,
-            state: 0,
+            history: History::default(),
             misses: 0,
         }];
         let (mut checkpoint, mut earlier_hull) = (1, hull(&branches));
         let mut anchors: Vec<Anchor> = Vec::new();
         loop {
             for period in 0..scheme.length {
-                branches = match reach.advance(&branches, period, budget)? {
+                if let Some(wanted) = scheme
+                    .thin_to
+                    .filter(|_| period > 0 && period % THINNING == 0)
+                {
+                    branches = reach.join(branches, wanted, budget)?;
+                }
+                branches = match reach.advance(&branches, budget)? {
                     Ok(next) => next,
                     Err(failure) => return Ok(Err(failure)),
                 };
             }
-            budget.charge(
-                branches
-                    .iter()
-                    .map(|branch| 3 * branch.set.work())
-                    .sum::<u64>()
-                    + 40 * start.len().pow(3) as u64,
-            )?;
-            branches = reach.join(branches);
+            branches
+                .iter_mut()
+                .for_each(|branch| branch.history = scheme.carried(branch.history));
+            branches = reach.join(branches, 0, budget)?;
             if anchors.iter().any(|anchor| {
                 branches
                     .iter()
@@ -105,7 +110,7 @@ impl<'a> Reach<'a> {
                 return Ok(Ok(()));
             }
             // Sets are compared at growing intervals, so that slow dynamics do not pass for settled.
-            if reach.joiner.block == checkpoint {
+            if reach.periods == checkpoint * scheme.length {
                 let (hull, slack) = (hull(&branches), reach.slack());
                 let drift = |axis: usize| {
                     (hull[axis].lo - earlier_hull[axis].lo)
@@ -132,11 +137,10 @@ impl<'a> Reach<'a> {
             .collect()
     }
 
-    /// Takes every branch one period on, with each event that its automaton state allows.
+    /// Takes every branch one period on, with each event that its history allows.
     fn advance(
         &mut self,
         branches: &[Branch],
-        period: usize,
         budget: Budget,
     ) -> Result<Result<Vec<Branch>, Failure>, Halt> {
         let set = &branches[branches.len() - 1].set;
@@ -149,10 +153,7 @@ impl<'a> Reach<'a> {
             branches
                 .iter()
                 .filter_map(|branch| {
-                    Some((
-                        branch,
-                        self.scheme.automaton.next(branch.state, event.missed())?,
-                    ))
+                    Some((branch, self.scheme.next(branch.history, event.missed())?))
                 })
                 .collect::<Vec<_>>()
         });
@@ -165,8 +166,8 @@ impl<'a> Reach<'a> {
             })
             .collect();
         let (dynamics, constant) = (self.dynamics, &self.joiner.constant);
-        let run = |worker: &mut Worker<'a>, &(event, parents): &(Event, &[(&Branch, usize)])| {
-            worker.step(event, parents, period, constant, budget)
+        let run = |worker: &mut Worker<'a>, &(event, parents): &(Event, &[(&Branch, History)])| {
+            worker.step(event, parents, constant, budget)
         };
         let results: Vec<_> = if self.work_per_job * (jobs.len() as u64) < PARALLEL_WORK {
             jobs.iter().map(|job| run(&mut self.worker, job)).collect()
@@ -180,6 +181,7 @@ impl<'a> Reach<'a> {
         let work: u64 = results.iter().map(|(_, work)| work).sum();
         self.work_per_job = work / jobs.len() as u64;
         budget.charge(work)?;
+        self.periods += 1;
         let mut next = Vec::with_capacity(allowed[0].len() + allowed[1].len());
         for (child, verdict) in results.into_iter().flat_map(|(children, _)| children) {
             for (axis, extent) in self.extents.iter_mut().enumerate() {
@@ -210,16 +212,16 @@ impl<'a> Reach<'a> {
                 near.iter_mut()
                     .enumerate()
                     .for_each(|(row, value)| *value += side * set.shared.get(place, row));
-                if let Some(tag) = self.joiner.tags.get(place).filter(|tag| tag.block == 0) {
+                if let Some(tag) = self.joiner.tags.get(place).filter(|tag| tag.join == 0) {
                     worst_side[tag.index] = side;
                 }
             }
         }
         self.note_influence(set);
-        let first = self.joiner.block * self.scheme.length;
-        let misses = (0..self.scheme.length)
-            .filter(|period| branch.misses >> period & 1 == 1)
-            .map(|period| first + period)
+        let misses = (0..128)
+            .rev()
+            .filter(|age| branch.misses >> age & 1 == 1)
+            .map(|age| self.periods - 1 - age)
             .collect();
         Failure {
             cause,
@@ -236,41 +238,57 @@ impl<'a> Reach<'a> {
             .tags
             .iter()
             .enumerate()
-            .take_while(|(_, tag)| tag.block == 0)
+            .take_while(|(_, tag)| tag.join == 0)
         {
             self.influence[tag.index] += self
                 .extents
                 .iter()
                 .enumerate()
+                .filter(|&(row, _)| !self.joiner.constant[row])
                 .map(|(row, extent)| set.shared.get(place, row).abs() / extent)
                 .sum::<f64>();
         }
     }
 
-    fn join(&mut self, branches: Vec<Branch>) -> Vec<Branch> {
+    /// Joins the branches with the same history, in several groups if that leaves fewer than `wanted`.
+    fn join(
+        &mut self,
+        branches: Vec<Branch>,
+        wanted: usize,
+        budget: Budget,
+    ) -> Result<Vec<Branch>, Halt> {
+        let passes = if wanted > 0 { 6 } else { 3 };
+        budget.charge(
+            branches
+                .iter()
+                .map(|branch| passes * branch.set.work())
+                .sum::<u64>()
+                + 40 * self.origin.len().pow(3) as u64,
+        )?;
         self.note_influence(&branches[0].set);
-        let mut groups: BTreeMap<usize, Vec<Zonotope>> = BTreeMap::new();
+        let mut groups: BTreeMap<History, Vec<Zonotope>> = BTreeMap::new();
         for branch in branches {
-            groups
-                .entry(if self.scheme.remembers {
-                    branch.state
-                } else {
-                    0
-                })
-                .or_default()
-                .push(branch.set);
+            groups.entry(branch.history).or_default().push(branch.set);
         }
-        let (states, groups): (Vec<usize>, Vec<_>) = groups.into_iter().unzip();
+        let (mut histories, mut groups): (Vec<History>, Vec<_>) = groups.into_iter().unzip();
+        // On a line a join is exact, so nothing is gained by keeping sets apart.
+        if wanted > groups.len() && self.origin.len() > 1 {
+            let parts = subdivide(groups, wanted, &self.extents);
+            (histories, groups) = parts
+                .into_iter()
+                .map(|(group, sets)| (histories[group], sets))
+                .unzip();
+        }
         let sets = self.joiner.join(groups, &self.extents);
-        states
+        Ok(histories
             .into_iter()
             .zip(sets)
-            .map(|(state, set)| Branch {
+            .map(|(history, set)| Branch {
                 set,
-                state,
+                history,
                 misses: 0,
             })
-            .collect()
+            .collect())
     }
 }
 

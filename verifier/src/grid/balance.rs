@@ -1,0 +1,61 @@
+//! Which axes the next grid should cut finer. Any choice would be sound.
+//!
+//! An image is as wide as the cell's widths make it. Cutting a state finer is wasted while the other
+//! axes spread its image over many cells anyway, and cutting a parameter or a stored input is wasted
+//! while it hardly spreads any.
+
+use super::geometry::{Axis, Grid};
+use crate::budget::Budget;
+use crate::flow::{Dynamics, Stepper};
+use crate::numerics::{Ball, Lanes, Wide};
+use crate::prover::Problem;
+use crate::system::Event;
+
+/// In cells: the spread from other axes above which a state waits, and the spread that a parameter or
+/// stored input must cause to be cut.
+const SWAMPED: f64 = 4.0;
+const NOTICEABLE: f64 = 0.2;
+
+/// Into how many parts to cut each axis, judged at a few cells.
+pub fn parts(problem: Problem, grid: &Grid, samples: &[u64], budget: Budget) -> Vec<u64> {
+    let (states, axes) = (grid.states, grid.axes.len());
+    if axes == 1 || samples.is_empty() {
+        return vec![2; axes];
+    }
+    let dynamics = Dynamics::new(problem.system, 1.0, problem.isa);
+    let mut stepper = Stepper::<Wide>::new(&dynamics);
+    let along = |axis: &Axis| {
+        axis.cells(Wide::from_fn(|lane| {
+            axis.index(samples[lane * samples.len() / Wide::WIDTH]) as f64
+        }))
+    };
+    let boxes: Vec<Ball<Wide>> = grid.axes.iter().map(along).collect();
+    // By state and axis, the mean over the samples of the larger of the two events' spreads.
+    let mut spreads = vec![vec![0.0f64; axes]; states];
+    for event in Event::BOTH {
+        stepper.step(event, &boxes, None, false, budget);
+        for (state, spreads) in spreads.iter_mut().enumerate() {
+            for (axis, spread) in spreads
+                .iter_mut()
+                .enumerate()
+                .filter(|&(axis, _)| axis != state)
+            {
+                *spread = spread.max(
+                    (stepper.end.row(state)[axis].abs() * boxes[axis].rad / boxes[state].rad)
+                        .total()
+                        / Wide::WIDTH as f64,
+                );
+            }
+        }
+    }
+    let mut cut: Vec<bool> = spreads
+        .iter()
+        .map(|spreads| spreads.iter().sum::<f64>() < SWAMPED)
+        .collect();
+    cut.extend((states..axes).map(|axis| spreads.iter().any(|spreads| spreads[axis] > NOTICEABLE)));
+    // Large spreads that no choice of widths can remove must not stop the states from being cut.
+    if !cut.contains(&true) {
+        cut.fill(true);
+    }
+    cut.into_iter().map(|cut| 1 + u64::from(cut)).collect()
+}
