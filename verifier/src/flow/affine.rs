@@ -2,7 +2,7 @@
 
 use super::linear::{Launch, LinearFlow};
 use super::{Forms, Path, Settings};
-use crate::numerics::{Ball, Dot, Interval, Isa, Lanes, Matrix, round_up};
+use crate::numerics::{Ball, Dot, Interval, Lanes, Matrix, round_up};
 use crate::system::Plant;
 
 /// At precision 1, the disturbances' effect is kept as a vector for each of up to this many parts of
@@ -117,7 +117,7 @@ impl AffineFlow {
 
 pub struct AffineIntegrator<'a, L> {
     flow: &'a AffineFlow,
-    isa: Isa,
+
     velocity: Forms<L>,
     speeds: Vec<L>,
     /// All ones, as the disturbances' radii are part of the flow.
@@ -125,11 +125,10 @@ pub struct AffineIntegrator<'a, L> {
 }
 
 impl<'a, L: Lanes> AffineIntegrator<'a, L> {
-    pub fn new(flow: &'a AffineFlow, columns: usize, isa: Isa) -> Self {
+    pub fn new(flow: &'a AffineFlow, columns: usize) -> Self {
         let states = flow.rates.len();
         AffineIntegrator {
             flow,
-            isa,
             velocity: Forms::new(states, columns),
             speeds: vec![L::zero(); states],
             noise: vec![L::splat(1.0); flow.disturbances],
@@ -137,7 +136,7 @@ impl<'a, L: Lanes> AffineIntegrator<'a, L> {
     }
 
     pub fn advance(&mut self, start: &Forms<L>, whole: bool, path: &mut Path<L>) {
-        self.isa.run::<L, _>(
+        L::kernel(
             #[inline(always)]
             || {
                 let AffineFlow {

@@ -3,12 +3,12 @@
 //! other.
 
 use super::{Forms, Reach};
-use crate::numerics::{Ball, DOT_ERROR, Interval, Isa, Lanes, Smooth, round_up};
+use crate::numerics::{Ball, DOT_ERROR, Interval, Lanes, Smooth, round_up};
 use crate::tape::{Op, Slot, Tape};
 
 pub struct Sampler<'a, L> {
     laws: &'a Tape,
-    isa: Isa,
+
     /// The slots that a nonlinear operation reads, whose ranges are worth tightening.
     critical: Vec<bool>,
     /// A row per slot.
@@ -19,7 +19,7 @@ pub struct Sampler<'a, L> {
 
 impl<'a, L: Lanes> Sampler<'a, L> {
     /// The first `columns` variables get a slope. The others only have a range.
-    pub fn new(laws: &'a Tape, columns: usize, isa: Isa) -> Self {
+    pub fn new(laws: &'a Tape, columns: usize) -> Self {
         let slots = laws.ops.len();
         let mut critical = vec![false; slots];
         for &op in &laws.ops {
@@ -34,7 +34,6 @@ impl<'a, L: Lanes> Sampler<'a, L> {
         let forms = Forms::new(slots, columns);
         Sampler {
             laws,
-            isa,
             critical,
             forms,
             reaches: vec![L::zero(); slots],
@@ -55,7 +54,7 @@ impl<'a, L: Lanes> Sampler<'a, L> {
 
     #[inline(never)]
     pub fn sample(&mut self, variables: &[Ball<L>], true_reach: Option<Reach<L>>) {
-        self.isa.run::<L, _>(
+        L::kernel(
             #[inline(always)]
             || {
                 for (radius, variable) in self.forms.radii.iter_mut().zip(variables) {

@@ -114,15 +114,10 @@ impl<'a, L: Lanes> Integrator<'a, L> {
     /// For forms with `columns`.
     pub fn new(plant: &'a Plant, flow: &'a Flow, columns: usize, settings: &'a Settings) -> Self {
         match flow {
-            Flow::Affine(flow) => {
-                Integrator::Affine(AffineIntegrator::new(flow, columns, settings.isa))
+            Flow::Affine(flow) => Integrator::Affine(AffineIntegrator::new(flow, columns)),
+            Flow::Stiff(flow) => {
+                Integrator::Stiff(Box::new(StiffIntegrator::new(plant, flow, columns)))
             }
-            Flow::Stiff(flow) => Integrator::Stiff(Box::new(StiffIntegrator::new(
-                plant,
-                flow,
-                columns,
-                settings.isa,
-            ))),
             Flow::Taylor { duration } => {
                 Integrator::Taylor(Box::new(TaylorIntegrator::new(plant, *duration, settings)))
             }

@@ -76,7 +76,7 @@ impl<'a, L: Lanes> Stepper<'a, L> {
         Stepper {
             system,
             isa: settings.isa,
-            sampler: Sampler::new(&system.laws, system.ranges.len(), settings.isa),
+            sampler: Sampler::new(&system.laws, system.ranges.len()),
             integrators: Event::BOTH.map(integrator),
             sampled,
             start: Forms::new(system.plants[0].variables, columns),
@@ -133,7 +133,7 @@ impl<'a, L: Lanes> Stepper<'a, L> {
             self.sampled[..fixed].copy_from_slice(&axes[..fixed]);
             self.sampler.sample(&self.sampled, true_reach);
         }
-        self.isa.run::<L, _>(
+        L::kernel(
             #[inline(always)]
             || {
                 self.start.radii.fill(L::zero());
@@ -171,7 +171,7 @@ impl<'a, L: Lanes> Stepper<'a, L> {
     /// Fills in `end` from the end of the path.
     pub fn finish(&mut self) {
         let (system, fixed) = (self.system, self.system.ranges.len());
-        self.isa.run::<L, _>(
+        L::kernel(
             #[inline(always)]
             || {
                 for state in 0..system.states {

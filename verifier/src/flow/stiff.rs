@@ -8,7 +8,7 @@
 
 use super::linear::{Launch, LinearFlow};
 use super::{Forms, Path, Settings};
-use crate::numerics::{Ball, Interval, Isa, Lanes, Matrix, round_up};
+use crate::numerics::{Ball, Interval, Lanes, Matrix, round_up};
 use crate::system::Plant;
 
 /// At precision 1: the steps in a period, and the rate of the fastest mode, per period, from which
@@ -88,7 +88,7 @@ impl StiffFlow {
 pub struct StiffIntegrator<'a, L> {
     plant: &'a Plant,
     flow: &'a StiffFlow,
-    isa: Isa,
+
     /// With one more column per variable, for its error: as a column, a fast mode's error decays.
     current: Forms<L>,
     velocity: Forms<L>,
@@ -102,12 +102,11 @@ pub struct StiffIntegrator<'a, L> {
 }
 
 impl<'a, L: Lanes> StiffIntegrator<'a, L> {
-    pub fn new(plant: &'a Plant, flow: &'a StiffFlow, columns: usize, isa: Isa) -> Self {
+    pub fn new(plant: &'a Plant, flow: &'a StiffFlow, columns: usize) -> Self {
         let (columns, per_state) = (columns + plant.variables, vec![L::zero(); plant.states]);
         StiffIntegrator {
             plant,
             flow,
-            isa,
             current: Forms::new(plant.variables, columns),
             velocity: Forms::new(plant.states, columns),
             variables: vec![Ball::zero(); plant.variables + plant.disturbances.len()],
@@ -121,7 +120,7 @@ impl<'a, L: Lanes> StiffIntegrator<'a, L> {
 
     /// A lane that fails ends undefined.
     pub fn advance(&mut self, start: &Forms<L>, path: &mut Path<L>) {
-        self.isa.run::<L, _>(
+        L::kernel(
             #[inline(always)]
             || {
                 let (plant, StiffFlow { flow, steps, .. }) = (self.plant, self.flow);
@@ -184,18 +183,14 @@ impl<'a, L: Lanes> StiffIntegrator<'a, L> {
         for (variable, range) in self.variables[*held..].iter_mut().zip(disturbances) {
             *variable = Ball::point(L::splat(range.mid));
         }
-        jacobian
-            .tape
-            .balls(self.isa, &self.variables, &mut self.values);
+        jacobian.tape.balls(&self.variables, &mut self.values);
         for (rate, &slot) in self.rates.iter_mut().zip(&jacobian.tape.outputs) {
             *rate = self.values[slot];
         }
         for variable in 0..*held {
             self.variables[variable] = self.current.range(variable);
         }
-        jacobian
-            .tape
-            .balls(self.isa, &self.variables, &mut self.values);
+        jacobian.tape.balls(&self.variables, &mut self.values);
         self.velocity.radii.copy_from_slice(&self.current.radii);
         for (state, &rate) in self.rates.iter().enumerate() {
             let own = jacobian
@@ -270,7 +265,7 @@ impl<'a, L: Lanes> StiffIntegrator<'a, L> {
         self.plant
             .jacobian
             .tape
-            .balls(self.isa, &self.variables, &mut self.values);
+            .balls(&self.variables, &mut self.values);
     }
 
     /// `|J - A| M + F`. Where `J` has no entry, neither has `A`.

@@ -6,7 +6,7 @@ use saw_grammar::{Function, Model, Node, Operator};
 use super::*;
 use crate::Monitor;
 use crate::budget::Meter;
-use crate::numerics::{Ball, Interval, Wide};
+use crate::numerics::{Ball, ForLanes};
 use crate::system::{Event, System};
 
 fn model(text: &str) -> Model {
@@ -348,55 +348,48 @@ fn forms_and_paths_hold_accurate_runs_of_random_loops() {
     assert!(defined > 360, "only {defined} enclosures were defined");
 }
 
-#[test]
-fn a_lane_is_the_same_alone_and_in_any_instruction_set() {
-    let mut rng = Rng::with_seed(5);
-    for _ in 0..40 {
-        let (model, _, start) = random_loop(&mut rng);
-        let (system, _) = System::new(&model).unwrap();
-        let shifted = |lane: usize, range: Interval| range + Interval::point(0.25 * lane as f64);
-        let in_lane = |range: Interval, part: fn(Ball<f64>) -> f64| {
-            Wide::from_fn(|lane| part(shifted(lane, range).into()))
-        };
-        let boxes: Vec<Ball<Wide>> = start
-            .iter()
-            .map(|&range| {
-                Ball::new(
-                    in_lane(range, |ball| ball.mid),
-                    in_lane(range, |ball| ball.rad),
-                )
-            })
-            .collect();
-        for isa in Isa::all() {
-            let dynamics = Dynamics::new(&system, 1.0, isa);
-            let mut wide = Stepper::new(&dynamics);
-            wide.step(
+/// Steps eight shifted copies of a box, as many at a time as there are lanes.
+struct Shifted<'a>(&'a Dynamics<'a>, &'a [Interval]);
+
+impl ForLanes for Shifted<'_> {
+    type Output = Vec<String>;
+
+    fn build<L: Lanes>(self) -> Vec<String> {
+        let (mut stepper, mut results) = (Stepper::<L>::new(self.0), Vec::new());
+        for first in (0..8).step_by(L::WIDTH) {
+            let shifted = |range: &Interval| {
+                Ball::from_intervals(|lane| *range + Interval::point(0.25 * (first + lane) as f64))
+            };
+            let boxes: Vec<Ball<L>> = self.1.iter().map(shifted).collect();
+            stepper.step(
                 Event::Meet,
                 &boxes,
                 None,
                 true,
                 Meter::new(Monitor::default()).allow(1.0),
             );
-            for lane in 0..Wide::WIDTH {
-                let own: Vec<Interval> = start.iter().map(|&range| shifted(lane, range)).collect();
-                let alone = step(&model, Event::Meet, &own, 1.0, |alone| {
-                    (
-                        alone.work(0),
-                        [0, 1, 2].map(|state| {
-                            [alone.end.range(state), alone.path.hull(state)]
-                                .map(|ball| ball.interval(0))
-                        }),
-                    )
+            for lane in 0..L::WIDTH {
+                let ranges = [0, 1, 2].map(|state| {
+                    [stepper.end.range(state), stepper.path.hull(state)]
+                        .map(|ball| ball.interval(lane))
                 });
-                let together = (
-                    wide.work(lane),
-                    [0, 1, 2].map(|state| {
-                        [wide.end.range(state), wide.path.hull(state)]
-                            .map(|ball| ball.interval(lane))
-                    }),
-                );
-                assert_eq!(format!("{alone:?}"), format!("{together:?}"), "{isa:?}");
+                results.push(format!("{ranges:?} for {}", stepper.work(lane)));
             }
+        }
+        results
+    }
+}
+
+#[test]
+fn a_lane_is_the_same_alone_and_in_any_instruction_set() {
+    let mut rng = Rng::with_seed(5);
+    for _ in 0..40 {
+        let (model, _, start) = random_loop(&mut rng);
+        let (system, _) = System::new(&model).unwrap();
+        let results = |isa: Isa| isa.with_lanes(Shifted(&Dynamics::new(&system, 1.0, isa), &start));
+        let alone = results(Isa::new(false));
+        for isa in Isa::all() {
+            assert_eq!(results(isa), alone, "{isa:?}");
         }
     }
 }

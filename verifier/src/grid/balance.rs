@@ -4,17 +4,17 @@
 //! axes spread its image over many cells anyway, and cutting a parameter or a stored input is wasted
 //! while it hardly spreads any.
 
-use super::geometry::{Axis, Grid};
+use super::geometry::Grid;
 use crate::budget::Budget;
 use crate::flow::{Dynamics, Stepper};
-use crate::numerics::{Ball, Lanes, Wide};
+use crate::numerics::Ball;
 use crate::prover::Problem;
 use crate::system::Event;
 
 /// In cells: the spread from other axes above which a state waits, and the spread that a parameter or
 /// stored input must cause to be cut.
-const SWAMPED: f64 = 4.0;
-const NOTICEABLE: f64 = 0.2;
+const SWAMPED: f64 = 3.0;
+const NOTICEABLE: f64 = 0.12;
 
 /// Into how many parts to cut each axis, judged at a few cells.
 pub fn parts(problem: Problem, grid: &Grid, samples: &[u64], budget: Budget) -> Vec<u64> {
@@ -23,16 +23,18 @@ pub fn parts(problem: Problem, grid: &Grid, samples: &[u64], budget: Budget) -> 
         return vec![2; axes];
     }
     let dynamics = Dynamics::new(problem.system, 1.0, problem.isa);
-    let mut stepper = Stepper::<Wide>::new(&dynamics);
-    let along = |axis: &Axis| {
-        axis.cells(Wide::from_fn(|lane| {
-            axis.index(samples[lane * samples.len() / Wide::WIDTH]) as f64
-        }))
-    };
-    let boxes: Vec<Ball<Wide>> = grid.axes.iter().map(along).collect();
-    // By state and axis, the mean over the samples of the larger of the two events' spreads.
-    let mut spreads = vec![vec![0.0f64; axes]; states];
-    for event in Event::BOTH {
+    let mut stepper = Stepper::<f64>::new(&dynamics);
+    // By state and axis, the mean over the samples and events.
+    let mut spreads = vec![vec![0.0; axes]; states];
+    for (&cell, event) in samples
+        .iter()
+        .flat_map(|cell| Event::BOTH.map(|event| (cell, event)))
+    {
+        let boxes: Vec<Ball<f64>> = grid
+            .axes
+            .iter()
+            .map(|axis| axis.cells(axis.index(cell) as f64))
+            .collect();
         stepper.step(event, &boxes, None, false, budget);
         for (state, spreads) in spreads.iter_mut().enumerate() {
             for (axis, spread) in spreads
@@ -40,11 +42,12 @@ pub fn parts(problem: Problem, grid: &Grid, samples: &[u64], budget: Budget) -> 
                 .enumerate()
                 .filter(|&(axis, _)| axis != state)
             {
-                *spread = spread.max(
-                    (stepper.end.row(state)[axis].abs() * boxes[axis].rad / boxes[state].rad)
-                        .total()
-                        / Wide::WIDTH as f64,
-                );
+                let own = stepper.end.row(state)[axis].abs() * boxes[axis].rad / boxes[state].rad;
+                *spread += if own.is_finite() {
+                    own / (2 * samples.len()) as f64
+                } else {
+                    0.0
+                };
             }
         }
     }

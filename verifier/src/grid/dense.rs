@@ -73,8 +73,11 @@ impl Graph for DenseGraph {
         let Some(span) = self.edges[event as usize][node].span() else {
             return false;
         };
-        self.grid
-            .rows(span, &mut |row| visit(row.start as usize..row.end as usize));
+        self.grid.rows(
+            span,
+            #[inline(always)]
+            |row| visit(row.start as usize..row.end as usize),
+        );
         true
     }
 

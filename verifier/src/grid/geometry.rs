@@ -237,12 +237,12 @@ impl Grid {
 
     /// Visits the cells of a span, a run of consecutive numbers at a time.
     #[inline(always)]
-    pub fn rows(&self, span: Span, visit: &mut impl FnMut(Range<u64>)) {
+    pub fn rows(&self, span: Span, mut visit: impl FnMut(Range<u64>)) {
         let reach = span.last - span.first;
         let stride = match &self.axes[..] {
             [only] => only.count,
             [_, second] => second.stride,
-            _ => return self.rows_below(self.axes.len() - 1, span.first, reach, visit),
+            _ => return self.rows_below(self.axes.len() - 1, span.first, reach, &mut visit),
         };
         let (mut first, length) = (span.first, reach % stride + 1);
         while first <= span.last {
@@ -263,7 +263,7 @@ impl Grid {
 
     pub fn cells(&self, span: Span) -> Vec<u64> {
         let mut cells = Vec::new();
-        self.rows(span, &mut |row| cells.extend(row));
+        self.rows(span, |row| cells.extend(row));
         cells
     }
 

@@ -277,10 +277,10 @@ impl<'a, L: Lanes> Mapper<'a, L> {
 
 impl<L: Lanes> Map for Mapper<'_, L> {
     fn map(&mut self, cells: &[u64], images: &mut [Image], budget: Budget) -> u64 {
-        let (system, isa) = (self.stepper.system, self.stepper.isa);
+        let system = self.stepper.system;
         let mut work = 0;
         for (cells, images) in cells.chunks(L::WIDTH).zip(images.chunks_mut(L::WIDTH)) {
-            isa.run::<L, _>(
+            L::kernel(
                 #[inline(always)]
                 || self.load(cells),
             );
@@ -291,7 +291,7 @@ impl<L: Lanes> Map for Mapper<'_, L> {
                 system.check == Check::Always,
                 budget,
             );
-            let triage = isa.run::<L, _>(
+            let triage = L::kernel(
                 #[inline(always)]
                 || self.triage(),
             );
@@ -320,7 +320,7 @@ impl<L: Lanes> Map for Mapper<'_, L> {
                         } else {
                             if !std::mem::replace(&mut traced, true) {
                                 self.stepper.trace(budget);
-                                isa.run::<L, _>(
+                                L::kernel(
                                     #[inline(always)]
                                     || self.stepper.path.fill_hull(&mut self.hull),
                                 );

@@ -6,7 +6,7 @@ use super::geometry::Grid;
 use super::image::{Image, Map, Mapper};
 use crate::budget::{Budget, Halt};
 use crate::flow::Dynamics;
-use crate::numerics::Wide;
+use crate::numerics::{ForLanes, Lanes};
 use crate::system::Event;
 
 /// Cells are handed to threads in chunks of this many.
@@ -23,13 +23,17 @@ pub struct Mapping<'a> {
     pub event: Event,
 }
 
+impl<'a> ForLanes for Mapping<'a> {
+    type Output = Box<dyn Map + 'a>;
+
+    fn build<L: Lanes>(self) -> Self::Output {
+        Box::new(Mapper::<L>::new(self))
+    }
+}
+
 impl<'a> Mapping<'a> {
     fn mapper(self) -> Box<dyn Map + 'a> {
-        if self.dynamics.settings.isa.has_lanes() {
-            Box::new(Mapper::<Wide>::new(self))
-        } else {
-            Box::new(Mapper::<f64>::new(self))
-        }
+        self.dynamics.settings.isa.with_lanes(self)
     }
 
     /// Sets `out[i]` from the image of `cell(i)`. `progress` hears how many are done.

@@ -9,7 +9,7 @@ use super::fixpoint::Graph;
 use super::paper::Blocks;
 use crate::PathCounts;
 use crate::budget::Budget;
-use crate::numerics::{Isa, Wide};
+use crate::numerics::Isa;
 use crate::system::Event;
 
 const SOURCES: usize = 512;
@@ -133,7 +133,7 @@ pub fn count_paths(
     };
     let allowed = budget.left() / sources.len().div_ceil(SOURCES).max(1) as u64;
     let follow = |follower: &mut Follower, sources: &[u64]| {
-        isa.run::<Wide, _>(
+        isa.vectorize(
             #[inline(always)]
             || follower.follow(sources, 4 * allowed, budget),
         )

@@ -211,7 +211,7 @@ impl<'a> GridProver<'a> {
                 cover.map(|index| index.clamp(first, last))
             };
             let span = grid.span(gaps.grid.children(grid, gap).zip(&cover).map(shared));
-            grid.rows(span, &mut |row| needed.extend(row));
+            grid.rows(span, |row| needed.extend(row));
         }
         needed.sort_unstable();
         needed

@@ -216,7 +216,7 @@ impl Explorer<'_> {
                         .sets
                         .after(self.graph.nodes[number as usize].reached, event);
                     let from = self.graph.targets.len() as u32;
-                    self.graph.grid.rows(span, &mut |row| cells.extend(row));
+                    self.graph.grid.rows(span, |row| cells.extend(row));
                     for cell in cells.drain(..) {
                         let target = self.node(cell);
                         self.graph.targets.push(target);

@@ -1,4 +1,4 @@
-//! Doubles side by side, and the choice of instructions to run them with.
+//! Doubles side by side.
 //!
 //! Every operation is plain IEEE arithmetic on each lane, never fused, so a lane's result is the
 //! same bit for bit whatever the width, the instruction set and its neighbours.
@@ -18,6 +18,13 @@ pub trait Lanes:
     + Neg<Output = Self>
 {
     const WIDTH: usize;
+
+    /// Runs code with this type's instructions enabled. Only what is inlined into it gains, so the
+    /// closure and all that it calls are `#[inline(always)]`.
+    #[inline(always)]
+    fn kernel<R>(kernel: impl FnOnce() -> R) -> R {
+        kernel()
+    }
 
     fn from_fn(value: impl FnMut(usize) -> f64) -> Self;
 
@@ -124,9 +131,8 @@ impl Lanes for f64 {
     }
 }
 
-/// Eight lanes: one AVX-512 register, two of AVX2, or four of SSE2 or NEON.
+/// Eight lanes in a plain array, for any CPU.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[repr(align(64))]
 pub struct Wide(pub [f64; 8]);
 
 impl Lanes for Wide {
@@ -173,40 +179,5 @@ impl Neg for Wide {
             #[inline(always)]
             |i| -self.0[i],
         )
-    }
-}
-
-/// An instruction set that this CPU has.
-#[derive(Clone, Copy, Debug)]
-pub struct Isa(Option<pulp::Arch>);
-
-impl Isa {
-    /// The widest there is, or else plain scalar code.
-    pub fn new(simd: bool) -> Isa {
-        Isa(simd.then(pulp::Arch::new))
-    }
-
-    #[cfg(test)]
-    pub fn all() -> Vec<Isa> {
-        let mut all = vec![Isa(Some(pulp::Arch::Scalar)), Isa::new(true)];
-        #[cfg(target_arch = "x86_64")]
-        all.extend(pulp::x86::V3::try_new().map(|avx2| Isa(Some(pulp::Arch::V3(avx2)))));
-        all
-    }
-
-    /// Whether cells should run side by side.
-    pub fn has_lanes(self) -> bool {
-        self.0.is_some()
-    }
-
-    /// Runs a kernel that is compiled once per instruction set. Only what is inlined into it
-    /// gains, so the closure and all that it calls are `#[inline(always)]`.
-    #[inline(always)]
-    pub fn run<L: Lanes, R>(self, kernel: impl FnOnce() -> R) -> R {
-        if L::WIDTH == 1 {
-            kernel()
-        } else {
-            self.0.unwrap_or(pulp::Arch::Scalar).dispatch(kernel)
-        }
     }
 }

@@ -7,6 +7,7 @@
 mod ball;
 mod elementary;
 mod interval;
+mod isa;
 mod lanes;
 mod matrix;
 mod real;
@@ -16,6 +17,7 @@ mod tests;
 pub use ball::{Ball, DOT_ERROR, Dot, round_up};
 pub use elementary::Smooth;
 pub use interval::Interval;
-pub use lanes::{Isa, Lanes, Wide};
+pub use isa::{ForLanes, Isa};
+pub use lanes::{Lanes, Wide};
 pub use matrix::Matrix;
 pub use real::{Extent, Real};

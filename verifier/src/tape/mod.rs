@@ -7,7 +7,7 @@ mod lower;
 pub use builder::Builder;
 pub use lower::{Inputs, Lowering};
 
-use crate::numerics::{Ball, Interval, Isa, Lanes, Matrix, Smooth};
+use crate::numerics::{Ball, Interval, Lanes, Matrix, Smooth};
 
 /// The place of an operation on its tape.
 pub type Slot = usize;
@@ -145,8 +145,8 @@ impl Tape {
 
     /// Fills the start of `values` with an enclosure of each slot.
     #[inline(never)]
-    pub fn balls<L: Lanes>(&self, isa: Isa, variables: &[Ball<L>], values: &mut [Ball<L>]) {
-        isa.run::<L, _>(
+    pub fn balls<L: Lanes>(&self, variables: &[Ball<L>], values: &mut [Ball<L>]) {
+        L::kernel(
             #[inline(always)]
             || {
                 for (slot, op) in self.ops.iter().enumerate() {

@@ -6,8 +6,8 @@ use super::scheme::History;
 use super::zonotope::Zonotope;
 use crate::Cause;
 use crate::budget::Budget;
-use crate::flow::{Dynamics, Judge, Lane, Stepper};
-use crate::numerics::{Ball, Lanes, Wide};
+use crate::flow::{Dynamics, Fence, Judge, Lane, Stepper};
+use crate::numerics::{Ball, ForLanes, Lanes};
 use crate::system::Event;
 
 /// The runs with one miss pattern in this block.
@@ -21,118 +21,153 @@ pub struct Branch {
 /// Each new branch, with whether its runs were safe in the period.
 pub type Children = Vec<(Branch, Result<(), Cause>)>;
 
+/// Branches are handed to a worker this many at a time.
+pub const BATCH: usize = 8;
+
 /// What one thread needs to step branches.
-pub struct Worker<'a> {
-    dynamics: &'a Dynamics<'a>,
-    stepper: Stepper<'a, Wide>,
-    judge: Judge<'a>,
+pub trait Worker {
+    /// Steps each branch to the given history. Also returns the work, which is that of full lanes.
+    fn step(
+        &mut self,
+        event: Event,
+        parents: &[(&Branch, History)],
+        constant: &[bool],
+        budget: Budget,
+    ) -> (Children, u64);
 }
 
-impl<'a> Worker<'a> {
-    pub fn new(dynamics: &'a Dynamics<'a>) -> Self {
-        Worker {
-            dynamics,
-            stepper: Stepper::new(dynamics),
-            judge: Judge::new(dynamics.system),
+pub fn worker<'a>(dynamics: &'a Dynamics<'a>) -> Box<dyn Worker + 'a> {
+    struct Build<'a>(&'a Dynamics<'a>);
+
+    impl<'a> ForLanes for Build<'a> {
+        type Output = Box<dyn Worker + 'a>;
+
+        fn build<L: Lanes>(self) -> Self::Output {
+            let (dynamics, system) = (self.0, self.0.system);
+            Box::new(InLanes::<L> {
+                dynamics,
+                stepper: Stepper::new(dynamics),
+                judge: Judge::new(system),
+                boxes: vec![Ball::zero(); system.axes()],
+                hull: vec![Ball::zero(); system.states],
+                no_fence: vec![[None; 2]; system.states],
+            })
         }
     }
+    dynamics.settings.isa.with_lanes(Build(dynamics))
+}
 
-    /// Steps up to a lane's worth of branches, each to the given history. Also returns the work.
-    pub fn step(
+struct InLanes<'a, L> {
+    dynamics: &'a Dynamics<'a>,
+    stepper: Stepper<'a, L>,
+    judge: Judge<'a>,
+    boxes: Vec<Ball<L>>,
+    hull: Vec<Ball<L>>,
+    no_fence: Fence,
+}
+
+impl<L: Lanes> InLanes<'_, L> {
+    fn enclose(&mut self, event: Event, parents: &[(&Branch, History)], budget: Budget) {
+        let set = |lane: usize| &parents[lane.min(parents.len() - 1)].0.set;
+        for (axis, ball) in self.boxes.iter_mut().enumerate() {
+            *ball = Ball::new(
+                L::from_fn(|lane| set(lane).center[axis]),
+                L::from_fn(|lane| set(lane).radius[axis]),
+            );
+        }
+        let isa = self.dynamics.settings.isa;
+        let true_reach = |slopes: &[L]| {
+            let mut weights = Vec::with_capacity(slopes.len());
+            L::from_fn(|lane| {
+                weights.clear();
+                weights.extend(slopes.iter().map(|slope| slope.lane(lane)));
+                parents.get(lane).map_or(f64::INFINITY, |(parent, _)| {
+                    parent.set.support(&weights, isa)
+                })
+            })
+        };
+        self.stepper
+            .step(event, &self.boxes, Some(&true_reach), true, budget);
+        L::kernel(
+            #[inline(always)]
+            || self.stepper.path.fill_hull(&mut self.hull),
+        );
+    }
+
+    /// Whether the runs from `parent` to `image` are safe.
+    fn verdict(&mut self, lane: usize, parent: &Zonotope, image: &Zonotope) -> Result<(), Cause> {
+        let system = self.dynamics.system;
+        let is_clear = |state: usize| {
+            let [low, high] = system.ranges[state].inner();
+            let range = if system.check == Check::Always {
+                self.hull[state].interval(lane)
+            } else {
+                image.range(state).interval(0)
+            };
+            low <= range.lo && range.hi <= high
+        };
+        if !image.is_defined() {
+            Err(Cause::Integration)
+        } else if !system.has_conditions() && (0..system.states).all(is_clear) {
+            Ok(())
+        } else {
+            let spread = |slopes: &[f64]| parent.support(slopes, self.dynamics.settings.isa);
+            self.judge.judge(
+                &Lane {
+                    stepper: &self.stepper,
+                    lane,
+                    spread: Some(&spread),
+                },
+                &self.hull,
+                &self.no_fence,
+            )
+        }
+    }
+}
+
+impl<L: Lanes> Worker for InLanes<'_, L> {
+    fn step(
         &mut self,
         event: Event,
         parents: &[(&Branch, History)],
         constant: &[bool],
         budget: Budget,
     ) -> (Children, u64) {
-        let (system, isa) = (self.dynamics.system, self.dynamics.settings.isa);
-        let set = |lane: usize| &parents[lane.min(parents.len() - 1)].0.set;
-        let along = |axis: usize| {
-            Ball::new(
-                Wide::from_fn(|lane| set(lane).center[axis]),
-                Wide::from_fn(|lane| set(lane).radius[axis]),
-            )
-        };
-        let boxes: Vec<Ball<Wide>> = (0..constant.len()).map(along).collect();
-        let true_reach = |slopes: &[Wide]| {
-            Wide::from_fn(|lane| {
-                set(lane).support(
-                    &slopes
-                        .iter()
-                        .map(|slope| slope.lane(lane))
-                        .collect::<Vec<_>>(),
-                    isa,
-                )
-            })
-        };
-        self.stepper
-            .step(event, &boxes, Some(&true_reach), true, budget);
-        let mut hull = vec![Ball::zero(); system.states];
-        isa.run::<Wide, _>(
-            #[inline(always)]
-            || self.stepper.path.fill_hull(&mut hull),
-        );
         let noise_count = Event::BOTH
             .map(|event| self.dynamics.noise(event).len())
             .into_iter()
             .max()
             .unwrap_or(0);
-        let mut work = Wide::WIDTH as u64
-            * (0..parents.len())
-                .map(|lane| self.stepper.work(lane))
-                .max()
-                .unwrap_or(0);
-        let no_fence = vec![[None; 2]; system.states];
-        let mut children = Vec::with_capacity(parents.len());
-        for (lane, &(parent, history)) in parents.iter().enumerate() {
-            let set = parent.set.stepped(
-                &self.stepper,
-                lane,
-                constant,
-                self.dynamics.noise(event),
-                noise_count,
-            );
-            let clear = |state: usize| {
-                let [low, high] = system.ranges[state].inner();
-                let range = if system.check == Check::Always {
-                    hull[state].interval(lane)
+        let (mut children, mut work, mut slowest) = (Vec::with_capacity(parents.len()), 0, 0);
+        for parents in parents.chunks(L::WIDTH) {
+            self.enclose(event, parents, budget);
+            for (lane, &(parent, history)) in parents.iter().enumerate() {
+                let set = parent.set.stepped(
+                    &self.stepper,
+                    lane,
+                    constant,
+                    self.dynamics.noise(event),
+                    noise_count,
+                );
+                let verdict = self.verdict(lane, &parent.set, &set);
+                work += set.work() + 2 * std::mem::take(&mut self.judge.work);
+                slowest = slowest.max(self.stepper.work(lane));
+                // A failure is reported at the last set that was defined.
+                let set = if set.is_defined() {
+                    set
                 } else {
-                    set.range(state).interval(0)
+                    parent.set.clone()
                 };
-                low <= range.lo && range.hi <= high
-            };
-            let verdict = if !set.is_defined() {
-                Err(Cause::Integration)
-            } else if !system.has_conditions() && (0..system.states).all(clear) {
-                Ok(())
-            } else {
-                let spread = |slopes: &[f64]| parent.set.support(slopes, isa);
-                self.judge.judge(
-                    &Lane {
-                        stepper: &self.stepper,
-                        lane,
-                        spread: Some(&spread),
+                children.push((
+                    Branch {
+                        set,
+                        history,
+                        misses: parent.misses << 1 | u128::from(event.missed()),
                     },
-                    &hull,
-                    &no_fence,
-                )
-            };
-            work += set.work() + 2 * std::mem::take(&mut self.judge.work);
-            // A failure is reported at the last set that was defined.
-            let set = if set.is_defined() {
-                set
-            } else {
-                parent.set.clone()
-            };
-            children.push((
-                Branch {
-                    set,
-                    history,
-                    misses: parent.misses << 1 | u128::from(event.missed()),
-                },
-                verdict,
-            ));
+                    verdict,
+                ));
+            }
         }
-        (children, work)
+        (children, work + BATCH as u64 * slowest)
     }
 }

@@ -43,7 +43,7 @@ impl Generators {
             return Generators::new(self.rows);
         }
         let mut chunks = Vec::with_capacity(self.chunks.len() + self.rows);
-        isa.run::<Wide, _>(
+        isa.vectorize(
             #[inline(always)]
             || {
                 for chunk in self.chunks.chunks_exact(self.rows) {
@@ -61,7 +61,7 @@ impl Generators {
         if self.count == 0 {
             return;
         }
-        isa.run::<Wide, _>(
+        isa.vectorize(
             #[inline(always)]
             || {
                 for (row, sum) in sums.iter_mut().enumerate() {
@@ -77,7 +77,7 @@ impl Generators {
 
     /// The sum of `|weights · g|`, rounded to nearest. Missing weights are zero.
     pub fn support(&self, weights: &[f64], isa: Isa) -> f64 {
-        isa.run::<Wide, _>(
+        isa.vectorize(
             #[inline(always)]
             || {
                 let mut sizes = Wide::zero();

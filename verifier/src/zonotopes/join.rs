@@ -115,7 +115,7 @@ impl Joiner {
         let rows = self.constant.len();
         let mut sums = vec![Wide::zero(); rows * rows];
         let stride = (groups.iter().map(Vec::len).min().unwrap_or(0) / 64) | 1;
-        self.isa.run::<Wide, _>(
+        self.isa.vectorize(
             #[inline(always)]
             || {
                 let mut deviation = Vec::new();

@@ -5,14 +5,14 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 
 use super::anchor::Anchor;
-use super::branch::{Branch, Worker};
+use super::branch::{BATCH, Branch, Worker, worker};
 use super::cluster::subdivide;
 use super::join::Joiner;
 use super::scheme::{History, Scheme, THINNING};
 use super::zonotope::Zonotope;
 use crate::budget::{Budget, Halt};
 use crate::flow::Dynamics;
-use crate::numerics::{Interval, Lanes, Wide};
+use crate::numerics::{Interval, Wide};
 use crate::system::Event;
 use crate::{Bound, Cause};
 
@@ -40,7 +40,7 @@ pub struct Reach<'a> {
     dynamics: &'a Dynamics<'a>,
     scheme: &'a Scheme,
     joiner: Joiner,
-    worker: Worker<'a>,
+    worker: Box<dyn Worker + 'a>,
     work_per_job: u64,
     periods: usize,
     /// The start's centre, and the largest distance from it along each axis so far: the unit in
@@ -69,7 +69,7 @@ impl<'a> Reach<'a> {
             dynamics,
             scheme,
             joiner: Joiner::new(constant.collect(), scheme.precision, isa),
-            worker: Worker::new(dynamics),
+            worker: worker(dynamics),
             work_per_job: 0,
             periods: 0,
             origin: set.center.clone(),
@@ -161,12 +161,13 @@ impl<'a> Reach<'a> {
             .into_iter()
             .flat_map(|event| {
                 allowed[event as usize]
-                    .chunks(Wide::WIDTH)
+                    .chunks(BATCH)
                     .map(move |parents| (event, parents))
             })
             .collect();
         let (dynamics, constant) = (self.dynamics, &self.joiner.constant);
-        let run = |worker: &mut Worker<'a>, &(event, parents): &(Event, &[(&Branch, History)])| {
+        let run = |worker: &mut Box<dyn Worker + 'a>,
+                   &(event, parents): &(Event, &[(&Branch, History)])| {
             worker.step(event, parents, constant, budget)
         };
         let results: Vec<_> = if self.work_per_job * (jobs.len() as u64) < PARALLEL_WORK {
@@ -175,7 +176,7 @@ impl<'a> Reach<'a> {
             let share = jobs.len() / (2 * rayon::current_num_threads()) + 1;
             jobs.par_iter()
                 .with_min_len(share)
-                .map_init(|| Worker::new(dynamics), run)
+                .map_init(|| worker(dynamics), run)
                 .collect()
         };
         let work: u64 = results.iter().map(|(_, work)| work).sum();

@@ -25,8 +25,7 @@ impl<L: Lanes> TaylorIntegrator<'_, L> {
                 guess.rad.times(margin) + coordinate.tolerance.times(2.0),
             );
         }
-        self.over_box
-            .expand(self.settings.isa, &self.variables, ORDER);
+        self.over_box.expand(&self.variables, ORDER);
         let mut valid = L::splat(1.0);
         for state in 0..self.plant.states {
             let (mut end, mut swept) = self.polynomial(state, ORDER, &powers);

@@ -153,7 +153,7 @@ impl<'a, L: Lanes> TaylorIntegrator<'a, L> {
             forms.values.clone_from(&start.values);
             forms.slopes.clone_from(&start.slopes);
         }
-        self.settings.isa.run::<L, _>(
+        L::kernel(
             #[inline(always)]
             || self.integrate(path, budget),
         );
@@ -236,7 +236,6 @@ impl<'a, L: Lanes> TaylorIntegrator<'a, L> {
             precision,
             scales,
             domain,
-            isa,
             ..
         } = self.settings;
         for variable in 0..self.plant.variables {
@@ -247,7 +246,7 @@ impl<'a, L: Lanes> TaylorIntegrator<'a, L> {
                     + self.reaches[variable].at_most(self.limits[variable]),
             );
         }
-        self.at_point.expand(*isa, &self.variables, ORDER - 1);
+        self.at_point.expand(&self.variables, ORDER - 1);
         // The Jacobian widens with the distance covered, and the series for d with h |A|.
         let mut pace = L::splat(1.0);
         for (state, coordinate) in self.coordinates.iter().enumerate() {

@@ -11,7 +11,7 @@ impl<L: Lanes> TaylorIntegrator<'_, L> {
     /// Encloses `A`, `F` and the rates over `variables`. Returns NaN where one is undefined.
     #[inline(always)]
     pub(super) fn differentiate(&mut self) -> L {
-        let (plant, isa) = (self.plant, self.settings.isa);
+        let plant = self.plant;
         let mut poison = L::zero();
         if !plant.disturbances.is_empty() {
             for (variable, &range) in self.variables[plant.variables..]
@@ -20,10 +20,7 @@ impl<L: Lanes> TaylorIntegrator<'_, L> {
             {
                 *variable = Ball::splat(range);
             }
-            plant
-                .jacobian
-                .tape
-                .balls(isa, &self.variables, &mut self.values);
+            plant.jacobian.tape.balls(&self.variables, &mut self.values);
             for (coordinate, &rate) in self
                 .coordinates
                 .iter_mut()
@@ -42,10 +39,7 @@ impl<L: Lanes> TaylorIntegrator<'_, L> {
             }
             self.center_disturbances();
         }
-        plant
-            .jacobian
-            .tape
-            .balls(isa, &self.variables, &mut self.values);
+        plant.jacobian.tape.balls(&self.variables, &mut self.values);
         for (slope, entry) in self.slopes.iter_mut().zip(&self.entries) {
             *slope = self.values[entry.slot];
             poison = poison + slope.poison();

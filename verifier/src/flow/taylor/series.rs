@@ -3,7 +3,7 @@
 //! Where a kink of `abs` or `max` may be crossed, a solution's derivative is only Lipschitz. Its
 //! coefficients up to the second then cover both sides, and the higher ones are undefined.
 
-use crate::numerics::{Ball, Dot, Isa, Lanes};
+use crate::numerics::{Ball, Dot, Lanes};
 use crate::system::Plant;
 use crate::tape::{Op, Slot};
 
@@ -55,10 +55,10 @@ impl<'a, L: Lanes> Series<'a, L> {
 
     /// Encloses the coefficients up to `highest` of every solution through `variables`.
     #[inline(never)]
-    pub fn expand(&mut self, isa: Isa, variables: &[Ball<L>], highest: usize) {
+    pub fn expand(&mut self, variables: &[Ball<L>], highest: usize) {
         let (tape, states) = (&self.plant.rates, self.plant.states);
-        tape.balls(isa, variables, &mut self.slots);
-        isa.run::<L, _>(
+        tape.balls(variables, &mut self.slots);
+        L::kernel(
             #[inline(always)]
             || {
                 let len = tape.ops.len();
