@@ -16,7 +16,7 @@ const GRID_AXES: usize = 3;
 /// With more axes than this a grid is hopeless.
 const MAX_GRID_AXES: usize = 5;
 /// Once the verdict is known, one part in this many of the allowed work may go to a proved box.
-const BOX_SHARE: u64 = 40;
+const BOX_SHARE: u64 = 60;
 
 /// What a verification may spend, and on what.
 #[derive(Clone, Copy)]

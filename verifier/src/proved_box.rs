@@ -6,6 +6,8 @@ use crate::prover::Problem;
 
 /// Moves a side to this many places at most, halving the doubt each time.
 const BISECTIONS: usize = 5;
+/// A seed is given up unless a box of this share of the way to the limits is proved.
+const SEED_SHARE: f64 = 1.0 / 64.0;
 
 /// A number with few digits at or just inside `end`, towards `other`. `unit` is the width that counts.
 fn round_inward(end: f64, other: f64, unit: f64) -> f64 {
@@ -56,8 +58,9 @@ impl Grower<'_> {
         (self.proves)(&extents).then_some(rounded)
     }
 
-    /// The farthest proved box on the way from `from` to `to`.
-    fn grow(&mut self, from: &Block, to: &Block) -> Option<Block> {
+    /// The farthest proved box on the way from `from` to `to`. It tries the share `first` of the way
+    /// first: all of it to save time if that holds, or very little to save time if that fails.
+    fn grow(&mut self, from: &Block, to: &Block, first: f64) -> Option<Block> {
         let between = |share: f64| -> Block {
             from.iter()
                 .zip(to)
@@ -66,8 +69,12 @@ impl Grower<'_> {
                 })
                 .collect()
         };
-        let (mut good, mut bad, mut best) = (0.0, 1.0, self.check(to));
-        for _ in 0..if best.is_some() { 0 } else { BISECTIONS } {
+        let mut best = self.check(&between(first));
+        if best.is_some() == (first == 1.0) {
+            return best;
+        }
+        let (mut good, mut bad) = (0.0, 1.0);
+        for _ in 0..BISECTIONS {
             let share = 0.5 * (good + bad);
             match self.check(&between(share)) {
                 Some(proved) => (good, best) = (share, Some(proved)),
@@ -124,15 +131,19 @@ pub fn find(problem: Problem, proves: &mut dyn FnMut(&[Extent]) -> bool) -> Opti
     );
     let grown = likely
         .iter()
-        .filter_map(|seed| grower.grow(seed, &limits))
+        .filter_map(|seed| grower.grow(seed, &limits, SEED_SHARE))
         .max_by(|a, b| volume(a).total_cmp(&volume(b)));
-    let mut best = grown.or_else(|| corners.iter().find_map(|seed| grower.grow(seed, &limits)))?;
+    let mut best = grown.or_else(|| {
+        corners
+            .iter()
+            .find_map(|seed| grower.grow(seed, &limits, SEED_SHARE))
+    })?;
     for (state, side) in (0..limits.len()).flat_map(|state| [(state, 0), (state, 1)]) {
         let mut wider = best.clone();
         wider[state][side] = limits[state][side];
         if wider != best {
             best = grower
-                .grow(&best, &wider)
+                .grow(&best, &wider, 1.0)
                 .filter(|grown| volume(grown) > volume(&best))
                 .unwrap_or(best);
         }

@@ -138,6 +138,11 @@ pub fn count_paths(
             || follower.follow(sources, 4 * allowed, budget),
         )
     };
+    // Sources from a square patch stay closer together than those from a strip.
+    let mut sources = sources.to_vec();
+    if let [across, along] = &graph.grid.axes[..] {
+        sources.sort_by_cached_key(|&cell| (along.index(cell) / 24, across.index(cell)));
+    }
     let mut is_end = vec![false; graph.len()];
     let mut k_step_edges = 0;
     for batch in sources.chunks(512 * SOURCES) {

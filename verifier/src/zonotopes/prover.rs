@@ -49,8 +49,8 @@ pub struct ZonotopeProver<'a> {
     allowance: u64,
     open: VecDeque<Piece>,
     proved: Vec<Vec<Extent>>,
-    /// The highest level that proved anything.
-    useful_level: usize,
+    /// The level that last proved a box for [`Prover::proves`].
+    box_level: Option<usize>,
     setback: Option<Setback>,
 }
 
@@ -63,7 +63,7 @@ impl<'a> ZonotopeProver<'a> {
             allowance: FIRST_ALLOWANCE,
             open: VecDeque::new(),
             proved: Vec::new(),
-            useful_level: 0,
+            box_level: None,
             setback: None,
         };
         let whole = problem
@@ -171,7 +171,6 @@ impl<'a> ZonotopeProver<'a> {
     /// Works on one piece, whose level is prepared, and returns those that replace it.
     fn work_on(&mut self, piece: &Piece, budget: Budget) -> Result<Vec<Piece>, Halt> {
         let Err(failure) = self.attempt(&piece.ranges, piece.level, budget)? else {
-            self.useful_level = self.useful_level.max(piece.level);
             return Ok(Vec::new());
         };
         let end = |(range, &side): (&Extent, &f64)| {
@@ -283,9 +282,13 @@ impl Prover for ZonotopeProver<'_> {
     }
 
     fn proves(&mut self, block: &[Extent], budget: Budget) -> bool {
-        let (ranges, budget) = (self.piece(block).ranges, budget.at_most(budget.left() / 4));
-        (0..=self.useful_level.max(1)).any(|level| {
+        let ranges = self.piece(block).ranges;
+        let mut levels = self.box_level.map_or(0..=1, |level| level..=level);
+        let found = levels.find(|&level| {
+            let budget = budget.at_most(budget.left() / 3);
             self.prepare(level) && matches!(self.attempt(&ranges, level, budget), Ok(Ok(())))
-        })
+        });
+        self.box_level = self.box_level.or(found);
+        found.is_some()
     }
 }
