@@ -3,7 +3,7 @@ import { reads, Workbench } from "./workbench.mjs";
 
 const code = new Workbench();
 try {
-  code.add("editors/models/pendulum.saw");
+  code.add("../examples/pendulum.saw");
   code.configure({
     "window.title": "saw",
     "window.commandCenter": false,
