@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { after, afterEach, before, test } from "node:test";
 
-import { eventually, reads, wholeSafeSet, Workbench } from "./workbench.mjs";
+import { reads, wholeSafeSet, Workbench } from "./workbench.mjs";
 
 const code = new Workbench();
 
@@ -17,14 +17,14 @@ test("a typo gets a diagnostic and its fix", async () => {
   await code.openSlider();
   await code.replaceLine(8, "v' = force - fricton * v");
   await reads(code.status, /^has errors$/);
-  await code.editor.locator(".squiggly-error").waitFor();
+  await code.squiggle("error").waitFor();
 
   await code.goTo(8, 16);
   await code.page.keyboard.press("Control+.");
   await reads(code.page.locator(".action-widget .monaco-list-row.focused"), /friction/);
   await code.page.keyboard.press("Enter");
   await reads(lines(), /force - friction \* v/);
-  await code.editor.locator(".squiggly-error").waitFor({ state: "detached" });
+  await code.squiggle("error").waitFor({ state: "detached" });
 });
 
 test("a hover answers", async () => {
@@ -41,15 +41,15 @@ test("a save shows safe; an edit withdraws it, and a save then shows unsafe", as
   await code.save();
   await reads(code.status, /^safe$/);
   await reads(lenses(), /\bsafe/i);
-  await code.editor.locator(".squiggly-info").waitFor();
+  await code.squiggle("info").waitFor();
 
   await code.replaceLine(15, wholeSafeSet);
   await reads(code.status, /^changed$/);
-  await code.editor.locator(".squiggly-info").waitFor({ state: "detached" });
+  await code.squiggle("info").waitFor({ state: "detached" });
   await code.save();
   await reads(code.status, /^unsafe$/);
   await reads(lenses(), /unsafe/i);
-  await code.editor.locator(".squiggly-error").waitFor();
+  await code.squiggle("error").waitFor();
 });
 
 test("a verdict at samples says so", async () => {
@@ -117,7 +117,15 @@ test("a classic file opens as a model, and is remembered until that is undone", 
   await code.language.click();
   await code.pick("Plain Text");
   await reads(code.language, /^Plain Text$/);
-  await code.editor.locator(".squiggly-info").waitFor({ state: "detached" });
+  await code.squiggle("info").waitFor({ state: "detached" });
+
+  await code.reset();
+  await code.reload();
+  await code.open("bench1.txt");
+  // A verdict on another model shows that the extension has seen this file.
+  await code.openSlider();
+  await code.open("bench1.txt");
+  await reads(code.language, /^Plain Text$/);
 });
 
 for (const snippet of ["first-order", "second-order", "classic"]) {
@@ -129,8 +137,7 @@ for (const snippet of ["first-order", "second-order", "classic"]) {
     await reads(lines(), /\d/);
     await code.save();
     await reads(code.status, /^safe$/);
-    await eventually(async () => {
-      assert.equal(await code.editor.locator(".squiggly-warning").count(), 0);
-    });
+    await code.squiggle("info").waitFor();
+    assert.equal(await code.squiggle("warning").count(), 0);
   });
 }

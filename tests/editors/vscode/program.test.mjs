@@ -69,7 +69,7 @@ test("a wrong saw.path is explained, and correcting it is enough", async () => {
   code.configure({ "saw.path": "~/nowhere/saw" });
   await reads(code.notifications, /saw\.path names .*nowhere\/saw, which does not exist/);
   await reads(code.status, /^failed$/);
-  assert.equal(await code.editor.locator(".squiggly-info").count(), 0);
+  await code.squiggle("info").waitFor({ state: "detached" });
 
   await code.run("Notifications: Clear All Notifications");
   code.configure({ "saw.path": "~/other/saw" });

@@ -163,6 +163,11 @@ export class Workbench {
     return this.page.frameLocator("iframe.webview").frameLocator("#active-frame");
   }
 
+  /** A diagnostic's underline, which has a piece on each line that it spans. */
+  squiggle(severity) {
+    return this.editor.locator(`.squiggly-${severity}`).first();
+  }
+
   inExplorer(name) {
     return this.page.locator(".explorer-folders-view").getByText(name, { exact: true });
   }
@@ -225,7 +230,7 @@ export class Workbench {
 
   async save() {
     await this.page.keyboard.press("Control+s");
-    await this.page.locator(".tab.dirty").waitFor({ state: "detached" });
+    await this.page.locator(".tab.dirty").first().waitFor({ state: "detached" });
   }
 
   /** Closes all editors and messages, so that a failed test does not fail the next. */
