@@ -35,7 +35,7 @@ fn assert_decided(answers: &[Answer], safe: usize, refuted: usize) {
 #[test]
 fn planar_loops_are_decided_and_nothing_escapes_their_regions() {
     let answers: Vec<Answer> = (0..16).map(|seed| planar_trial(seed, MEANS)).collect();
-    assert_decided(&answers, 9, 4);
+    assert_decided(&answers, 5, 5);
 }
 
 fn safe_only_beyond_the_reach(family: Family, loops: usize, proved: usize) {

@@ -52,6 +52,20 @@ fn assert_refuted(models: &[&str]) {
 }
 
 #[test]
+fn numbers_that_round_alike_are_still_different() {
+    // In each, `x'` is positive somewhere that it would be zero if the two numbers were equal.
+    assert_no_proof(&[
+        "x' = 1e20 * (0.10000000000000000002 * x - 0.10000000000000000001 * x); initial x = 0.5",
+        "x' = (pi + 2e-20) - (pi + 1e-20); initial x = 0.5",
+        "x' = x^0.10000000000000000001 - x^0.10000000000000000002; state x; safe x in [0.1, 0.9]; initial x = 0.5",
+        "x' = sin(0.10000000000000000002) - sin(0.10000000000000000001); initial x = 0.5",
+        "x' = 0.1 * (3 * x) - 0.29999999999999999999 * x; initial x = 0.5",
+        "x' = u; input u; u = 0.10000000000000000002 * x - 0.10000000000000000001 * x; initial x = 0.5",
+        "x' = 0; initial x = 0.5; safe 0.10000000000000000002 * x <= 0.10000000000000000001 * x",
+    ]);
+}
+
+#[test]
 fn the_slightest_drift_gets_out_in_the_end() {
     assert_no_proof(&[
         "x' = 1e-200; initial x = 0",

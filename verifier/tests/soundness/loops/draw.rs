@@ -277,15 +277,14 @@ impl Drawer {
     }
 
     fn initial_set(&mut self, frames: &[(f64, f64)]) {
-        let size = if self.family == Family::Planar {
-            self.between(0.3, 1.9)
-        } else {
-            0.35
+        let (size, least) = match self.family {
+            Family::Planar => (self.between(0.8, 2.0), 0.5),
+            _ => (0.35, 0.3),
         };
         for (i, &(origin, unit)) in frames.iter().enumerate() {
             let (low, high) = (
-                self.between(-size, -0.3 * size),
-                self.between(0.3 * size, size),
+                self.between(-size, -least * size),
+                self.between(least * size, size),
             );
             let low = if self.uses(0.08) { high } else { low };
             let [low, high] = [low, high].map(|end| origin + unit * end);
