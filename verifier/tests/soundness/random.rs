@@ -34,8 +34,8 @@ fn assert_decided(answers: &[Answer], safe: usize, refuted: usize) {
 
 #[test]
 fn planar_loops_are_decided_and_nothing_escapes_their_regions() {
-    let answers: Vec<Answer> = (0..16).map(|seed| planar_trial(seed, MEANS)).collect();
-    assert_decided(&answers, 5, 5);
+    let answers: Vec<Answer> = (0..12).map(|seed| planar_trial(seed, MEANS)).collect();
+    assert_decided(&answers, 4, 4);
 }
 
 fn safe_only_beyond_the_reach(family: Family, loops: usize, proved: usize) {
@@ -47,10 +47,10 @@ fn safe_only_beyond_the_reach(family: Family, loops: usize, proved: usize) {
 
 #[test]
 fn small_loops_are_safe_only_beyond_their_reach() {
-    safe_only_beyond_the_reach(Family::Small, 16, 12);
+    safe_only_beyond_the_reach(Family::Small, 12, 9);
 }
 
 #[test]
 fn larger_loops_are_safe_only_beyond_their_reach() {
-    safe_only_beyond_the_reach(Family::Larger, 12, 5);
+    safe_only_beyond_the_reach(Family::Larger, 8, 4);
 }

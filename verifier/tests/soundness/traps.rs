@@ -160,3 +160,27 @@ fn the_worst_pattern_need_not_be_the_greedy_one() {
         "x' = -x + u; input u; u = 1.001; misses at most 5 in 6; initial x = 0",
     ]);
 }
+
+#[test]
+fn functions_of_the_input_keep_their_value_at_zero() {
+    assert_refuted(&[
+        // Each law gives `cos(u) = 0`, but a miss or the first delayed period gives 1, and so 0.632.
+        "state x; x' = -x + cos(u); input u; u = pi / 2; misses at most 1 in 50; safe x in [-1, 0.63]; initial x = 0",
+        "state x; x' = -x + cos(u); input u; u = pi / 2; on miss hold; misses at most 1 in 50; safe x in [-1, 0.63]; initial x = 0",
+        "state x; x' = -x + cos(u); input u; u = pi / 2; actuation delayed; safe x in [-1, 0.63]; initial x = 0",
+        "x' = -x + max(u, 1.001) + u * v; input u, v; u = 2; v = -1; misses at most 9 in 10; initial x = 0",
+    ]);
+}
+
+#[test]
+fn stiff_plants_keep_their_fast_and_their_nonlinear_parts() {
+    assert_refuted(&[
+        // `y` soon follows `u = 1`, and `x` tends to `y^2`.
+        "state x, y; x' = -x + y^2; y' = 300 * (u - y); input u; u = 1; safe x in [-1, 0.999], y in [-2, 2]; initial x = 0, y = 0",
+        // `x` gains the integral of `y^2 = exp(-600 t)`, times 600.
+        "state x, y; x' = -0.01 * x + 600 * y^2; y' = -300 * y; safe x in [-1, 0.999], y in [-2, 2]; initial x = 0, y in [0, 1]",
+        // A fast ringing, driven at its own pace, reaches about 0.0637.
+        "state x, y; x' = 40 * y; y' = -40 * x - 8 * y + w - x^3; disturbance w in [-0.4, 0.4]; period 0.4; \
+         safe x in [-0.063, 0.063], y in [-1, 1]; initial x = 0, y = 0",
+    ]);
+}

@@ -4,6 +4,13 @@ use fastrand::Rng;
 
 use super::design::{Matrix, gains, matrix};
 
+/// What the plant of some loops makes of an input `U`.
+const ACTUATORS: [&str; 3] = [
+    "tanh(U)",
+    "clamp(U, -0.6, 0.9)",
+    "(U + 0.2 * cos(U) - 0.19)",
+];
+
 /// The kinds of loop.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Family {
@@ -53,6 +60,10 @@ pub fn draw(family: Family, seed: u64) -> Loop {
     Drawer {
         rng,
         family,
+        actuator: ACTUATORS
+            .get(seed as usize % 12)
+            .filter(|_| family != Family::Planar)
+            .unwrap_or(&"U"),
         lines: Vec::new(),
     }
     .draw()
@@ -61,6 +72,7 @@ pub fn draw(family: Family, seed: u64) -> Loop {
 struct Drawer {
     rng: Rng,
     family: Family,
+    actuator: &'static str,
     lines: Vec<String>,
 }
 
@@ -184,8 +196,9 @@ impl Drawer {
     fn equations(&mut self, plant: &Matrix, frames: &[(f64, f64)]) {
         let states = frames.len();
         let name = |j: usize| {
-            j.checked_sub(states)
-                .map_or(format!("z{j}"), |input| format!("u{input}"))
+            j.checked_sub(states).map_or(format!("z{j}"), |input| {
+                self.actuator.replace('U', &format!("u{input}"))
+            })
         };
         let mut rates: Vec<String> = plant.iter().map(|row| sum(row, name)).collect();
         let nonlinear = self.family == Family::Planar || self.uses(0.5);
