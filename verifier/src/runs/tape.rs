@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use num_traits::ToPrimitive;
 use rustc_hash::FxHashMap;
+use saw_grammar::Operator::{Add, Div, Max, Min, Mul, Pow, Sub};
 use saw_grammar::{ExprId, Function, Model, Node, Operator};
 
 /// Where the parts of a point lie.
@@ -37,13 +38,7 @@ impl Layout {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Op {
-    Add,
-    Sub,
-    Mul,
-    Div,
-    Pow,
-    Min,
-    Max,
+    Binary(Operator),
     Call(Function),
 }
 
@@ -52,15 +47,15 @@ impl Op {
     #[inline(always)]
     fn apply(self, a: f64, b: f64) -> f64 {
         match self {
-            Op::Add => a + b,
-            Op::Sub => a - b,
-            Op::Mul => a * b,
-            Op::Div => a / b,
-            Op::Pow if (a > 0.0 && !b.is_nan()) || (a == 0.0 && b > 0.0) => libm::pow(a, b),
-            Op::Pow => f64::NAN,
-            Op::Min if a <= b || a.is_nan() => a,
-            Op::Max if a >= b || a.is_nan() => a,
-            Op::Min | Op::Max => b,
+            Op::Binary(Add) => a + b,
+            Op::Binary(Sub) => a - b,
+            Op::Binary(Mul) => a * b,
+            Op::Binary(Div) => a / b,
+            Op::Binary(Pow) if (a > 0.0 && !b.is_nan()) || (a == 0.0 && b > 0.0) => libm::pow(a, b),
+            Op::Binary(Pow) => f64::NAN,
+            Op::Binary(Min) if a <= b || a.is_nan() => a,
+            Op::Binary(Max) if a >= b || a.is_nan() => a,
+            Op::Binary(Min | Max) => b,
             Op::Call(Function::Sin) => libm::sin(a),
             Op::Call(Function::Cos) => libm::cos(a),
             Op::Call(Function::Tan) => libm::tan(a),
@@ -77,14 +72,14 @@ impl Op {
     #[inline(always)]
     fn slopes(self, a: f64, b: f64, value: f64) -> (f64, f64) {
         match self {
-            Op::Add => (1.0, 1.0),
-            Op::Sub => (1.0, -1.0),
-            Op::Mul => (b, a),
-            Op::Div => (1.0 / b, -value / b),
-            Op::Pow if a == 0.0 => (0.0, 0.0),
-            Op::Pow => (b * value / a, value * libm::log(a)),
-            Op::Min | Op::Max if value == a => (1.0, 0.0),
-            Op::Min | Op::Max => (0.0, 1.0),
+            Op::Binary(Add) => (1.0, 1.0),
+            Op::Binary(Sub) => (1.0, -1.0),
+            Op::Binary(Mul) => (b, a),
+            Op::Binary(Div) => (1.0 / b, -value / b),
+            Op::Binary(Pow) if a == 0.0 => (0.0, 0.0),
+            Op::Binary(Pow) => (b * value / a, value * libm::log(a)),
+            Op::Binary(Min | Max) if value == a => (1.0, 0.0),
+            Op::Binary(Min | Max) => (0.0, 1.0),
             Op::Call(Function::Sin) => (libm::cos(a), 0.0),
             Op::Call(Function::Cos) => (-libm::sin(a), 0.0),
             Op::Call(Function::Tan) => (1.0 + value * value, 0.0),
@@ -100,8 +95,8 @@ impl Op {
 
     fn work(self) -> u64 {
         match self {
-            Op::Pow => 60,
-            Op::Div | Op::Call(Function::Sqrt | Function::Abs) => 5,
+            Op::Binary(Pow) => 60,
+            Op::Binary(Div) | Op::Call(Function::Sqrt | Function::Abs) => 5,
             Op::Call(_) => 18,
             _ => 3,
         }
@@ -263,23 +258,14 @@ impl Builder {
             Node::Parameter(index) => (self.layout.parameters.start + index) as u32,
             Node::Neg(a) => {
                 let zero = self.constant(0.0);
-                self.emit(Op::Sub, zero, slots[a.index()])
+                self.emit(Op::Binary(Sub), zero, slots[a.index()])
             }
             Node::Call(function, a) => {
                 self.emit(Op::Call(function), slots[a.index()], slots[a.index()])
             }
+            Node::Binary(Pow, a, b) => self.power(slots[a.index()], slots[b.index()]),
             Node::Binary(operator, a, b) => {
-                let (a, b) = (slots[a.index()], slots[b.index()]);
-                let op = match operator {
-                    Operator::Add => Op::Add,
-                    Operator::Sub => Op::Sub,
-                    Operator::Mul => Op::Mul,
-                    Operator::Div => Op::Div,
-                    Operator::Min => Op::Min,
-                    Operator::Max => Op::Max,
-                    Operator::Pow => return self.power(a, b),
-                };
-                self.emit(op, a, b)
+                self.emit(Op::Binary(operator), slots[a.index()], slots[b.index()])
             }
         }
     }
@@ -289,18 +275,18 @@ impl Builder {
         // A slot that is not a constant holds not-a-number here, and so is not whole.
         let value = self.slots[exponent as usize];
         if value.fract() != 0.0 {
-            return self.emit(Op::Pow, base, exponent);
+            return self.emit(Op::Binary(Pow), base, exponent);
         }
         let (one, whole) = (self.constant(1.0), value.abs() as u64);
         let mut power = if whole == 0 { one } else { base };
         for bit in (0..whole.max(1).ilog2()).rev() {
-            power = self.emit(Op::Mul, power, power);
+            power = self.emit(Op::Binary(Mul), power, power);
             if whole >> bit & 1 == 1 {
-                power = self.emit(Op::Mul, power, base);
+                power = self.emit(Op::Binary(Mul), power, base);
             }
         }
         if value < 0.0 {
-            self.emit(Op::Div, one, power)
+            self.emit(Op::Binary(Div), one, power)
         } else {
             power
         }
@@ -325,9 +311,9 @@ impl Builder {
                 let value = op.apply(self.slots[left as usize], self.slots[right as usize]);
                 return self.constant(value);
             }
-            (Op::Add | Op::Sub, Affine) => Affine,
-            (Op::Mul, Affine) if a.min(b) <= Parameters => Affine,
-            (Op::Div, Affine) if b <= Parameters => Affine,
+            (Op::Binary(Add | Sub), Affine) => Affine,
+            (Op::Binary(Mul), Affine) if a.min(b) <= Parameters => Affine,
+            (Op::Binary(Div), Affine) if b <= Parameters => Affine,
             (_, Affine) => General,
             (_, most) => most,
         };

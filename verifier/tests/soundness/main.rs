@@ -6,3 +6,4 @@ mod loops;
 mod oracle;
 mod random;
 mod traps;
+mod wild;

@@ -179,8 +179,10 @@ fn stiff_plants_keep_their_fast_and_their_nonlinear_parts() {
         "state x, y; x' = -x + y^2; y' = 300 * (u - y); input u; u = 1; safe x in [-1, 0.999], y in [-2, 2]; initial x = 0, y = 0",
         // `x` gains the integral of `y^2 = exp(-600 t)`, times 600.
         "state x, y; x' = -0.01 * x + 600 * y^2; y' = -300 * y; safe x in [-1, 0.999], y in [-2, 2]; initial x = 0, y in [0, 1]",
-        // A fast ringing, driven at its own pace, reaches about 0.0637.
-        "state x, y; x' = 40 * y; y' = -40 * x - 8 * y + w - x^3; disturbance w in [-0.4, 0.4]; period 0.4; \
-         safe x in [-0.063, 0.063], y in [-1, 1]; initial x = 0, y = 0",
     ]);
+    // A fast ringing, driven at its own pace, reaches 0.0639.
+    let ringing = "state x, y; x' = 40 * y; y' = -40 * x - 8 * y + w - x^3; disturbance w in [-0.4, 0.4]; \
+                   safe x in [-0.063, 0.063], y in [-1, 1]; initial x = 0, y = 0";
+    assert_no_proof(&[ringing]);
+    assert_refuted(&[&format!("{ringing}; period 0.1")]);
 }

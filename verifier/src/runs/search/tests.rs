@@ -345,3 +345,11 @@ fn extreme_models_keep_to_their_work() {
         assert!(work < 100 * MILLISECOND, "{work}: {text}");
     }
 }
+
+#[test]
+fn a_nonlinear_ringing_is_driven_within_a_period() {
+    found(
+        "state x, y; x' = 40 * y; y' = -40 * x - 8 * y + w - x^3; disturbance w in [-0.4, 0.4]; period 1; \
+         misses at most 0 in 1; safe x in [-0.063, 0.063], y in [-1, 1]; initial x = 0, y = 0",
+    );
+}
