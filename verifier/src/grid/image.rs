@@ -47,7 +47,8 @@ struct Triage<L> {
     defined: L,
     /// Clearly within the safe box whenever that is asked.
     inside: L,
-    /// Even the inner estimate leaves it.
+    /// Even the inner estimate leaves it. Where set, this is one more than the index of a state that
+    /// does, negative if it leaves downward.
     outside: L,
     /// The image pokes past a side of its own cell, but perhaps only by its error.
     grazing: L,
@@ -173,10 +174,16 @@ impl<'a, L: Lanes> Mapper<'a, L> {
                 for node in first..path.len {
                     let row = node * system.states + index;
                     let core = path.ranges[row].rad - path.nodes.values[row].rad.times(2.0);
-                    let reach =
-                        (path.ranges[row].mid - L::splat(middle)).abs() + core.at_least(zero);
-                    triage.outside =
-                        triage.outside + L::splat(room + 1e-9 * system.scales[index]).less(reach);
+                    let (offset, mark) = (
+                        path.ranges[row].mid - L::splat(middle),
+                        L::splat(index as f64 + 1.0),
+                    );
+                    let limit = L::splat(room + 1e-9 * system.scales[index]);
+                    triage.outside = limit.if_less(
+                        offset.abs() + core.at_least(zero),
+                        offset.if_less(zero, -mark, mark),
+                        triage.outside,
+                    );
                 }
             }
         }
@@ -242,37 +249,6 @@ impl<'a, L: Lanes> Mapper<'a, L> {
         }
         Ok(self.span(lane, true, true))
     }
-
-    /// The bound that a lane's end comes nearest to, or passes by the most.
-    fn worst_bound(&self, lane: usize) -> Bound {
-        let Stepper { system, path, .. } = &self.stepper;
-        let first = if system.check == Check::Always {
-            0
-        } else {
-            path.len - 1
-        };
-        let mut worst = (f64::MIN, Bound::High(0));
-        for node in path.ranges[..path.len * system.states]
-            .chunks_exact(system.states)
-            .skip(first)
-        {
-            for (state, (range, (middle, room))) in node.iter().zip(&self.safe).enumerate() {
-                let offset = range.mid.lane(lane) - middle;
-                let excess = offset.abs() + range.rad.lane(lane) - room;
-                if excess > worst.0 * system.scales[state] {
-                    worst = (
-                        excess / system.scales[state],
-                        if offset < 0.0 {
-                            Bound::Low(state)
-                        } else {
-                            Bound::High(state)
-                        },
-                    );
-                }
-            }
-        }
-        worst.1
-    }
 }
 
 impl<L: Lanes> Map for Mapper<'_, L> {
@@ -298,6 +274,7 @@ impl<L: Lanes> Map for Mapper<'_, L> {
             let mut traced = false;
             for (lane, image) in images.iter_mut().enumerate().take(cells.len()) {
                 work += self.stepper.work(lane) + 10 * self.boxes.len() as u64;
+                let outside = triage.outside.lane(lane);
                 let is = |mask: &L| mask.lane(lane) > 0.0;
                 *image = if !is(&triage.defined) {
                     let stay = Span {
@@ -308,9 +285,14 @@ impl<L: Lanes> Map for Mapper<'_, L> {
                         edge: Err(Cause::Integration),
                         hope: (!is(&self.stepper.path.escaped)).then_some(stay),
                     }
-                } else if is(&triage.outside) {
+                } else if let Some(state) = (outside.abs() as usize).checked_sub(1) {
+                    let bound = if outside < 0.0 {
+                        Bound::Low(state)
+                    } else {
+                        Bound::High(state)
+                    };
                     Image {
-                        edge: Err(Cause::MayCross(self.worst_bound(lane))),
+                        edge: Err(Cause::MayCross(bound)),
                         hope: None,
                     }
                 } else {

@@ -94,7 +94,7 @@ impl<'a> GridProver<'a> {
             cache,
             first,
             refine,
-            sets: Sets::new(Automaton::new(problem.constraints, AUTOMATON_STATES)),
+            sets: Sets::new(Automaton::lean(problem.constraints, AUTOMATON_STATES)),
             levels: Vec::new(),
             safe: None,
             gains: Vec::new(),
@@ -322,16 +322,21 @@ impl<'a> GridProver<'a> {
             .or_else(|| cut(&vec![2; level.grid.axes.len()]))
     }
 
-    /// Once, when a few levels have failed: goes on with the exact automaton, if there is room.
+    /// Once, when a few levels have failed: goes on with an automaton that is closer to the truth.
     fn try_larger_automaton(&mut self) {
-        if self.levels.len() == 5 && !self.sets.automaton.is_exact() && self.first.axes.len() > 1 {
-            let larger = Automaton::new(self.problem.constraints, LARGE_AUTOMATON_STATES);
-            if larger.is_exact() {
-                self.sets = Sets::new(larger);
-                self.levels
-                    .iter_mut()
-                    .for_each(|level| level.lost.fill(ALL));
-            }
+        let patience = if self.first.axes.len() == 1 { 9 } else { 5 };
+        if self.levels.len() == patience && !self.sets.automaton.is_exact() {
+            let exact = Some(Automaton::lean(
+                self.problem.constraints,
+                LARGE_AUTOMATON_STATES,
+            ))
+            .filter(Automaton::is_exact);
+            self.sets = Sets::new(
+                exact.unwrap_or_else(|| Automaton::new(self.problem.constraints, AUTOMATON_STATES)),
+            );
+            self.levels
+                .iter_mut()
+                .for_each(|level| level.lost.fill(ALL));
         }
     }
 }

@@ -28,6 +28,15 @@ impl Automaton {
     /// Each limit is followed by a rule that allows at least as much, or by none, so the product
     /// of the rules allows at least the conjunction of the limits.
     pub(crate) fn new(constraints: &[MissConstraint], max_states: usize) -> Automaton {
+        Automaton::build(constraints, max_states, true)
+    }
+
+    /// As [`Automaton::new`], but quicker to build and to use: it spends no states on tightening a bucket.
+    pub(crate) fn lean(constraints: &[MissConstraint], max_states: usize) -> Automaton {
+        Automaton::build(constraints, max_states, false)
+    }
+
+    fn build(constraints: &[MissConstraint], max_states: usize, tight: bool) -> Automaton {
         let max_states = (max_states as u64).clamp(1, 1 << 24);
         let limits = Limit::all(constraints);
         let mut rules: Vec<(Limit, Rule)> = Vec::new();
@@ -41,7 +50,11 @@ impl Automaton {
         loop {
             let factors: Vec<Rule> = rules.iter().map(|&(_, rule)| rule).collect();
             if let Some(fitting) = product(&factors, max_states) {
-                let successors = tighten(fitting, &rules, max_states);
+                let successors = if tight {
+                    tighten(fitting, &rules, max_states)
+                } else {
+                    fitting
+                };
                 return Automaton { successors, exact };
             }
             // Loosening the largest rule keeps the short constraints exact.

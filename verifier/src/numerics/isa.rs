@@ -1,6 +1,6 @@
 //! Choosing instructions at run time, so that one plain build is fast and portable.
 
-use super::{Lanes, Wide};
+use super::Lanes;
 
 /// Something to build for whichever lanes suit the CPU.
 pub trait ForLanes {
@@ -34,11 +34,15 @@ impl Isa {
             Some(pulp::Arch::V4(_)) => job.build::<x86::Avx512>(),
             #[cfg(target_arch = "x86_64")]
             Some(pulp::Arch::V3(_)) => job.build::<x86::Avx2>(),
-            Some(_) => job.build::<Wide>(),
+            // An x86 CPU without AVX2 is too rare to be worth compiling every kernel once more.
+            #[cfg(all(target_arch = "x86_64", not(test)))]
+            Some(_) => job.build::<f64>(),
+            #[cfg(any(not(target_arch = "x86_64"), test))]
+            Some(_) => job.build::<super::Wide>(),
         }
     }
 
-    /// Runs a simple loop over [`Wide`] values, compiled once per instruction set. As for
+    /// Runs a simple loop over [`Wide`](super::Wide) values, compiled once per instruction set. As for
     /// [`Lanes::kernel`], the closure must be `#[inline(always)]`.
     #[inline(always)]
     pub fn vectorize<R>(self, kernel: impl FnOnce() -> R) -> R {

@@ -1,5 +1,7 @@
 //! Finding zonotopes that are alike, and so lose little when joined. Any grouping would be sound.
 
+use std::collections::BinaryHeap;
+
 use super::zonotope::Zonotope;
 
 /// A zonotope's centre and oldest generators, in units: how its pattern has moved the start.
@@ -62,28 +64,31 @@ pub fn subdivide(
         .enumerate()
         .map(|(group, members)| Cluster::new(group, members))
         .collect();
-    while clusters.len() < wanted {
-        let widest = (0..clusters.len())
-            .max_by(|&a, &b| clusters[a].widest.1.total_cmp(&clusters[b].widest.1))
-            .unwrap_or(0);
+    // Doubles that are not negative are ordered as their bits are.
+    let rank = |index: usize, cluster: &Cluster| (cluster.widest.1.to_bits(), index);
+    let mut queue: BinaryHeap<_> = clusters
+        .iter()
+        .enumerate()
+        .map(|(index, cluster)| rank(index, cluster))
+        .collect();
+    while clusters.len() < wanted
+        && let Some((_, index)) = queue.pop()
+    {
         let Cluster {
             group,
-            members,
+            ref mut members,
             widest: (feature, _, middle),
-        } = clusters.swap_remove(widest);
+        } = clusters[index];
         let (below, above): (Vec<_>, Vec<_>) = members
-            .into_iter()
+            .drain(..)
             .partition(|(features, _)| features[feature] < middle);
-        let undivided = below.is_empty() || above.is_empty();
-        clusters.extend(
-            [below, above]
-                .into_iter()
-                .filter(|part| !part.is_empty())
-                .map(|part| Cluster::new(group, part)),
-        );
-        if undivided {
-            break;
+        if below.is_empty() || above.is_empty() {
+            members.extend(below.into_iter().chain(above));
+            continue;
         }
+        clusters[index] = Cluster::new(group, below);
+        clusters.push(Cluster::new(group, above));
+        queue.extend([index, clusters.len() - 1].map(|index| rank(index, &clusters[index])));
     }
     clusters
         .into_iter()

@@ -15,6 +15,7 @@ use crate::{Block, Bound, Cause, Proof};
 /// The work allowed for an attempt at the first level. It doubles with each level, and once more
 /// whenever an attempt runs out.
 const FIRST_ALLOWANCE: u64 = 150_000_000;
+const CHEAP_LEVELS: usize = 1;
 /// Along one axis.
 const MAX_SPLITS: u32 = 20;
 
@@ -206,6 +207,10 @@ impl<'a> ZonotopeProver<'a> {
         let Some(parts) = self.split(piece, &failure) else {
             return Ok(vec![piece.raised()]);
         };
+        // The next schemes cost little more than another round of splits.
+        if piece.level < CHEAP_LEVELS && piece.splits_at_level > piece.ranges.len() {
+            return Ok(vec![piece.raised()]);
+        }
         // Splitting is no use if the scheme fails even from the worst corner alone.
         let probe = piece.splits_at_level.is_multiple_of(piece.ranges.len());
         if probe && self.attempt(&corner, piece.level, budget)?.is_err() {

@@ -1,50 +1,58 @@
 //! How long a block is, and which of its branches are joined when.
+//!
+//! A join loses what its members do not share, so the schemes differ in how much they keep apart.
 
 use saw_grammar::MissConstraint;
 
 use crate::misses::Automaton;
 
 /// The attempts in order of cost.
-const LEVELS: [Level; 7] = [
+const LEVELS: [Level; 8] = [
     Level {
+        kind: Kind::Forgetting,
         nodes: 700,
-        remembers: false,
         precision: 1.0,
         longest: 0,
     },
     Level {
+        kind: Kind::Remembering,
         nodes: 1_500,
-        remembers: true,
         precision: 1.0,
         longest: 50,
     },
     Level {
-        nodes: 2_500,
-        remembers: false,
+        kind: Kind::Sliding,
+        nodes: 3_000,
         precision: 2.0,
         longest: 200,
     },
     Level {
+        kind: Kind::Forgetting,
         nodes: 8_000,
-        remembers: true,
         precision: 2.0,
         longest: 1_000,
     },
     Level {
-        nodes: 25_000,
-        remembers: false,
+        kind: Kind::Sliding,
+        nodes: 12_000,
         precision: 4.0,
         longest: 5_000,
     },
     Level {
+        kind: Kind::Remembering,
         nodes: 40_000,
-        remembers: true,
-        precision: 8.0,
+        precision: 4.0,
         longest: 20_000,
     },
     Level {
+        kind: Kind::Sliding,
         nodes: 40_000,
-        remembers: true,
+        precision: 8.0,
+        longest: 100_000,
+    },
+    Level {
+        kind: Kind::Forgetting,
+        nodes: 60_000,
         precision: 16.0,
         longest: 100_000,
     },
@@ -52,16 +60,29 @@ const LEVELS: [Level; 7] = [
 /// A whole tree is only longer than the usual if that lowers the rate of misses.
 const USUAL_LENGTH: usize = 32;
 const MAX_LENGTH: usize = 128;
+/// The periods in a block of [`Kind::Sliding`], unless the window is longer.
+const SLIDING_LENGTH: usize = 60;
 /// Periods between two thinnings of a tree.
 pub const THINNING: usize = 4;
 
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    /// A whole tree, after which the misses are forgotten.
+    Forgetting,
+    /// A whole tree, after which the automaton's state is kept.
+    Remembering,
+    /// A long block under the exact automaton, in which similar branches are joined.
+    Sliding,
+}
+
+/// Where its kind cannot cover the longest window, a level rations misses by blocks instead.
 #[derive(Clone, Copy)]
 struct Level {
-    /// The most zonotopes in a block's whole tree.
+    kind: Kind,
+    /// About how many zonotopes a dozen periods may take.
     nodes: usize,
-    remembers: bool,
     precision: f64,
-    /// The longest block of a thinned tree.
+    /// The longest rationed block.
     longest: usize,
 }
 
@@ -82,8 +103,9 @@ pub struct Scheme {
     /// the end of an allowed pattern is allowed on its own.
     remembers: bool,
     /// For a window with too many patterns to follow: the most misses in a block, which is no longer
-    /// than the window, and how many branches are left each time that similar ones are joined.
+    /// than the window.
     ration: Option<usize>,
+    /// How many branches are left each time that similar ones are joined, if they are.
     pub thin_to: Option<usize>,
     pub precision: f64,
 }
@@ -91,15 +113,29 @@ pub struct Scheme {
 impl Scheme {
     /// `None` past the last level.
     pub fn new(constraints: &[MissConstraint], level: usize) -> Option<Scheme> {
-        let level = *LEVELS.get(level)?;
         let Level {
+            kind,
             nodes,
-            remembers,
             precision,
             longest,
-        } = level;
-        let automaton = Automaton::new(constraints, if remembers { nodes / 25 } else { 4_000 });
-        let length = block_length(&automaton, level);
+        } = *LEVELS.get(level)?;
+        let window = |(index, constraint): (usize, &MissConstraint)| match *constraint {
+            MissConstraint::AtMost { misses, window } if 0 < misses && misses < window => {
+                Some((window as usize, misses as usize, index))
+            }
+            _ => None,
+        };
+        let widest = constraints.iter().enumerate().filter_map(window).max();
+        let remembers = kind == Kind::Remembering;
+        let automaton = Automaton::lean(
+            constraints,
+            if kind == Kind::Forgetting {
+                4_000
+            } else {
+                nodes / 15
+            },
+        );
+        let length = block_length(&automaton, nodes, remembers);
         let whole = Scheme {
             automaton,
             length,
@@ -108,34 +144,36 @@ impl Scheme {
             thin_to: None,
             precision,
         };
-        let window = |(index, constraint): (usize, &MissConstraint)| match *constraint {
-            MissConstraint::AtMost { misses, window } if 0 < misses && misses < window => {
-                Some((window as usize, misses as usize, index))
-            }
-            _ => None,
-        };
-        Some(
-            match constraints.iter().enumerate().filter_map(window).max() {
-                Some((window, misses, index)) if window.min(longest) > length => {
-                    let mut others = constraints.to_vec();
-                    others[index] = MissConstraint::AtMost {
-                        misses: 1,
-                        window: 1,
-                    };
-                    let automaton = Automaton::new(&others, 8);
-                    let length = window.min(longest);
-                    Scheme {
-                        automaton,
-                        length,
-                        remembers: false,
-                        ration: Some(misses),
-                        thin_to: Some(nodes / 60),
-                        precision,
-                    }
+        Some(match widest {
+            _ if kind == Kind::Sliding
+                && whole.automaton.is_exact()
+                && whole.automaton.len() > 1 =>
+            {
+                let length =
+                    SLIDING_LENGTH.next_multiple_of(widest.map_or(1, |(window, ..)| window));
+                Scheme {
+                    length,
+                    thin_to: Some(
+                        (nodes / 12).min(25 * whole.automaton.len() * precision as usize),
+                    ),
+                    ..whole
                 }
-                _ => whole,
-            },
-        )
+            }
+            Some((window, misses, index)) if window.min(longest) > length => {
+                let mut others = constraints.to_vec();
+                others.remove(index);
+                let (automaton, length) = (Automaton::lean(&others, 8), window.min(longest));
+                Scheme {
+                    automaton,
+                    length,
+                    remembers: false,
+                    ration: Some(misses),
+                    thin_to: Some(nodes / 60),
+                    precision,
+                }
+            }
+            _ => whole,
+        })
     }
 
     /// `None` if the event is not allowed.
@@ -158,14 +196,7 @@ impl Scheme {
 }
 
 /// The length at which the tree fits, and forgetting allows the lowest rate of misses.
-fn block_length(
-    automaton: &Automaton,
-    Level {
-        nodes: room,
-        remembers,
-        ..
-    }: Level,
-) -> usize {
+fn block_length(automaton: &Automaton, room: usize, remembers: bool) -> usize {
     // By state: the number of patterns that end there, and the most misses in one.
     let mut ends: Vec<(usize, usize)> = (0..automaton.len())
         .map(|state| (usize::from(remembers || state == 0), 0))
