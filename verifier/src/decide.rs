@@ -63,7 +63,7 @@ pub fn decide(
     entrants.extend(
         zonotopes
             .as_mut()
-            .map(|prover| Entrant::new(prover, 1_000_000, if axes == 1 { 8 } else { 1 })),
+            .map(|prover| Entrant::new(prover, 1_000_000, if axes < GRID_AXES { 3 } else { 1 })),
     );
     let first_grid = || {
         if options.refine {

@@ -12,9 +12,9 @@ use crate::runs::Hint;
 use crate::starts::{inner, outer};
 use crate::{Block, Bound, Cause, Proof};
 
-/// The work allowed for an attempt at the first level. It doubles with each level, and once more
-/// whenever an attempt runs out.
-const FIRST_ALLOWANCE: u64 = 150_000_000;
+/// The work allowed for an attempt at the first level, per axis. It doubles with each level, and once
+/// more whenever an attempt runs out.
+const FIRST_ALLOWANCE: u64 = 40_000_000;
 const CHEAP_LEVELS: usize = 1;
 /// Along one axis.
 const MAX_SPLITS: u32 = 20;
@@ -61,7 +61,7 @@ impl<'a> ZonotopeProver<'a> {
             problem,
             schemes: Vec::new(),
             convex: problem.system.is_affine() && problem.system.conditions.affine,
-            allowance: FIRST_ALLOWANCE,
+            allowance: FIRST_ALLOWANCE * problem.system.axes() as u64,
             open: VecDeque::new(),
             proved: Vec::new(),
             box_level: None,
@@ -268,7 +268,9 @@ impl Prover for ZonotopeProver<'_> {
         Ok(if self.open.is_empty() {
             Standing::Proved(Proof::Zonotopes)
         } else {
-            Standing::Open(budget.spent() - spent)
+            // A higher level may cost many times as much.
+            let is_raised = self.open[0].level > piece.level;
+            Standing::Open((budget.spent() - spent) * if is_raised { 8 } else { 1 })
         })
     }
 
