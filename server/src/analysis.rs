@@ -17,7 +17,7 @@ pub fn analyze(text: &str) -> Analysis {
         let span = analysis.outline.span_of(fault.operation);
         let [low, high] = fault.argument.map(number);
         let message = format!(
-            "{}, but over the safe set it may lie anywhere in [{low}, {high}]",
+            "{}, and over the safe set this one may range from {low} to {high}",
             fault.requirement
         );
         Diagnostic::new(Code::Domain, span.unwrap_or_default(), message).with_hint(

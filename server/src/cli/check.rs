@@ -72,6 +72,7 @@ pub fn run(args: &Args) -> Result<Status, Stop> {
         },
         |index, result| {
             let (entry, report) = result.unwrap_or_else(|panic| {
+                watch.bar.complete(index);
                 let report = crashed(&targets[index], &panic);
                 (args.format.entry(&report), report)
             });

@@ -1,72 +1,97 @@
 //! The progress bar, on a terminal only and only once the wait is long enough to notice.
 
+use std::collections::BTreeMap;
 use std::io::{IsTerminal, stderr};
-use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::thread;
+use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use saw_verifier::Progress;
 
 use crate::escape;
 
 const PATIENCE: Duration = Duration::from_millis(250);
+const TICK: Duration = Duration::from_millis(100);
 const STEPS: f64 = 1000.0;
 
-pub struct Bar {
-    /// When to appear, if at all.
-    due: Option<Instant>,
-    state: Mutex<State>,
-}
+/// Empty, and with no thread, unless standard error is a terminal.
+pub struct Bar(Option<Arc<Mutex<State>>>);
 
 struct State {
     /// How far each file has come.
     fractions: Vec<f64>,
+    /// What is being done to each file that is under way.
+    captions: BTreeMap<usize, String>,
     shown: Option<ProgressBar>,
 }
 
 impl Bar {
     pub fn new(files: usize) -> Self {
-        let (fractions, shown) = (vec![0.0; files], None);
-        Bar {
-            due: stderr().is_terminal().then(|| Instant::now() + PATIENCE),
-            state: Mutex::new(State { fractions, shown }),
+        if !stderr().is_terminal() {
+            return Bar(None);
         }
+        let state = Arc::new(Mutex::new(State {
+            fractions: vec![0.0; files],
+            captions: BTreeMap::new(),
+            shown: None,
+        }));
+        // The verifier can be silent for seconds, so drawing cannot wait for its reports.
+        let watched = Arc::downgrade(&state);
+        let _ = thread::Builder::new().spawn(move || {
+            thread::sleep(PATIENCE);
+            while watched.upgrade().map(|state| lock(&state).draw()).is_some() {
+                thread::sleep(TICK);
+            }
+        });
+        Bar(Some(state))
     }
 
     pub fn is_wanted(&self) -> bool {
-        self.due.is_some()
+        self.0.is_some()
     }
 
-    pub fn advance(&self, file: usize, name: &str, progress: Progress) {
-        if self.due.is_none_or(|due| Instant::now() < due) {
-            return;
+    pub fn advance(&self, file: usize, name: &str, stage: &str, fraction: f64) {
+        if let Some(mut state) = self.0.as_deref().map(lock) {
+            state.fractions[file] = fraction;
+            let caption = format!("{}: {stage}", escape::line(name));
+            state.captions.insert(file, caption);
         }
-        let State { fractions, shown } = &mut *self.lock();
-        fractions[file] = progress.fraction;
-        let bar = shown.get_or_insert_with(|| {
-            let style = ProgressStyle::with_template("[{bar:24}] {percent:>3}% {wide_msg}");
-            let style = style.expect("the template is valid").progress_chars("=> ");
-            ProgressBar::new(STEPS as u64).with_style(style)
-        });
-        let done = fractions.iter().sum::<f64>() / fractions.len() as f64;
-        bar.set_position((done * STEPS) as u64);
-        bar.set_message(format!("{}: {}", escape::line(name), progress.stage));
     }
 
     pub fn complete(&self, file: usize) {
-        self.lock().fractions[file] = 1.0;
+        if let Some(mut state) = self.0.as_deref().map(lock) {
+            state.fractions[file] = 1.0;
+            state.captions.remove(&file);
+        }
     }
 
-    /// Takes the bar off the screen for `print`. It returns with the next advance.
+    /// Takes the bar off the screen for `print`. It returns if a file is still under way.
     pub fn hidden<T>(&self, print: impl FnOnce() -> T) -> T {
-        let mut state = self.lock();
-        if let Some(bar) = state.shown.take() {
+        let mut state = self.0.as_deref().map(lock);
+        if let Some(bar) = state.as_mut().and_then(|state| state.shown.take()) {
             bar.finish_and_clear();
         }
         print()
     }
+}
 
-    fn lock(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+impl State {
+    fn draw(&mut self) {
+        let Some((_, caption)) = self.captions.first_key_value() else {
+            return;
+        };
+        let bar = self.shown.get_or_insert_with(|| {
+            let template = "{spinner} [{bar:24}] {percent:>3}% {wide_msg}";
+            let style = ProgressStyle::with_template(template).expect("the template is valid");
+            let style = style.progress_chars("=> ").tick_chars(r"-\|/ ");
+            ProgressBar::new(STEPS as u64).with_style(style)
+        });
+        let done = self.fractions.iter().sum::<f64>() / self.fractions.len() as f64;
+        bar.set_message(caption.clone());
+        bar.update(|progress| progress.set_pos((done * STEPS) as u64));
     }
+}
+
+fn lock(state: &Mutex<State>) -> MutexGuard<'_, State> {
+    state.lock().unwrap_or_else(PoisonError::into_inner)
 }

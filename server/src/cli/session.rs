@@ -83,6 +83,7 @@ impl Loaded {
         settings.start_threads()?;
         let watch = Watch::new(1);
         let result = watch.over(0, &self.source, settings, work);
+        watch.bar.complete(0);
         watch.bar.hidden(|| ());
         result.map_err(|refusal| {
             self.tell(self.refused(&refusal).as_slice());
@@ -118,7 +119,11 @@ impl Watch {
         work: impl FnOnce(Monitor) -> T,
     ) -> T {
         let name = source.name();
-        let show = |progress: Progress| self.bar.advance(index, &name, progress);
+        let show = |progress: Progress| {
+            self.bar
+                .advance(index, &name, progress.stage, progress.fraction)
+        };
+        self.bar.advance(index, &name, "verifying", 0.0);
         let timeout = settings.timeout;
         work(Monitor {
             progress: self.bar.is_wanted().then_some(&show),
