@@ -34,9 +34,7 @@ fn main() {
 }
 
 fn typing() {
-    println!(
-        "Typing while a verification uses every core, {KEYSTROKES} times each (target: p99 under 5 ms)"
-    );
+    println!("Typing while a verification runs, {KEYSTROKES} times each (target: p99 under 5 ms)");
     println!("{:<28}{:>24}{:>24}", "", "edit to diagnostics", "hover");
     println!(
         "{:<28}{:>12}{:>12}{:>12}{:>12}",

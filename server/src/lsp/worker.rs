@@ -68,7 +68,9 @@ fn run(
     };
     // In a shared pool, a long job would keep a short one queued. With a pool each, the operating
     // system divides the cores between them.
-    let pool = rayon::ThreadPoolBuilder::new().build();
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(threads())
+        .build();
     let pool = pool.map_err(|error| Failure::Crashed(error.to_string()))?;
     let work = AssertUnwindSafe(|| pool.install(|| solve(verifier, job, monitor)));
     match panic::catch_unwind(work) {
@@ -79,6 +81,12 @@ fn run(
             Err(Failure::Crashed(panic_message(&*payload)))
         }
     }
+}
+
+/// One core stays free for the editor and this server. With all of them busy, a keystroke waits
+/// for the end of a time slice, which is many times as long as its analysis.
+fn threads() -> usize {
+    thread::available_parallelism().map_or(1, |cores| (cores.get() - 1).max(1))
 }
 
 fn panic_message(payload: &(dyn Any + Send)) -> String {
