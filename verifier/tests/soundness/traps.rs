@@ -110,6 +110,9 @@ fn narrow_features_are_not_stepped_over() {
         "state x, y; x' = 64 * pi * y; y' = -64 * pi * x; safe x in [-1, 1], y in [-2, 2]; initial x = 0, y = 1.001",
         // The spike peaks at 0.25.
         "state x, y; x' = 500 * (y - x); y' = -1000 * y; safe x in [-1, 0.249], y in [-2, 2]; initial x = 0, y in [0, 1]",
+        // `x = t exp(-t)` peaks at 0.367879, between any two steps.
+        "state x, y; x' = y; y' = -x - 2 * y; period 0.73; safe x in [-1, 0.36787], y in [-2, 2]; initial x = 0, y = 1",
+        "state x, y; x' = y; y' = -x - 2 * y + 1e-6 * x^3; period 0.73; safe x in [-1, 0.36787], y in [-2, 2]; initial x = 0, y = 1",
         // The run passes through a small hole.
         "x' = 0.9 - x; initial x = 0; safe (x - 0.4)^2 >= 1e-6",
     ]);
