@@ -11,10 +11,14 @@ pub struct Sampler<'a, L> {
 
     /// The slots that a nonlinear operation reads, whose ranges are worth tightening.
     critical: Vec<bool>,
+    /// Whether there are so few calls that each is worth a [`chord`].
+    careful: bool,
     /// A row per slot.
     forms: Forms<L>,
     reaches: Vec<L>,
     ranges: Vec<Ball<L>>,
+    /// Of one sample in one lane.
+    pub work: u64,
 }
 
 impl<'a, L: Lanes> Sampler<'a, L> {
@@ -35,14 +39,12 @@ impl<'a, L: Lanes> Sampler<'a, L> {
         Sampler {
             laws,
             critical,
+            careful: laws.library_calls() <= 100,
             forms,
             reaches: vec![L::zero(); slots],
             ranges: vec![Ball::zero(); slots],
+            work: (slots * (columns + 10) / 6) as u64 + 150 * laws.library_calls(),
         }
-    }
-
-    pub fn work(&self) -> u64 {
-        self.laws.work() * (self.forms.columns() as u64 + 10) / 6
     }
 
     /// An input's value and slopes, after [`Sampler::sample`].
@@ -70,7 +72,7 @@ impl<'a, L: Lanes> Sampler<'a, L> {
                             self.forms.set_constant(slot, range)
                         }
                         _ => {
-                            let (terms, offset) = self.linearise(op);
+                            let (terms, offset) = self.linearise(op, range);
                             self.combine(slot, terms, offset, range);
                         }
                     }
@@ -94,7 +96,7 @@ impl<'a, L: Lanes> Sampler<'a, L> {
 
     /// Exact factors for two slots, and a ball that holds the operation less that combination.
     #[inline(always)]
-    fn linearise(&self, op: &Op) -> ([(L, Slot); 2], Ball<L>) {
+    fn linearise(&self, op: &Op, range: Ball<L>) -> ([(L, Slot); 2], Ball<L>) {
         let (zero, one) = (L::zero(), L::splat(1.0));
         match *op {
             Op::Const(..) | Op::Var(_) | Op::Step(_) => unreachable!("set directly"),
@@ -129,7 +131,7 @@ impl<'a, L: Lanes> Sampler<'a, L> {
             Op::Call {
                 function, argument, ..
             } => {
-                let (slope, offset) = lines(function, self.ranges[argument]);
+                let (slope, offset) = line(function, self.ranges[argument], range, self.careful);
                 ([(slope, argument), (zero, argument)], offset)
             }
         }
@@ -171,44 +173,63 @@ fn ramp<L: Lanes>(x: Ball<L>) -> (L, Ball<L>) {
     (slope, Ball::between(L::zero(), round_up(top)))
 }
 
-fn lines<L: Lanes>(function: Smooth, x: Ball<L>) -> (L, Ball<L>) {
-    let mut slopes = [0.0; 8];
-    let offsets = Ball::from_intervals(|lane| {
-        let (slope, offset) = line(function, x.interval(lane));
-        slopes[lane] = slope;
-        offset
-    });
-    (L::from_fn(|lane| slopes[lane]), offsets)
+/// The values of `f(x) - slope x` on a ball, by the mean value theorem. `slopes` encloses `f'` there.
+#[inline(always)]
+fn deviation<L: Lanes>(function: Smooth, x: Ball<L>, slope: L, slopes: Ball<L>) -> Ball<L> {
+    let center = Ball::point(x.mid);
+    (center.apply(function, false) - center.scale(slope))
+        .widen((slopes - Ball::point(slope)).size() * x.rad)
 }
 
-/// A slope `s`, and the values of `f(x) - s x` on `x`, by the mean value theorem: on the whole of
-/// `x` if the function is nearly straight there, and else on sixteen parts, against the chord.
-fn line(function: Smooth, x: Interval) -> (f64, Interval) {
-    let around = |slope: f64, slopes: Interval, part: Interval| {
-        let (slope, center) = (Interval::point(slope), Interval::point(part.mid()));
-        function.value(center) - slope * center + (slopes - slope) * (part - center)
-    };
-    let slopes = function.slope(x);
-    if !slopes.is_defined() || slopes.radius() <= 0.2 * slopes.magnitude() {
-        return (slopes.mid(), around(slopes.mid(), slopes, x));
+/// A slope `s`, and the values of `f(x) - s x` on `x`, where `f` takes the values `range`.
+#[inline(always)]
+fn line<L: Lanes>(function: Smooth, x: Ball<L>, range: Ball<L>, careful: bool) -> (L, Ball<L>) {
+    let slopes = x.slope(function, range);
+    let offset = deviation(function, x, slopes.mid, slopes);
+    let curved =
+        slopes.size().times(0.2).less(slopes.rad) * range.size().times(0.05).less(offset.rad);
+    if !(careful && curved.any()) {
+        return (slopes.mid, offset);
     }
-    let at = |end: f64| function.value(Interval::point(end)).mid();
-    let chord = (at(x.hi) - at(x.lo)) / (x.hi - x.lo);
-    let mut parts = vec![x];
-    for _ in 0..if slopes.radius() * x.radius() > 0.02 * function.value(x).magnitude() {
-        4
-    } else {
-        0
-    } {
-        parts = parts.into_iter().flat_map(Interval::halves).collect();
-    }
-    let offsets = parts
-        .into_iter()
-        .map(|part| around(chord, function.slope(part), part));
+    let chords: Vec<_> = (0..L::WIDTH)
+        .map(|lane| {
+            if curved.lane(lane) > 0.0 {
+                chord(function, x.interval(lane))
+            } else {
+                (0.0, Ball::zero())
+            }
+        })
+        .collect();
+    let better = Ball::new(
+        L::from_fn(|lane| chords[lane].1.mid),
+        L::from_fn(|lane| chords[lane].1.rad),
+    );
     (
-        chord,
-        offsets
-            .reduce(Interval::hull)
-            .unwrap_or(Interval::UNDEFINED),
+        curved.select(L::from_fn(|lane| chords[lane].0), slopes.mid),
+        Ball::select(curved, better, offset),
+    )
+}
+
+/// As [`line`], along the chord and in eight parts, which is several times tighter on a strong curve.
+fn chord(function: Smooth, x: Interval) -> (f64, Ball<f64>) {
+    let at = |end: f64| function.value(Interval::point(end)).mid();
+    let slope = (at(x.hi) - at(x.lo)) / (x.hi - x.lo);
+    let parts = x
+        .halves()
+        .into_iter()
+        .flat_map(Interval::halves)
+        .flat_map(Interval::halves)
+        .map(Ball::from);
+    let offsets = parts.map(|part| {
+        deviation(
+            function,
+            part,
+            slope,
+            part.slope(function, part.apply(function, false)),
+        )
+    });
+    (
+        slope,
+        offsets.reduce(Ball::hull).unwrap_or(Ball::point(f64::NAN)),
     )
 }

@@ -75,8 +75,7 @@ impl<'a> Judge<'a> {
             } else {
                 (start, variable)
             };
-            let own = forms.values[row];
-            value = value + Ball::new(own.mid.lane(at.lane), own.rad.lane(at.lane)).scale(weight);
+            value = value + forms.values[row].lane(at.lane).scale(weight);
             for ((sum, slope), radius) in
                 self.slopes.iter_mut().zip(forms.row(row)).zip(&start.radii)
             {

@@ -205,7 +205,7 @@ impl<'a, L: Lanes> Stepper<'a, L> {
     pub fn work(&self, lane: usize) -> u64 {
         self.path.work.lane(lane) as u64
             + if self.event == Event::Meet {
-                self.sampler.work()
+                self.sampler.work
             } else {
                 0
             }

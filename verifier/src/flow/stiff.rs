@@ -99,6 +99,7 @@ pub struct StiffIntegrator<'a, L> {
     /// `M`, and the bound on `r` in the flow's units.
     motion: Vec<L>,
     residual: Vec<L>,
+    tape_work: usize,
 }
 
 impl<'a, L: Lanes> StiffIntegrator<'a, L> {
@@ -115,6 +116,7 @@ impl<'a, L: Lanes> StiffIntegrator<'a, L> {
             speeds: per_state.clone(),
             motion: per_state.clone(),
             residual: per_state,
+            tape_work: plant.jacobian.tape.work() as usize,
         }
     }
 
@@ -142,8 +144,7 @@ impl<'a, L: Lanes> StiffIntegrator<'a, L> {
                     path.errors_without_noise[state] = path.nodes.values[path.end() + state].rad;
                 }
                 path.lengths = L::splat(path.len as f64);
-                let step_work = 4 * plant.jacobian.tape.work() as usize
-                    + 4 * flow.work_per_node(self.current.columns());
+                let step_work = 4 * self.tape_work + 4 * flow.work_per_node(self.current.columns());
                 path.work = L::splat(
                     (steps * step_work + path.len * flow.work_per_node(self.current.columns()))
                         as f64,

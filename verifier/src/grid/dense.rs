@@ -91,7 +91,7 @@ pub struct Draft {
     graph: Arc<DenseGraph>,
     /// The graph of [`Image::hope`], if sharpening is possible.
     hopes: Option<DenseGraph>,
-    work: u64,
+    pub work: u64,
 }
 
 /// The last draft, with what it was made from.
@@ -176,7 +176,7 @@ impl Draft {
 
     /// Recomputes, in smaller parts and steps, the edges whose error may cost cells. `loss` says
     /// how badly each cell of a graph fares, with zero for as well as can be. Returns the sharper
-    /// graph and its losses. `patience` is the work to spend, as a multiple of the draft's.
+    /// graph and its losses. `patience` is the work to spend.
     pub fn sharpened(
         &self,
         system: &System,
@@ -190,7 +190,7 @@ impl Draft {
         let Some(mut hopes) = self.hopes.clone().filter(|_| patience > 0) else {
             return Ok((graph, losses));
         };
-        let share = budget.at_most((patience * self.work.max(5_000_000)).min(budget.left() / 4));
+        let share = budget.at_most(patience.min(budget.left() / 4));
         for parts in if coarse.axes.len() == 1 {
             [4, 16, 64]
         } else {

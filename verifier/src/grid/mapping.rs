@@ -13,6 +13,7 @@ use crate::system::Event;
 const CHUNK: usize = 32;
 /// The work between two looks at the budget.
 const BATCH_WORK: u64 = 40_000_000;
+const BATCH_OVERHEAD: u64 = 6_000;
 /// Less work than this is not worth waking threads for.
 const PARALLEL_WORK: u64 = 700_000;
 
@@ -87,7 +88,7 @@ impl<'a> Mapping<'a> {
                     .map_init(|| self.mapper(), fill)
                     .sum()
             };
-            budget.charge(batch_work)?;
+            budget.charge(batch_work + BATCH_OVERHEAD)?;
             (done, work) = (end, work + batch_work);
             progress(done);
         }

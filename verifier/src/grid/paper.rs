@@ -172,9 +172,13 @@ pub fn verify_as_published(
     let solved = cache
         .draft(system, grid, isa, budget, 0.9)
         .and_then(|draft| {
-            draft.sharpened(system, isa, 20, budget, |graph| {
-                losses(graph, blocks, budget)
-            })
+            draft.sharpened(
+                system,
+                isa,
+                20 * draft.work.max(5_000_000),
+                budget,
+                |graph| losses(graph, blocks, budget),
+            )
         });
     let (graph, losses) = match solved {
         Ok(solved) => solved,

@@ -19,8 +19,10 @@ use crate::{Block, Bound, Cause, Cells, Proof, Refusal};
 /// A larger automaton is compressed at first, and tried whole only if refinement does not help.
 const AUTOMATON_STATES: usize = 3_000;
 const LARGE_AUTOMATON_STATES: usize = 50_000;
-/// About how many cells a grid has when the model gives none.
+/// About how many cells a grid has when the model gives none, unless its formulas are so long that
+/// they would take more than this work.
 const DEFAULT_CELLS: f64 = 2_500.0;
+const DEFAULT_TAPE_WORK: f64 = 500e6;
 /// With one axis, a whole grid of up to this many cells is cheaper than following paths.
 const WHOLE_LINE_CELLS: u64 = 1 << 17;
 
@@ -75,7 +77,11 @@ impl<'a> GridProver<'a> {
         };
         let mut counts: Vec<u64> = match hint {
             Some(hint) => hint.iter().map(|&count| count.into()).collect(),
-            None => vec![even(DEFAULT_CELLS, system.axes()); system.states],
+            None => {
+                let affordable = DEFAULT_TAPE_WORK
+                    / (system.laws.work() + 30 * system.plants[0].rates.work()) as f64;
+                vec![even(DEFAULT_CELLS.min(affordable), system.axes()); system.states]
+            }
         };
         // The other axes get as many cells as a state, as far as that keeps the grid small.
         let room = if refine { 20_000.0 } else { 2_000_000.0 }
@@ -112,16 +118,17 @@ impl<'a> GridProver<'a> {
     fn solve_whole(&mut self, grid: Grid, budget: Budget) -> Result<(), Halt> {
         let Problem { system, isa, .. } = self.problem;
         let (draft, patience) = if self.levels.is_empty() {
-            (
-                self.cache.draft(
-                    system,
-                    grid.clone(),
-                    isa,
-                    budget,
-                    if self.refine { 0.3 } else { 0.9 },
-                )?,
-                2,
-            )
+            let draft = self.cache.draft(
+                system,
+                grid.clone(),
+                isa,
+                budget,
+                if self.refine { 0.3 } else { 0.9 },
+            )?;
+            // Refinement does more for a verdict than sharpening, which mostly adds to the region.
+            let patience = (2 * draft.work)
+                .clamp(10_000_000, if self.refine { 100_000_000 } else { u64::MAX });
+            (draft, patience)
         } else {
             (
                 Draft::new(system, grid.clone(), isa, budget, 0.0)?.into(),

@@ -135,7 +135,22 @@ impl Sets {
                 self.scratch[word] = self.bits[a as usize * self.words + word]
                     | self.bits[b as usize * self.words + word];
             }
-            self.unions[place] = [a, b, self.intern()];
+            // Mostly one set holds the other.
+            let is_all = |set: &Set| {
+                self.scratch
+                    .iter()
+                    .zip(&self.bits[*set as usize * self.words..])
+                    .all(|(a, b)| a == b)
+            };
+            self.work += self.words as u64;
+            self.unions[place] = [
+                a,
+                b,
+                [a, b]
+                    .into_iter()
+                    .find(is_all)
+                    .unwrap_or_else(|| self.intern()),
+            ];
         }
         self.unions[place][2]
     }

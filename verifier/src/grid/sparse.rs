@@ -136,7 +136,7 @@ impl Explorer<'_> {
     fn node(&mut self, cell: u64) -> u32 {
         self.sets.work += 15;
         *self.graph.numbers.entry(cell).or_insert_with(|| {
-            self.sets.work += 150;
+            self.sets.work += 300;
             let granted = self
                 .sets
                 .complement((self.inherited)(&self.graph.grid, cell));

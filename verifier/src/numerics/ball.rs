@@ -76,8 +76,12 @@ impl<L: Lanes> Ball<L> {
     }
 
     pub fn interval(&self, lane: usize) -> Interval {
-        let ball = Ball::new(self.mid.lane(lane), self.rad.lane(lane));
-        Interval::new(ball.lo(), ball.hi())
+        Interval::new(self.lane(lane).lo(), self.lane(lane).hi())
+    }
+
+    #[inline(always)]
+    pub fn lane(&self, lane: usize) -> Ball<f64> {
+        Ball::new(self.mid.lane(lane), self.rad.lane(lane))
     }
 
     /// A lower bound; NaN or -∞ if undefined.
@@ -194,6 +198,28 @@ impl<L: Lanes> Ball<L> {
         self.apply_by_lane(function, floor)
     }
 
+    /// Encloses a function's derivative, given its `value` on this ball.
+    #[inline(always)]
+    pub fn slope(self, function: Smooth, value: Self) -> Self {
+        let one = Ball::point(L::splat(1.0));
+        let divisor = match function {
+            Smooth::Recip => return -value.square(),
+            Smooth::Power(exponent) => {
+                return Ball::splat(exponent.into())
+                    * self.apply_by_lane(Smooth::Power(exponent - Interval::ONE), false);
+            }
+            Smooth::Exp => return value,
+            Smooth::Sin => return self.apply_by_lane(Smooth::Cos, false),
+            Smooth::Cos => return -self.apply_by_lane(Smooth::Sin, false),
+            Smooth::Tan => return one + value.square(),
+            Smooth::Tanh => return one - value.square(),
+            Smooth::Sqrt => value + value,
+            Smooth::Log => self,
+            Smooth::Atan => one + self.square(),
+        };
+        divisor.apply(Smooth::Recip, false)
+    }
+
     fn apply_by_lane(self, function: Smooth, floor: bool) -> Self {
         Ball::from_intervals(|lane| {
             let (mid, rad) = (self.mid.lane(lane), self.rad.lane(lane));
@@ -209,7 +235,11 @@ impl<L: Lanes> Ball<L> {
                 let error = slope.abs() * rad + sag.abs() + 2.0 * LIBRARY_ERROR * value.abs();
                 return Ball::new(value - sag, round_up(error)).interval(0);
             }
-            let argument = self.interval(lane);
+            let argument = if rad == 0.0 {
+                Interval::point(mid)
+            } else {
+                self.interval(lane)
+            };
             function.value(if floor {
                 argument.max(Interval::ZERO)
             } else {

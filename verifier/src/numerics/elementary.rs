@@ -68,23 +68,6 @@ impl Smooth {
             Smooth::Tanh => at_ends(x, libm::tanh, (0.0, 0.0)).intersect(UNIT),
         }
     }
-
-    /// Encloses the derivative on `x`.
-    pub fn slope(self, x: Interval) -> Interval {
-        let one = Interval::ONE;
-        match self {
-            Smooth::Recip => -(one / x).square(),
-            Smooth::Sqrt => HALF / x.sqrt(),
-            Smooth::Power(exponent) => exponent * Smooth::Power(exponent - one).value(x),
-            Smooth::Exp => self.value(x),
-            Smooth::Log => one / x,
-            Smooth::Sin => Smooth::Cos.value(x),
-            Smooth::Cos => -Smooth::Sin.value(x),
-            Smooth::Tan => one + self.value(x).square(),
-            Smooth::Atan => one / (one + x.square()),
-            Smooth::Tanh => one - self.value(x).square(),
-        }
-    }
 }
 
 fn widen(near: f64) -> Interval {

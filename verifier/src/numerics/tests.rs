@@ -277,7 +277,10 @@ fn functions_and_their_slopes_enclose_the_oracle() {
                     RoundingMode::None,
                 );
                 assert!(
-                    within(function.slope(x), &chord),
+                    within(
+                        Ball::from(x).slope(function, results[0].into()).interval(0),
+                        &chord
+                    ),
                     "slope of {function:?} on {x:?}"
                 );
             }

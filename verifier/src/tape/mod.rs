@@ -156,11 +156,16 @@ impl Tape {
         );
     }
 
+    pub fn library_calls(&self) -> u64 {
+        self.ops
+            .iter()
+            .filter(|op| matches!(op, Op::Call { function, .. } if *function != Smooth::Recip))
+            .count() as u64
+    }
+
     /// The work of one evaluation in one lane.
     pub fn work(&self) -> u64 {
-        let is_library_call =
-            |op: &&Op| matches!(op, Op::Call { function, .. } if *function != Smooth::Recip);
-        (self.ops.len() + 40 * self.ops.iter().filter(is_library_call).count()) as u64
+        self.ops.len() as u64 + 40 * self.library_calls()
     }
 }
 
