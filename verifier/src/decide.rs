@@ -15,8 +15,9 @@ use crate::{Options, Outcome, Proof, Refusal, Verdict, proved_box};
 const GRID_AXES: usize = 3;
 /// With more axes than this a grid is hopeless.
 const MAX_GRID_AXES: usize = 5;
-/// Once the verdict is known, one part in this many of the allowed work may go to a proved box.
-const BOX_SHARE: u64 = 60;
+/// Once the verdict is known, one part in this many of the allowed work may go to a proved box, for
+/// each axis up to four.
+const BOX_SHARE: u64 = 120;
 
 /// What a verification may spend, and on what.
 #[derive(Clone, Copy)]
@@ -114,7 +115,9 @@ pub fn decide(
         let _ = grid.prover.step(first_grid());
     }
     if explain && !budget.is_stopped() {
-        let extra = budget.meter.allow_work(total / BOX_SHARE);
+        let extra = budget
+            .meter
+            .allow_work(total / BOX_SHARE * axes.min(4) as u64);
         let mut proves = |block: &[_]| {
             entrants
                 .iter_mut()

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
+use rayon::prelude::*;
 use saw_grammar::{Actuation, MissConstraint, Model, OnMiss};
 
 use super::dense::{Cache, DenseGraph, MAX_CELLS};
@@ -15,7 +16,7 @@ use crate::prover::{Problem, Setback};
 use crate::system::Event;
 use crate::{Cause, Options, Outcome, PaperCounts, Proof, Refusal, Verdict, proved_box};
 
-/// Cells between two looks at the budget.
+/// Cells are handed to threads in chunks of this many.
 const CHUNK: usize = 1 << 14;
 
 /// At most `misses` in each block of `periods`.
@@ -63,7 +64,7 @@ fn fewest_misses(
     let mut ahead: Vec<u32> = bad.iter().map(|&bad| if bad { 0 } else { never }).collect();
     let mut now = ahead.clone();
     for _ in 0..blocks.periods {
-        for (chunk, now) in now.chunks_mut(CHUNK).enumerate() {
+        let update = |(chunk, now): (usize, &mut [u32])| {
             let mut work = 0;
             for (cell, now) in (chunk * CHUNK..).zip(now) {
                 let mut least = |event| {
@@ -83,8 +84,17 @@ fn fewest_misses(
                     meeting.min(least(Event::Miss) + 1)
                 };
             }
-            budget.charge(work)?;
-        }
+            work
+        };
+        budget.charge(if now.len() <= CHUNK {
+            update((0, &mut now))
+        } else {
+            now.par_chunks_mut(CHUNK)
+                .enumerate()
+                .filter(|_| !budget.is_stopped())
+                .map(update)
+                .sum()
+        })?;
         if now == ahead {
             break;
         }

@@ -292,7 +292,9 @@ impl Prover for ZonotopeProver<'_> {
         let ranges = self.piece(block).ranges;
         let mut levels = self.box_level.map_or(0..=1, |level| level..=level);
         let found = levels.find(|&level| {
-            let budget = budget.at_most(budget.left() / 3);
+            // Until some level is known to work, one that does not must leave work for the next.
+            let budget =
+                budget.at_most(budget.left() / if self.box_level.is_some() { 1 } else { 3 });
             self.prepare(level) && matches!(self.attempt(&ranges, level, budget), Ok(Ok(())))
         });
         self.box_level = self.box_level.or(found);
