@@ -5,6 +5,7 @@ use crate::{ExprId, Exprs};
 /// A sampled control loop and the question asked of it. It holds no spans, so two texts that
 /// differ only in comments, layout or spelling give equal models.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Model {
     /// The arena that every [`ExprId`] below points into.
     pub exprs: Exprs,
@@ -45,6 +46,7 @@ pub struct Range {
 
 /// A state of the plant.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct State {
     /// As declared.
     pub name: String,

@@ -40,7 +40,7 @@ pub struct Args {
     )]
     parameters: Vec<String>,
 
-    /// [NAME=]FIRST[,WHEN:VALUE]..., with WHEN in periods; repeat it for each disturbance
+    /// `[NAME=]FIRST[,WHEN:VALUE]...`, with WHEN in periods; repeat it for each disturbance
     #[arg(long, value_name = "SIGNAL", allow_hyphen_values = true)]
     disturbance: Vec<String>,
 }
