@@ -17,7 +17,9 @@ use crate::system::Event;
 use crate::{Cause, Options, Outcome, PaperCounts, Proof, Refusal, Verdict, proved_box};
 
 /// Cells are handed to threads in chunks of this many.
-const CHUNK: usize = 1 << 14;
+const CHUNK: usize = 1 << 10;
+/// Fewer cells than this are not worth waking threads for.
+const PARALLEL_CELLS: usize = 6_000;
 
 /// At most `misses` in each block of `periods`.
 #[derive(Clone, Copy)]
@@ -86,7 +88,7 @@ fn fewest_misses(
             }
             work
         };
-        budget.charge(if now.len() <= CHUNK {
+        budget.charge(if now.len() < PARALLEL_CELLS {
             update((0, &mut now))
         } else {
             now.par_chunks_mut(CHUNK)

@@ -226,7 +226,23 @@ impl Sub for Interval {
 impl Mul for Interval {
     type Output = Interval;
     fn mul(self, other: Interval) -> Interval {
-        corners(self, other, product)
+        // With the signs known, two of the four corners are enough.
+        let ends =
+            |[a, b]: [f64; 2], [c, d]: [f64; 2]| Interval::new(product(a, b).lo, product(c, d).hi);
+        let (Interval { lo: a, hi: b }, Interval { lo: c, hi: d }) = (self, other);
+        if a >= 0.0 {
+            ends(
+                [if c >= 0.0 { a } else { b }, c],
+                [if d >= 0.0 { b } else { a }, d],
+            )
+        } else if b <= 0.0 {
+            ends(
+                [if d >= 0.0 { a } else { b }, d],
+                [if c >= 0.0 { b } else { a }, c],
+            )
+        } else {
+            corners(self, other, product)
+        }
     }
 }
 

@@ -136,10 +136,16 @@ impl<'a> ZonotopeProver<'a> {
             piece.splits[axis] < MAX_SPLITS && high - low > 1e-9 * self.problem.system.scales[axis]
         };
         // Influence is measured to first order, and misses a width that does its harm through a
-        // product. So an axis also gains by not having been split.
+        // product. So an axis also gains by not having been split, and a parameter most, as its
+        // width never shrinks.
         let total = failure.influence.iter().sum::<f64>() + f64::MIN_POSITIVE;
         let score = |axis: usize| {
-            failure.influence[axis] / total + 0.5 / f64::from(1 << piece.splits[axis])
+            let urgency = if axis < self.problem.system.states || self.convex {
+                0.5
+            } else {
+                2.0
+            };
+            failure.influence[axis] / total + urgency / f64::from(1 << piece.splits[axis])
         };
         let axis = (0..piece.ranges.len())
             .filter(divisible)
