@@ -44,6 +44,12 @@ const LADDER: [&str; 7] = [
     "platoon_linear_9",
 ];
 
+fn load_with(name: &str, change: impl FnOnce(&mut Model)) -> Model {
+    let mut model = load(name);
+    change(&mut model);
+    model
+}
+
 fn load(name: &str) -> Model {
     let models = Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/models");
     parse(&std::fs::read_to_string(models.join(format!("{name}.txt"))).unwrap())
@@ -133,14 +139,12 @@ fn the_first_benchmark_gives_the_papers_counts() {
 
 #[test]
 fn the_parameter_studies_prove_at_least_the_originals_cells() {
-    let with_misses = |misses, window| Model {
-        constraints: vec![MissConstraint::AtMost { misses, window }],
-        ..load("paper/bench1")
+    let with_misses = |misses, window| {
+        load_with("paper/bench1", |model| {
+            model.constraints = vec![MissConstraint::AtMost { misses, window }]
+        })
     };
-    let with_cells = |side| Model {
-        grid: Some(vec![side; 2]),
-        ..load("paper/bench3")
-    };
+    let with_cells = |side| load_with("paper/bench3", |model| model.grid = Some(vec![side; 2]));
     let mut long_steps = load("paper/bench5");
     let step = num_rational::BigRational::new(3.into(), 10.into());
     long_steps.step = Some(long_steps.exprs.push(Node::Number(step)));
@@ -177,10 +181,7 @@ fn no_grid_proves_more_than_its_ceiling_and_nothing_escapes_it() {
         ("edge/pendulum", Check::AtSamples, 436),
     ];
     for (name, check, ceiling) in ceilings.chain(edges) {
-        let model = Model {
-            check,
-            ..load(name)
-        };
+        let model = load_with(name, |model| model.check = check);
         let outcome = on_own_grid(&model);
         assert!(is_safe(&outcome), "{name} {check:?}");
         let cells = outcome.cells.unwrap().safe;
@@ -202,10 +203,9 @@ fn the_safe_edge_models_are_proved() {
     for name in SAFE_EDGES {
         assert_safe(name, &load(&format!("edge/{name}")));
     }
-    let at_samples = Model {
-        check: Check::AtSamples,
-        ..load("edge/between_samples")
-    };
+    let at_samples = load_with("edge/between_samples", |model| {
+        model.check = Check::AtSamples
+    });
     assert_safe("between_samples", &at_samples);
     let band = on_own_grid(&load("edge/negative_band")).region.unwrap();
     let ends = || band.iter().flat_map(|block| block[0]);
