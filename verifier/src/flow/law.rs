@@ -2,16 +2,18 @@
 //! the set's centre, and also has a plain range. Either is a valid enclosure, and each tightens the
 //! other.
 
+use super::lines::{Saturation, line, ramp};
 use super::{Forms, Reach};
-use crate::numerics::{Ball, DOT_ERROR, Interval, Lanes, Smooth, round_up};
+use crate::numerics::{Ball, DOT_ERROR, Lanes};
 use crate::tape::{Op, Slot, Tape};
 
 pub struct Sampler<'a, L> {
     laws: &'a Tape,
-
+    /// By slot.
+    saturations: Vec<Option<Saturation>>,
     /// The slots that a nonlinear operation reads, whose ranges are worth tightening.
     critical: Vec<bool>,
-    /// Whether there are so few calls that each is worth a [`chord`].
+    /// Whether there are so few calls that each is worth a tight [`line`].
     careful: bool,
     /// A row per slot.
     forms: Forms<L>,
@@ -38,6 +40,7 @@ impl<'a, L: Lanes> Sampler<'a, L> {
         let forms = Forms::new(slots, columns);
         Sampler {
             laws,
+            saturations: (0..slots).map(|slot| Saturation::at(laws, slot)).collect(),
             critical,
             careful: laws.library_calls() <= 100,
             forms,
@@ -72,7 +75,7 @@ impl<'a, L: Lanes> Sampler<'a, L> {
                             self.forms.set_constant(slot, range)
                         }
                         _ => {
-                            let (terms, offset) = self.linearise(op, range);
+                            let (terms, offset) = self.linearise(slot, range);
                             self.combine(slot, terms, offset, range);
                         }
                     }
@@ -96,9 +99,14 @@ impl<'a, L: Lanes> Sampler<'a, L> {
 
     /// Exact factors for two slots, and a ball that holds the operation less that combination.
     #[inline(always)]
-    fn linearise(&self, op: &Op, range: Ball<L>) -> ([(L, Slot); 2], Ball<L>) {
+    fn linearise(&self, slot: Slot, range: Ball<L>) -> ([(L, Slot); 2], Ball<L>) {
         let (zero, one) = (L::zero(), L::splat(1.0));
-        match *op {
+        if let Some(saturation) = &self.saturations[slot] {
+            let argument = saturation.argument;
+            let (slope, offset) = saturation.line(self.ranges[argument]);
+            return ([(slope, argument), (zero, argument)], offset);
+        }
+        match self.laws.ops[slot] {
             Op::Const(..) | Op::Var(_) | Op::Step(_) => unreachable!("set directly"),
             Op::Neg(a) => ([(-one, a), (zero, a)], Ball::zero()),
             Op::Add(a, b) => ([(one, a), (one, b)], Ball::zero()),
@@ -159,77 +167,4 @@ impl<'a, L: Lanes> Sampler<'a, L> {
             forms.slopes[slot * columns + column] = useful.select(slope, L::zero());
         }
     }
-}
-
-/// A slope `s` in `[0, 1]` for which `1 - s` is exact, and the values of `max(x, 0) - s x` on `x`.
-/// That is convex and never negative, so its largest value is at an end.
-#[inline(always)]
-fn ramp<L: Lanes>(x: Ball<L>) -> (L, Ball<L>) {
-    let (lo, hi, one) = (x.lo(), x.hi(), L::splat(1.0));
-    let slope = ((hi / (hi - lo)).at_least(L::zero()).at_most(one) + one) - one;
-    let top = ((one - slope) * hi)
-        .at_least(-slope * lo)
-        .at_least(L::zero());
-    (slope, Ball::between(L::zero(), round_up(top)))
-}
-
-/// The values of `f(x) - slope x` on a ball, by the mean value theorem. `slopes` encloses `f'` there.
-#[inline(always)]
-fn deviation<L: Lanes>(function: Smooth, x: Ball<L>, slope: L, slopes: Ball<L>) -> Ball<L> {
-    let center = Ball::point(x.mid);
-    (center.apply(function, false) - center.scale(slope))
-        .widen((slopes - Ball::point(slope)).size() * x.rad)
-}
-
-/// A slope `s`, and the values of `f(x) - s x` on `x`, where `f` takes the values `range`.
-#[inline(always)]
-fn line<L: Lanes>(function: Smooth, x: Ball<L>, range: Ball<L>, careful: bool) -> (L, Ball<L>) {
-    let slopes = x.slope(function, range);
-    let offset = deviation(function, x, slopes.mid, slopes);
-    let curved =
-        slopes.size().times(0.2).less(slopes.rad) * range.size().times(0.05).less(offset.rad);
-    if !(careful && curved.any()) {
-        return (slopes.mid, offset);
-    }
-    let chords: Vec<_> = (0..L::WIDTH)
-        .map(|lane| {
-            if curved.lane(lane) > 0.0 {
-                chord(function, x.interval(lane))
-            } else {
-                (0.0, Ball::zero())
-            }
-        })
-        .collect();
-    let better = Ball::new(
-        L::from_fn(|lane| chords[lane].1.mid),
-        L::from_fn(|lane| chords[lane].1.rad),
-    );
-    (
-        curved.select(L::from_fn(|lane| chords[lane].0), slopes.mid),
-        Ball::select(curved, better, offset),
-    )
-}
-
-/// As [`line`], along the chord and in eight parts, which is several times tighter on a strong curve.
-fn chord(function: Smooth, x: Interval) -> (f64, Ball<f64>) {
-    let at = |end: f64| function.value(Interval::point(end)).mid();
-    let slope = (at(x.hi) - at(x.lo)) / (x.hi - x.lo);
-    let parts = x
-        .halves()
-        .into_iter()
-        .flat_map(Interval::halves)
-        .flat_map(Interval::halves)
-        .map(Ball::from);
-    let offsets = parts.map(|part| {
-        deviation(
-            function,
-            part,
-            slope,
-            part.slope(function, part.apply(function, false)),
-        )
-    });
-    (
-        slope,
-        offsets.reduce(Ball::hull).unwrap_or(Ball::point(f64::NAN)),
-    )
 }

@@ -8,7 +8,9 @@ mod exponential;
 mod forms;
 mod law;
 mod linear;
+mod lines;
 mod safety;
+mod secants;
 mod segments;
 mod stepper;
 mod stiff;
@@ -41,6 +43,8 @@ pub struct Settings {
     pub scales: Vec<f64>,
     /// A set that gets this many scales from the middle of the domain is given up.
     pub escape: f64,
+    /// As in [`Secants`](secants::Secants). More than one pays only on sets far wider than a cell.
+    pub shells: usize,
     pub isa: Isa,
 }
 
@@ -64,6 +68,7 @@ impl Settings {
             domain,
             scales: system.scales.clone(),
             escape: 200.0,
+            shells: 1,
             isa,
         }
     }
@@ -115,9 +120,9 @@ impl<'a, L: Lanes> Integrator<'a, L> {
     pub fn new(plant: &'a Plant, flow: &'a Flow, columns: usize, settings: &'a Settings) -> Self {
         match flow {
             Flow::Affine(flow) => Integrator::Affine(AffineIntegrator::new(flow, columns)),
-            Flow::Stiff(flow) => {
-                Integrator::Stiff(Box::new(StiffIntegrator::new(plant, flow, columns)))
-            }
+            Flow::Stiff(flow) => Integrator::Stiff(Box::new(StiffIntegrator::new(
+                plant, flow, columns, settings,
+            ))),
             Flow::Taylor { duration } => {
                 Integrator::Taylor(Box::new(TaylorIntegrator::new(plant, *duration, settings)))
             }

@@ -15,7 +15,19 @@ pub struct Dynamics<'a> {
 
 impl<'a> Dynamics<'a> {
     pub fn new(system: &'a System, precision: f64, isa: Isa) -> Self {
-        let settings = Settings::new(system, precision, isa);
+        Dynamics::with(system, Settings::new(system, precision, isa))
+    }
+
+    /// For sets that span much of the safe box, where the plant's curvature is the main error.
+    pub fn for_wide_sets(system: &'a System, precision: f64, isa: Isa) -> Self {
+        let settings = Settings {
+            shells: 4,
+            ..Settings::new(system, precision, isa)
+        };
+        Dynamics::with(system, settings)
+    }
+
+    fn with(system: &'a System, settings: Settings) -> Self {
         let flows = system
             .plants
             .each_ref()

@@ -7,6 +7,7 @@
 //! the flow then moves less than the guess `M`, the run has no first time of moving further.
 
 use super::linear::{Launch, LinearFlow};
+use super::secants::Secants;
 use super::{Forms, Path, Settings};
 use crate::numerics::{Ball, Interval, Lanes, Matrix, round_up};
 use crate::system::Plant;
@@ -94,6 +95,9 @@ pub struct StiffIntegrator<'a, L> {
     velocity: Forms<L>,
     variables: Vec<Ball<L>>,
     values: Vec<Ball<L>>,
+    secants: Option<Secants<'a, L>>,
+    /// How far each variable is from its centre.
+    radii: Vec<L>,
     rates: Vec<Ball<L>>,
     speeds: Vec<L>,
     /// `M`, and the bound on `r` in the flow's units.
@@ -103,7 +107,8 @@ pub struct StiffIntegrator<'a, L> {
 }
 
 impl<'a, L: Lanes> StiffIntegrator<'a, L> {
-    pub fn new(plant: &'a Plant, flow: &'a StiffFlow, columns: usize) -> Self {
+    pub fn new(plant: &'a Plant, flow: &'a StiffFlow, columns: usize, settings: &Settings) -> Self {
+        let secants = Secants::new(plant, settings.shells);
         let (columns, per_state) = (columns + plant.variables, vec![L::zero(); plant.states]);
         StiffIntegrator {
             plant,
@@ -116,7 +121,10 @@ impl<'a, L: Lanes> StiffIntegrator<'a, L> {
             speeds: per_state.clone(),
             motion: per_state.clone(),
             residual: per_state,
-            tape_work: plant.jacobian.tape.work() as usize,
+            tape_work: (4 * plant.jacobian.tape.work() + secants.as_ref().map_or(0, Secants::work))
+                as usize,
+            secants,
+            radii: vec![L::zero(); plant.variables],
         }
     }
 
@@ -144,7 +152,7 @@ impl<'a, L: Lanes> StiffIntegrator<'a, L> {
                     path.errors_without_noise[state] = path.nodes.values[path.end() + state].rad;
                 }
                 path.lengths = L::splat(path.len as f64);
-                let step_work = 4 * self.tape_work + 4 * flow.work_per_node(self.current.columns());
+                let step_work = self.tape_work + 4 * flow.work_per_node(self.current.columns());
                 path.work = L::splat(
                     (steps * step_work + path.len * flow.work_per_node(self.current.columns()))
                         as f64,
@@ -188,10 +196,18 @@ impl<'a, L: Lanes> StiffIntegrator<'a, L> {
         for (rate, &slot) in self.rates.iter_mut().zip(&jacobian.tape.outputs) {
             *rate = self.values[slot];
         }
+        for (variable, radius) in self.radii.iter_mut().enumerate() {
+            *radius = self.current.reach(variable);
+        }
+        let slopes = self.secants.as_mut().map(
+            #[inline(always)]
+            |secants| secants.enclose(&self.variables, &self.radii),
+        );
         for variable in 0..*held {
             self.variables[variable] = self.current.range(variable);
         }
         jacobian.tape.balls(&self.variables, &mut self.values);
+        let slopes = slopes.unwrap_or(&self.values);
         self.velocity.radii.copy_from_slice(&self.current.radii);
         for (state, &rate) in self.rates.iter().enumerate() {
             let own = jacobian
@@ -203,7 +219,7 @@ impl<'a, L: Lanes> StiffIntegrator<'a, L> {
                 rate,
                 own.map(
                     #[inline(always)]
-                    |entry| (entry.variable, self.values[entry.slot]),
+                    |entry| (entry.variable, slopes[entry.slot]),
                 ),
                 &self.current,
             );

@@ -13,16 +13,25 @@ fn model(text: &str) -> Model {
     crate::parse(&format!("{text}; misses at most 1 in 2"))
 }
 
+fn dynamics(system: &System, wide: bool, precision: f64, isa: Isa) -> Dynamics<'_> {
+    let build = if wide {
+        Dynamics::for_wide_sets
+    } else {
+        Dynamics::new
+    };
+    build(system, precision, isa)
+}
+
 /// Runs `check` on the stepper after one period from a box.
 fn step<R>(
     model: &Model,
     event: Event,
     start: &[Interval],
-    precision: f64,
+    (wide, precision): (bool, f64),
     check: impl FnOnce(&Stepper<f64>) -> R,
 ) -> R {
     let (system, _) = System::new(model).unwrap();
-    let dynamics = Dynamics::new(&system, precision, Isa::new(false));
+    let dynamics = dynamics(&system, wide, precision, Isa::new(false));
     let mut stepper = Stepper::new(&dynamics);
     let boxes: Vec<Ball<f64>> = start.iter().map(|&range| range.into()).collect();
     stepper.step(
@@ -39,7 +48,7 @@ fn end_of(equations: &str, period: f64, start: Interval) -> Interval {
     let model = model(&format!(
         "state x; {equations}; period {period}; safe x in [-4, 4]; initial x = 0"
     ));
-    step(&model, Event::Meet, &[start], 1.0, |stepper| {
+    step(&model, Event::Meet, &[start], (false, 1.0), |stepper| {
         stepper.end.range(0).interval(0)
     })
 }
@@ -96,6 +105,27 @@ fn an_uncertain_value_reaches_its_closed_form_and_little_more() {
             end.hi >= reach && end.hi < 1.1 * reach && end.lo <= -reach,
             "{equations}: {end:?} for {reach}"
         );
+    }
+}
+
+#[test]
+fn a_wide_set_holds_its_curvature_with_less_error() {
+    // The start (1, 1) ends with z = 0.1, all of it error. The Jacobian alone would give 0.2. The
+    // fast mode calls for the other integrator.
+    for fourth in ["0", "-1000 * w"] {
+        let model = model(&format!(
+            "state x, y, z, w; x' = 0; y' = 0; z' = x * y; w' = {fourth}; period 0.1; \
+             safe x in [-2, 2], y in [-2, 2], z in [-9, 9], w in [-1, 1]; initial x = 0, y = 0, z = 0, w = 0"
+        ));
+        let (unit, zero) = (Interval::new(-1.0, 1.0), Interval::ZERO);
+        let error = step(
+            &model,
+            Event::Meet,
+            &[unit, unit, zero, zero],
+            (true, 1.0),
+            |stepper| stepper.end.values[2].rad,
+        );
+        assert!((0.1..0.14).contains(&error), "{fourth}: {error}");
     }
 }
 
@@ -303,47 +333,53 @@ fn forms_and_paths_hold_accurate_runs_of_random_loops() {
                     200.into(),
                 )));
         let slack = if has_kink || is_stiff { 2e-6 } else { 1e-9 };
-        step(&model, event, &start, [1.0, 4.0][case % 2], |stepper| {
-            let Stepper { end, path, .. } = stepper;
-            if !(0..3).all(|state| end.range(state).interval(0).is_defined()) {
-                return;
-            }
-            defined += 1;
-            for _ in 0..3 {
-                let point: Vec<f64> = start
-                    .iter()
-                    .map(|range| {
-                        [
-                            range.lo,
-                            range.hi,
-                            range.lo + rng.f64() * (range.hi - range.lo),
-                        ][rng.usize(..3)]
-                    })
-                    .collect();
-                let run = accurate_run(&model, period, &point, event, &mut rng);
-                for state in 0..3 {
-                    // The form is evaluated at this very start, which is far stricter than its box.
-                    let offset = |column: usize| {
-                        end.row(state)[column] * (point[column] - start[column].mid())
-                    };
-                    let predicted = end.values[state].mid + (0..3).map(offset).sum::<f64>();
-                    let error = end.values[state].rad
-                        + (3..end.columns())
-                            .map(|column| end.row(state)[column].abs() * end.radii[column])
-                            .sum::<f64>();
-                    assert!(
-                        (run[run.len() - 1][state] - predicted).abs() <= error + slack,
-                        "case {case}, state {state}"
-                    );
-                    let hull = path.hull(state);
-                    assert!(
-                        run.iter()
-                            .all(|at| (at[state] - hull.mid).abs() <= hull.rad + slack),
-                        "path of case {case}, state {state}"
-                    );
+        step(
+            &model,
+            event,
+            &start,
+            (case % 3 > 0, [1.0, 4.0][case % 2]),
+            |stepper| {
+                let Stepper { end, path, .. } = stepper;
+                if !(0..3).all(|state| end.range(state).interval(0).is_defined()) {
+                    return;
                 }
-            }
-        });
+                defined += 1;
+                for _ in 0..3 {
+                    let point: Vec<f64> = start
+                        .iter()
+                        .map(|range| {
+                            [
+                                range.lo,
+                                range.hi,
+                                range.lo + rng.f64() * (range.hi - range.lo),
+                            ][rng.usize(..3)]
+                        })
+                        .collect();
+                    let run = accurate_run(&model, period, &point, event, &mut rng);
+                    for state in 0..3 {
+                        // The form is evaluated at this very start, which is far stricter than its box.
+                        let offset = |column: usize| {
+                            end.row(state)[column] * (point[column] - start[column].mid())
+                        };
+                        let predicted = end.values[state].mid + (0..3).map(offset).sum::<f64>();
+                        let error = end.values[state].rad
+                            + (3..end.columns())
+                                .map(|column| end.row(state)[column].abs() * end.radii[column])
+                                .sum::<f64>();
+                        assert!(
+                            (run[run.len() - 1][state] - predicted).abs() <= error + slack,
+                            "case {case}, state {state}"
+                        );
+                        let hull = path.hull(state);
+                        assert!(
+                            run.iter()
+                                .all(|at| (at[state] - hull.mid).abs() <= hull.rad + slack),
+                            "path of case {case}, state {state}"
+                        );
+                    }
+                }
+            },
+        );
     }
     assert!(defined > 360, "only {defined} enclosures were defined");
 }
@@ -383,10 +419,11 @@ impl ForLanes for Shifted<'_> {
 #[test]
 fn a_lane_is_the_same_alone_and_in_any_instruction_set() {
     let mut rng = Rng::with_seed(5);
-    for _ in 0..40 {
+    for case in 0..40 {
         let (model, _, start) = random_loop(&mut rng);
         let (system, _) = System::new(&model).unwrap();
-        let results = |isa: Isa| isa.with_lanes(Shifted(&Dynamics::new(&system, 1.0, isa), &start));
+        let results =
+            |isa: Isa| isa.with_lanes(Shifted(&dynamics(&system, case % 2 == 0, 1.0, isa), &start));
         let alone = results(Isa::new(false));
         for isa in Isa::all() {
             assert_eq!(results(isa), alone, "{isa:?}");

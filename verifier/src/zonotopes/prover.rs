@@ -92,7 +92,8 @@ impl<'a> ZonotopeProver<'a> {
             let Some(scheme) = Scheme::new(self.problem.constraints, self.schemes.len()) else {
                 return false;
             };
-            let dynamics = Dynamics::new(self.problem.system, scheme.precision, self.problem.isa);
+            let dynamics =
+                Dynamics::for_wide_sets(self.problem.system, scheme.precision, self.problem.isa);
             self.schemes.push((scheme, dynamics));
         }
         true

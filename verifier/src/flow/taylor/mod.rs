@@ -19,6 +19,7 @@ mod offsets;
 mod series;
 
 use self::series::{ORDER, Series};
+use super::secants::Secants;
 use super::{Forms, Path, Reach, Settings};
 use crate::budget::Budget;
 use crate::numerics::{Ball, DOT_ERROR, Lanes, round_up};
@@ -74,6 +75,9 @@ pub struct TaylorIntegrator<'a, L> {
     /// `A` by entry, in the last accepted step and in this one.
     known_slopes: Vec<Ball<L>>,
     slopes: Vec<Ball<L>>,
+    /// A tighter enclosure of `A`, for the series alone, if it is worth its cost.
+    secants: Option<Secants<'a, L>>,
+    secant_slopes: Vec<Ball<L>>,
     /// The sum of the series for `d`, and its last two terms, by state and variable.
     transition: Vec<Ball<L>>,
     terms: [Vec<Ball<L>>; 2],
@@ -102,8 +106,11 @@ impl<'a, L: Lanes> TaylorIntegrator<'a, L> {
             bulge: zero,
         };
         let at_point = Series::new(plant);
-        let tapes =
-            8 * plant.rates.ops.len() as u64 + 2 * plant.rates.work() + plant.jacobian.tape.work();
+        let secants = Secants::new(plant, settings.shells);
+        let tapes = 8 * plant.rates.ops.len() as u64
+            + 2 * plant.rates.work()
+            + plant.jacobian.tape.work()
+            + secants.as_ref().map_or(0, Secants::work);
         let matrices = (2 * entries.len() + states * variables) * variables;
         TaylorIntegrator {
             plant,
@@ -128,6 +135,8 @@ impl<'a, L: Lanes> TaylorIntegrator<'a, L> {
             bounds: vec![zero; variables],
             known_slopes: balls(entries.len()),
             slopes: balls(entries.len()),
+            secants,
+            secant_slopes: balls(entries.len()),
             transition: balls(states * variables),
             terms: [balls(states * variables), balls(states * variables)],
             vectors: [vec![zero; variables], vec![zero; variables]],

@@ -103,6 +103,12 @@ impl<L: Lanes> TaylorIntegrator<'_, L> {
                     self.offsets[state].times(1.02) + tolerance + (h * growth).times(1.3);
             }
         }
+        if let Some(secants) = &mut self.secants {
+            let values = secants.enclose(&self.variables, &self.bounds);
+            for (slope, entry) in self.secant_slopes.iter_mut().zip(&self.entries) {
+                *slope = values[entry.slot];
+            }
+        }
         for variable in 0..self.plant.variables {
             self.variables[variable] = self.variables[variable].widen(self.bounds[variable]);
         }
@@ -124,8 +130,13 @@ impl<L: Lanes> TaylorIntegrator<'_, L> {
     fn sum_transition(&mut self, h: L) {
         let (states, width) = (self.plant.states, self.plant.variables);
         let [mut term, mut next] = self.terms.each_mut();
+        let slopes = if self.secants.is_some() {
+            &self.secant_slopes
+        } else {
+            &self.slopes
+        };
         term.fill(Ball::zero());
-        for (entry, slope) in self.entries.iter().zip(&self.slopes) {
+        for (entry, slope) in self.entries.iter().zip(slopes) {
             term[entry.row * width + entry.variable] = slope.scale(h);
         }
         self.transition.copy_from_slice(term);
@@ -135,9 +146,8 @@ impl<L: Lanes> TaylorIntegrator<'_, L> {
                 let row = self.row_starts[state]..self.row_starts[state + 1];
                 for column in 0..width {
                     let mut sum = Dot::new();
-                    for (entry, &slope) in self.entries[row.clone()]
-                        .iter()
-                        .zip(&self.slopes[row.clone()])
+                    for (entry, &slope) in
+                        self.entries[row.clone()].iter().zip(&slopes[row.clone()])
                     {
                         if entry.variable < states {
                             sum.add(slope, term[entry.variable * width + column]);
