@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use saw_grammar::Model;
-use saw_verifier::Block;
+use saw_verifier::{Block, constant_value};
 
 /// The shortest decimal that reads back as this very number.
 pub fn exact(value: f64) -> String {
@@ -76,10 +76,17 @@ pub fn block(model: &Model, block: &Block) -> String {
     sides.collect::<Vec<_>>().join(", ")
 }
 
-/// A state, as in "x = 1, v = 0".
-pub fn point(model: &Model, values: &[f64], show: fn(f64) -> String) -> String {
-    let pairs = model.states.iter().zip(values);
-    let pairs = pairs.map(|(state, &value)| format!("{} = {}", state.name, show(value)));
+/// A state, as in "x = 1, v = 0". `show` is given each value, and the nearer end of its safe range.
+pub fn point(model: &Model, values: &[f64], show: fn(f64, f64) -> String) -> String {
+    let pairs = model.states.iter().zip(values).map(|(state, &value)| {
+        let [low, high] = [state.safe.low, state.safe.high].map(|end| constant_value(model, end));
+        let limit = if value - low < high - value {
+            low
+        } else {
+            high
+        };
+        format!("{} = {}", state.name, show(value, limit))
+    });
     pairs.collect::<Vec<_>>().join(", ")
 }
 
@@ -107,6 +114,15 @@ mod tests {
     fn a_value_never_reads_as_its_limit() {
         assert_eq!(beside(1.000_000_5, 1.0), "1.0000005");
         assert_eq!(beside(-4.751_234, -3.0), "-4.751");
+    }
+
+    #[test]
+    fn a_state_shows_where_it_is_in_a_narrow_range() {
+        let text = "state x\nx' = 0\nperiod 1\nmisses at most 0 in 1\n\
+            safe x in [1000, 1000.01]\ninitial x = 1000";
+        let model = saw_grammar::analyze(text).model.unwrap();
+        assert_eq!(point(&model, &[1_000.012_31], beside), "x = 1000.0123");
+        assert_eq!(point(&model, &[1_000.002], beside), "x = 1000.002");
     }
 
     #[test]

@@ -72,7 +72,7 @@ pub fn details(subject: &Subject, outcome: &Outcome, audience: Audience) -> Vec<
                 facts.push(("method", method(Proof::Paper).to_owned()));
             }
             let near = obstacle.near.iter();
-            facts.extend(near.map(|near| ("near", point(model, near, number))));
+            facts.extend(near.map(|near| ("near", point(model, near, beside))));
         }
     }
     facts.extend(cells(outcome).map(|cells| ("cells", cells)));
@@ -185,7 +185,10 @@ fn proved_part(model: &Model, outcome: &Outcome) -> Vec<(&'static str, String)> 
 /// Where a counterexample starts, what happens to it and where it ends.
 fn story(model: &Model, run: &Counterexample) -> Vec<(&'static str, String)> {
     let scenario = &run.scenario;
-    let mut facts = vec![("start", point(model, &scenario.start, exact))];
+    let mut facts = vec![(
+        "start",
+        point(model, &scenario.start, |value, _| exact(value)),
+    )];
     // An `[a, b]` in an expression has a made-up name, and is known by its range.
     let with = |uncertain: &Uncertain, value: String| {
         let ends = [uncertain.range.low, uncertain.range.high];
@@ -209,7 +212,7 @@ fn story(model: &Model, run: &Counterexample) -> Vec<(&'static str, String)> {
         facts.push(with(disturbance, values));
     }
     facts.push(("misses", missed_periods(&scenario.misses)));
-    let end = point(model, &run.state, number);
+    let end = point(model, &run.state, beside);
     facts.push(("end", format!("{end}, in period {}", run.periods - 1)));
     facts
 }
