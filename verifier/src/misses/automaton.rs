@@ -57,15 +57,11 @@ impl Automaton {
                 };
                 return Automaton { successors, exact };
             }
-            // Loosening the largest rule keeps the short constraints exact.
+            // With many rules, a product after each loosening would take seconds.
             exact = false;
-            let largest = (0..rules.len()).max_by_key(|&index| factors[index].size());
-            let (limit, rule) = rules.swap_remove(largest.expect("no rules give one state"));
-            let smaller = match rule {
-                Rule::Bucket { .. } => rule.size() * 2 / 3,
-                _ => rule.size() - 1,
-            };
-            rules.extend(Rule::bucket(limit, smaller.min(max_states)).map(|rule| (limit, rule)));
+            for _ in 0..=rules.len() * rules.len() / 32 {
+                loosen_largest(&mut rules, max_states);
+            }
         }
     }
 
@@ -85,6 +81,19 @@ impl Automaton {
     pub(crate) fn is_exact(&self) -> bool {
         self.exact
     }
+}
+
+/// Choosing the largest rule keeps the short constraints exact. One that cannot shrink is dropped.
+fn loosen_largest(rules: &mut Vec<(Limit, Rule)>, max_states: u64) {
+    let Some(largest) = (0..rules.len()).max_by_key(|&index| rules[index].1.size()) else {
+        return;
+    };
+    let (limit, rule) = rules.swap_remove(largest);
+    let smaller = match rule {
+        Rule::Bucket { .. } => rule.size() * 2 / 3,
+        _ => rule.size() - 1,
+    };
+    rules.extend(Rule::bucket(limit, smaller.min(max_states)).map(|rule| (limit, rule)));
 }
 
 /// Spends spare states on the buckets. A bucket lets a miss follow a full burst too soon, so add

@@ -175,6 +175,19 @@ fn the_largest_windows_do_not_overflow() {
 }
 
 #[test]
+fn the_most_constraints_still_allow_their_greedy_pattern() {
+    let constraints: Vec<_> = (1..=64)
+        .map(|misses| AtMost {
+            misses,
+            window: 3 * (misses - 1) * (misses - 1) + 2,
+        })
+        .collect();
+    let automaton = Automaton::new(&constraints, 3000);
+    assert!(accepts(&automaton, &greedy_pattern(&constraints, 2000)));
+    assert!(!accepts(&automaton, &[true, true]));
+}
+
+#[test]
 fn implication_agrees_with_brute_force() {
     let pairs = || (1..=7).flat_map(|window| (0..=window).map(move |misses| (misses, window)));
     let keeps = |(misses, window), bits: u32| {
