@@ -116,7 +116,7 @@ fn follow(
     budget: Budget,
 ) -> Option<Vec<Interval>> {
     let system: &System = &problem.system.with_constant_disturbances();
-    let mut dynamics = Dynamics::new(system, 1.0, problem.isa);
+    let mut dynamics = Dynamics::new(system, 1.0, problem.isa, budget);
     dynamics.settings.escape = f64::MAX;
     let settings = &dynamics.settings;
     let mut stepper = Stepper::<f64>::new(&dynamics);
@@ -166,7 +166,7 @@ fn follow(
             let (plant, duration) = (system.plant(event), next - now);
             let flow = flows
                 .entry((event.missed(), duration.to_bits()))
-                .or_insert_with(|| Flow::for_points(plant, duration, settings));
+                .or_insert_with(|| Flow::for_points(plant, duration, settings, budget));
             stepper.set_disturbances(disturbances(now)?);
             Integrator::new(plant, flow, stepper.start.columns(), settings).advance(
                 &stepper.start,

@@ -42,7 +42,8 @@ impl Starts {
         }
         Starts {
             initial,
-            inside: (!empty).then_some(inside),
+            // With nothing inside the provers succeed at once, so only an overhang may stand for that.
+            inside: (!empty || overhang.is_none()).then_some(inside),
             overhang,
         }
     }

@@ -2,6 +2,7 @@
 
 use super::linear::{Launch, LinearFlow};
 use super::{Forms, Path, Settings};
+use crate::budget::Budget;
 use crate::numerics::{Ball, Dot, Interval, Lanes, Matrix, round_up};
 use crate::system::Plant;
 
@@ -27,7 +28,12 @@ pub struct AffineFlow {
 
 impl AffineFlow {
     /// `None` unless the plant is affine.
-    pub fn new(plant: &Plant, duration: f64, settings: &Settings) -> Option<AffineFlow> {
+    pub fn new(
+        plant: &Plant,
+        duration: f64,
+        settings: &Settings,
+        budget: Budget,
+    ) -> Option<AffineFlow> {
         if !plant.jacobian.affine {
             return None;
         }
@@ -68,7 +74,7 @@ impl AffineFlow {
             .into_iter()
             .map(Interval::magnitude)
             .collect();
-        let flow = LinearFlow::new(&a, &g, &speeds, duration, settings)?;
+        let flow = LinearFlow::new(&a, &g, &speeds, duration, settings, budget)?;
         let mut flow = AffineFlow {
             rates,
             flow,

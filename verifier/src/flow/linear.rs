@@ -5,6 +5,7 @@
 
 use super::segments::{Cutter, Response};
 use super::{Forms, Path, Settings};
+use crate::budget::Budget;
 use crate::numerics::{Ball, DOT_ERROR, Lanes, Matrix, round_up};
 
 /// What takes the start to one node. The matrices are given row by row.
@@ -37,15 +38,17 @@ pub struct Launch<'a, L> {
 }
 
 impl LinearFlow {
-    /// `speeds` are typical sizes of `x'`, and a typical `|w|` is 1. `None` if `A` is too large.
+    /// `speeds` are typical sizes of `x'`, and a typical `|w|` is 1. `None` if `A` is too large,
+    /// or the verification was stopped.
     pub fn new(
         a: &Matrix,
         g: &Matrix,
         speeds: &[f64],
         duration: f64,
         settings: &Settings,
+        budget: Budget,
     ) -> Option<LinearFlow> {
-        let cutter = Cutter::new(a, g, speeds, duration, settings)?;
+        let cutter = Cutter::new(a, g, speeds, duration, settings, budget)?;
         let states = a.columns();
         let mut flow = LinearFlow {
             states,

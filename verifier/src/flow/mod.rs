@@ -83,18 +83,19 @@ pub enum Flow {
 
 impl Flow {
     /// For sets, over a whole period.
-    pub fn for_sets(plant: &Plant, settings: &Settings) -> Flow {
-        match Flow::for_points(plant, 1.0, settings) {
+    pub fn for_sets(plant: &Plant, settings: &Settings, budget: Budget) -> Flow {
+        match Flow::for_points(plant, 1.0, settings, budget) {
             general @ Flow::Taylor { .. } => {
-                StiffFlow::new(plant, settings).map_or(general, Flow::Stiff)
+                StiffFlow::new(plant, settings, budget).map_or(general, Flow::Stiff)
             }
             affine => affine,
         }
     }
 
     /// With an error that vanishes along with the set's size. `duration` is in periods, at most 1.
-    pub fn for_points(plant: &Plant, duration: f64, settings: &Settings) -> Flow {
-        AffineFlow::new(plant, duration, settings).map_or(Flow::Taylor { duration }, Flow::Affine)
+    pub fn for_points(plant: &Plant, duration: f64, settings: &Settings, budget: Budget) -> Flow {
+        AffineFlow::new(plant, duration, settings, budget)
+            .map_or(Flow::Taylor { duration }, Flow::Affine)
     }
 
     /// The part of the end's error that is better known than by a box: a sum of these vectors, each

@@ -264,12 +264,16 @@ impl<'a> Judge<'a> {
             }
         }
         if !doubtful.is_empty() {
-            let mut fence = known.clone();
-            for &(state, side) in &doubtful {
+            // The faces that were just settled hold all through the step, and may support the others.
+            let (mut fence, mut settled) = (known.clone(), known.clone());
+            for &(state, side) in faces {
                 let range = &system.ranges[state];
                 fence[state][side] = Some([&range.low, &range.high][side].enclosure);
+                if !doubtful.contains(&(state, side)) {
+                    settled[state][side] = fence[state][side];
+                }
             }
-            self.uphold(at, &mut fence, known);
+            self.uphold(at, &mut fence, &settled);
             if let Some(&(state, side)) = doubtful
                 .iter()
                 .find(|&&(state, side)| fence[state][side].is_none())

@@ -3,6 +3,7 @@
 
 use super::Settings;
 use super::exponential::{Stride, strides};
+use crate::budget::Budget;
 use crate::numerics::Matrix;
 
 const MAX_SEGMENTS: usize = 512;
@@ -45,6 +46,7 @@ pub struct Cutter<'a> {
     g: &'a Matrix,
     speeds: Matrix,
     scales: &'a [f64],
+    budget: Budget<'a>,
 }
 
 impl<'a> Cutter<'a> {
@@ -54,6 +56,7 @@ impl<'a> Cutter<'a> {
         speeds: &[f64],
         duration: f64,
         settings: &'a Settings,
+        budget: Budget<'a>,
     ) -> Option<Self> {
         let strides = strides(
             a,
@@ -67,6 +70,7 @@ impl<'a> Cutter<'a> {
             g,
             speeds: Matrix::column(speeds),
             scales: &settings.scales,
+            budget,
         })
     }
 
@@ -89,9 +93,16 @@ impl<'a> Cutter<'a> {
 
     /// In order of time, and as straight as the precision asks or their number allows.
     pub fn segments(&self, precision: f64) -> Option<Vec<Segment>> {
-        (0..32).find_map(|doublings| {
-            self.cut(1e-3 / (precision * precision) * f64::from(1u32 << doublings))
-        })
+        // The finest tolerance nearly always fits. Otherwise the least that does is found by halving.
+        let (mut untried, mut doublings, mut best) = (0..32, 0, None);
+        while !untried.is_empty() {
+            match self.cut(1e-3 / (precision * precision) * f64::from(1u32 << doublings)) {
+                None => untried.start = doublings + 1,
+                fitting => (untried.end, best) = (doublings, fitting),
+            }
+            doublings = (untried.start + untried.end) / 2;
+        }
+        best
     }
 
     fn is_straight(&self, segment: &Segment, tolerance: f64) -> bool {
@@ -113,7 +124,7 @@ impl<'a> Cutter<'a> {
         ) && (self.g.columns() == 0 || is_calm())
     }
 
-    /// `None` if that takes too many segments.
+    /// `None` if that takes too many segments, or the verification was stopped.
     fn cut(&self, tolerance: f64) -> Option<Vec<Segment>> {
         let size = self.a.columns();
         let whole = Segment {
@@ -124,6 +135,9 @@ impl<'a> Cutter<'a> {
         };
         let (mut pending, mut done) = (vec![whole], Vec::new());
         while let Some(segment) = pending.pop() {
+            if self.budget.is_stopped() {
+                return None;
+            }
             let halvings = segment.halvings + 1;
             if halvings == self.strides.len() || self.is_straight(&segment, tolerance) {
                 done.push(segment);

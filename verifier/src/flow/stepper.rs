@@ -14,24 +14,24 @@ pub struct Dynamics<'a> {
 }
 
 impl<'a> Dynamics<'a> {
-    pub fn new(system: &'a System, precision: f64, isa: Isa) -> Self {
-        Dynamics::with(system, Settings::new(system, precision, isa))
+    pub fn new(system: &'a System, precision: f64, isa: Isa, budget: Budget) -> Self {
+        Dynamics::with(system, Settings::new(system, precision, isa), budget)
     }
 
     /// For sets that span much of the safe box, where the plant's curvature is the main error.
-    pub fn for_wide_sets(system: &'a System, precision: f64, isa: Isa) -> Self {
+    pub fn for_wide_sets(system: &'a System, precision: f64, isa: Isa, budget: Budget) -> Self {
         let settings = Settings {
             shells: 4,
             ..Settings::new(system, precision, isa)
         };
-        Dynamics::with(system, settings)
+        Dynamics::with(system, settings, budget)
     }
 
-    fn with(system: &'a System, settings: Settings) -> Self {
+    fn with(system: &'a System, settings: Settings, budget: Budget) -> Self {
         let flows = system
             .plants
             .each_ref()
-            .map(|plant| Flow::for_sets(plant, &settings));
+            .map(|plant| Flow::for_sets(plant, &settings, budget));
         Dynamics {
             system,
             settings,

@@ -9,6 +9,7 @@
 use super::linear::{Launch, LinearFlow};
 use super::secants::Secants;
 use super::{Forms, Path, Settings};
+use crate::budget::Budget;
 use crate::numerics::{Ball, Interval, Lanes, Matrix, round_up};
 use crate::system::Plant;
 
@@ -27,7 +28,7 @@ pub struct StiffFlow {
 
 impl StiffFlow {
     /// For a whole period. `None` unless the plant is stiff, and only in its linear part.
-    pub fn new(plant: &Plant, settings: &Settings) -> Option<StiffFlow> {
+    pub fn new(plant: &Plant, settings: &Settings, budget: Budget) -> Option<StiffFlow> {
         let (
             states,
             Settings {
@@ -76,7 +77,7 @@ impl StiffFlow {
                     .sum()
             })
             .collect();
-        let flow = LinearFlow::new(&a, &g, &speeds, 1.0 / steps as f64, settings)?;
+        let flow = LinearFlow::new(&a, &g, &speeds, 1.0 / steps as f64, settings, budget)?;
         Some(StiffFlow {
             a,
             flow,

@@ -19,7 +19,12 @@ fn dynamics(system: &System, wide: bool, precision: f64, isa: Isa) -> Dynamics<'
     } else {
         Dynamics::new
     };
-    build(system, precision, isa)
+    build(
+        system,
+        precision,
+        isa,
+        Meter::new(Monitor::default()).allow(1.0),
+    )
 }
 
 /// Runs `check` on the stepper after one period from a box.
@@ -126,6 +131,22 @@ fn a_wide_set_holds_its_curvature_with_less_error() {
             |stepper| stepper.end.values[2].rad,
         );
         assert!((0.1..0.14).contains(&error), "{fourth}: {error}");
+    }
+}
+
+#[test]
+fn no_linear_flow_is_built_once_cancelled() {
+    let model = model("state x; x' = -x; period 1; safe x in [-4, 4]; initial x = 0");
+    let (system, _) = System::new(&model).unwrap();
+    let settings = Settings::new(&system, 1.0, Isa::new(false));
+    for cancelled in [false, true] {
+        let flag = std::sync::atomic::AtomicBool::new(cancelled);
+        let meter = Meter::new(Monitor {
+            cancel: Some(&flag),
+            ..Monitor::default()
+        });
+        let flow = AffineFlow::new(&system.plants[0], 1.0, &settings, meter.allow(1.0));
+        assert_eq!(flow.is_none(), cancelled);
     }
 }
 

@@ -22,7 +22,7 @@ pub fn parts(problem: Problem, grid: &Grid, samples: &[u64], budget: Budget) -> 
     if axes == 1 || samples.is_empty() {
         return vec![2; axes];
     }
-    let dynamics = Dynamics::new(problem.system, 1.0, problem.isa);
+    let dynamics = Dynamics::new(problem.system, 1.0, problem.isa, budget);
     let mut stepper = Stepper::<f64>::new(&dynamics);
     // By state and axis, the mean over the samples and events.
     let mut spreads = vec![vec![0.0; axes]; states];

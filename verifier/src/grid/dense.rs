@@ -132,7 +132,7 @@ impl Draft {
         progress: f64,
     ) -> Result<Draft, Halt> {
         let (spent, cells) = (budget.spent(), grid.total as usize);
-        let dynamics = Dynamics::new(system, precision(&grid), isa);
+        let dynamics = Dynamics::new(system, precision(&grid), isa, budget);
         let hopeful = !system.is_affine() && grid.total <= MAX_KEPT_CELLS;
         let (mut edges, mut hopes) = ([Vec::new(), Vec::new()], [Vec::new(), Vec::new()]);
         for event in Event::BOTH {
@@ -206,7 +206,12 @@ impl Draft {
             if hoped == losses {
                 break;
             }
-            let dynamics = Dynamics::new(system, precision(coarse) * parts.min(16) as f64, isa);
+            let dynamics = Dynamics::new(
+                system,
+                precision(coarse) * parts.min(16) as f64,
+                isa,
+                budget,
+            );
             let mut changed = false;
             let outcome = Event::BOTH.into_iter().try_for_each(|event| {
                 let (edges, hopes) = (

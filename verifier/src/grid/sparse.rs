@@ -93,7 +93,7 @@ impl SparseGraph {
         sets: &mut Sets,
         budget: Budget,
     ) -> Result<SparseGraph, Halt> {
-        let dynamics = Dynamics::new(problem.system, precision(&grid), problem.isa);
+        let dynamics = Dynamics::new(problem.system, precision(&grid), problem.isa, budget);
         let graph = SparseGraph {
             grid,
             numbers: FxHashMap::default(),

@@ -87,13 +87,17 @@ impl<'a> ZonotopeProver<'a> {
     }
 
     /// Whether there is such a level.
-    fn prepare(&mut self, level: usize) -> bool {
+    fn prepare(&mut self, level: usize, budget: Budget) -> bool {
         while self.schemes.len() <= level {
             let Some(scheme) = Scheme::new(self.problem.constraints, self.schemes.len()) else {
                 return false;
             };
-            let dynamics =
-                Dynamics::for_wide_sets(self.problem.system, scheme.precision, self.problem.isa);
+            let dynamics = Dynamics::for_wide_sets(
+                self.problem.system,
+                scheme.precision,
+                self.problem.isa,
+                budget,
+            );
             self.schemes.push((scheme, dynamics));
         }
         true
@@ -250,7 +254,7 @@ impl Prover for ZonotopeProver<'_> {
             .open
             .front()
             .cloned()
-            .filter(|piece| self.prepare(piece.level))
+            .filter(|piece| self.prepare(piece.level, budget))
         else {
             return Ok(Standing::Stuck);
         };
@@ -302,7 +306,8 @@ impl Prover for ZonotopeProver<'_> {
             // Until some level is known to work, one that does not must leave work for the next.
             let budget =
                 budget.at_most(budget.left() / if self.box_level.is_some() { 1 } else { 3 });
-            self.prepare(level) && matches!(self.attempt(&ranges, level, budget), Ok(Ok(())))
+            self.prepare(level, budget)
+                && matches!(self.attempt(&ranges, level, budget), Ok(Ok(())))
         });
         self.box_level = self.box_level.or(found);
         found.is_some()

@@ -4,6 +4,7 @@
 mod known;
 mod loops;
 mod oracle;
+mod plants;
 mod random;
 mod traps;
 mod wild;

@@ -125,6 +125,8 @@ fn starts_on_the_boundary_may_still_leave() {
         "state x, y; x' = y - x + 1; y' = 0.01 - y; safe x in [-1, 1], y in [-1, 1]; initial x = 1, y = 0",
         // The face holds only while `y` keeps its sign.
         "state x, y; x' = y * x - 3 * (x - 1); y' = 0.02 - y; safe x in [0, 1], y in [-1, 1]; initial x in [0, 1], y in [-1, 0]",
+        // `x` only rises from its face, and that does not keep `y` on its own.
+        "state x, y; x' = 1 - x; y' = x - 0.01 - y; safe x in [0, 2], y in [0, 2]; initial x = 0, y = 0",
         // The stored input pushes on after the state has reached zero.
         "state x; x' = u; input u; u = -0.6 * x; on miss hold; misses at most 1 in 5; safe x in [0, 1]; initial x in [0, 1]",
         "state x; x' = u; input u; u = -0.3 * x; actuation delayed; safe x in [0, 1]; initial x in [0, 1]",

@@ -1,0 +1,41 @@
+//! Larger plants that each strain one part of the proof. All but the cascade are under LQR, with a
+//! safe set of 1.5 times the widest run that a random search found.
+
+use saw_verifier::{Monitor, Options, Verdict, Verifier};
+
+use crate::oracle::{Adversary, Oracle, parse};
+
+/// `steps` is how many the oracle needs in a period.
+fn assert_proved(text: &str, steps: usize) {
+    let model = parse(text);
+    let mut options = Options::default();
+    options.effort = 0.2;
+    let outcome = Verifier::default().verify(&model, &options, Monitor::default());
+    let verdict = outcome.unwrap().verdict;
+    assert!(matches!(verdict, Verdict::Safe(_)), "{verdict:?}");
+    let starts = [Oracle::new(&model, 1).initial_set()];
+    let excesses = Adversary::new(&model, steps, &starts, 40).attack(40, 0.0);
+    assert!(excesses.iter().all(|&excess| excess < 1e-9), "{excesses:?}");
+}
+
+#[test]
+fn saturation_is_proved() {
+    assert_proved(include_str!("plants/quadrotor.saw"), 2);
+    assert_proved(include_str!("plants/vertical_takeoff.saw"), 2);
+}
+
+#[test]
+fn products_of_states_are_proved() {
+    assert_proved(include_str!("plants/satellite.saw"), 2);
+}
+
+#[test]
+fn stiff_and_badly_scaled_plants_are_proved() {
+    assert_proved(include_str!("plants/motor.saw"), 2048);
+    assert_proved(include_str!("plants/hydraulic_ram.saw"), 32);
+}
+
+#[test]
+fn bounds_that_rest_on_each_other_are_proved() {
+    assert_proved(include_str!("plants/cascade.saw"), 4);
+}
