@@ -25,7 +25,7 @@ pub type Children = Vec<(Branch, Result<(), Cause>)>;
 pub const BATCH: usize = 8;
 
 /// What one thread needs to step branches.
-pub trait Worker {
+pub trait Worker: Send {
     /// Steps each branch to the given history. Also returns the work, which is that of full lanes.
     fn step(
         &mut self,

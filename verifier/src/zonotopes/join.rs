@@ -119,7 +119,7 @@ impl Joiner {
             #[inline(always)]
             || {
                 let mut deviation = Vec::new();
-                for group in groups {
+                for group in groups.iter().step_by((groups.len() / 32) | 1) {
                     let middle = middle(group.iter().step_by(stride).map(|member| &member.shared));
                     for member in group.iter().step_by(stride) {
                         deviation.clear();
@@ -130,8 +130,9 @@ impl Joiner {
                             .chunks_exact(rows)
                             .chain(member.own.chunks.chunks_exact(rows))
                         {
-                            for (sums, &first) in sums.chunks_exact_mut(rows).zip(chunk) {
-                                for (sum, &second) in sums.iter_mut().zip(chunk) {
+                            for (row, sums) in sums.chunks_exact_mut(rows).enumerate() {
+                                let first = chunk[row];
+                                for (sum, &second) in sums.iter_mut().zip(&chunk[..=row]) {
                                     *sum = *sum + first * second;
                                 }
                             }
@@ -140,7 +141,11 @@ impl Joiner {
                 }
             },
         );
-        sums.into_iter().map(Wide::total).collect()
+        // Only the lower half was summed.
+        let entry = |row: usize, column: usize| sums[row.max(column) * rows + row.min(column)];
+        (0..rows * rows)
+            .map(|at| entry(at / rows, at % rows).total())
+            .collect()
     }
 
     fn join_group(&self, mut group: Vec<Zonotope>, frame: &Frame, kept: &[bool]) -> Zonotope {

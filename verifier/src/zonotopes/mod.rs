@@ -12,6 +12,7 @@ mod cluster;
 mod frame;
 mod generators;
 mod join;
+mod patience;
 mod prover;
 mod reach;
 mod scheme;

@@ -108,6 +108,7 @@ impl<'a> ZonotopeProver<'a> {
         &self,
         ranges: &[Extent],
         level: usize,
+        allowance: u64,
         budget: Budget,
     ) -> Result<Result<(), Failure>, Halt> {
         let system = self.problem.system;
@@ -131,7 +132,7 @@ impl<'a> ZonotopeProver<'a> {
         }
         start.resize(system.axes(), Interval::ZERO);
         let (scheme, dynamics) = &self.schemes[level];
-        Reach::attempt(dynamics, scheme, &start, budget)
+        Reach::attempt(dynamics, scheme, &start, allowance, budget)
     }
 
     /// The two parts of a piece along the axis that matters most, the worse first, unless it is a point.
@@ -182,7 +183,8 @@ impl<'a> ZonotopeProver<'a> {
 
     /// Works on one piece, whose level is prepared, and returns those that replace it.
     fn work_on(&mut self, piece: &Piece, budget: Budget) -> Result<Vec<Piece>, Halt> {
-        let Err(failure) = self.attempt(&piece.ranges, piece.level, budget)? else {
+        let allowance = self.allowance << piece.level;
+        let Err(failure) = self.attempt(&piece.ranges, piece.level, allowance, budget)? else {
             return Ok(Vec::new());
         };
         let end = |(range, &side): (&Extent, &f64)| {
@@ -224,7 +226,11 @@ impl<'a> ZonotopeProver<'a> {
         }
         // Splitting is no use if the scheme fails even from the worst corner alone.
         let probe = piece.splits_at_level.is_multiple_of(piece.ranges.len());
-        if probe && self.attempt(&corner, piece.level, budget)?.is_err() {
+        if probe
+            && self
+                .attempt(&corner, piece.level, allowance, budget)?
+                .is_err()
+        {
             return Ok(vec![piece.raised()]);
         }
         Ok(parts.into())
@@ -259,7 +265,7 @@ impl Prover for ZonotopeProver<'_> {
             return Ok(Standing::Stuck);
         };
         let allowance = self.allowance << piece.level;
-        match self.work_on(&piece, budget.at_most(allowance)) {
+        match self.work_on(&piece, budget) {
             Ok(parts) => {
                 self.open.pop_front();
                 if parts.is_empty() {
@@ -267,7 +273,7 @@ impl Prover for ZonotopeProver<'_> {
                 }
                 self.open.extend(parts);
             }
-            // Either the dynamics are slow, or this scheme never settles; the next does better at both.
+            // The sets stopped changing, but did not close. The next scheme gets longer.
             Err(Halt::Spent) if budget.left() > 0 => {
                 self.setback.get_or_insert(Cause::Unsettled.into());
                 self.allowance = (2 * self.allowance).min(1 << 50);
@@ -307,7 +313,10 @@ impl Prover for ZonotopeProver<'_> {
             let budget =
                 budget.at_most(budget.left() / if self.box_level.is_some() { 1 } else { 3 });
             self.prepare(level, budget)
-                && matches!(self.attempt(&ranges, level, budget), Ok(Ok(())))
+                && matches!(
+                    self.attempt(&ranges, level, budget.left(), budget),
+                    Ok(Ok(()))
+                )
         });
         self.box_level = self.box_level.or(found);
         found.is_some()

@@ -8,6 +8,7 @@ use super::anchor::Anchor;
 use super::branch::{BATCH, Branch, Worker, worker};
 use super::cluster::subdivide;
 use super::join::Joiner;
+use super::patience::Patience;
 use super::scheme::{History, Scheme, THINNING};
 use super::zonotope::Zonotope;
 use crate::budget::{Budget, Halt};
@@ -40,7 +41,8 @@ pub struct Reach<'a> {
     dynamics: &'a Dynamics<'a>,
     scheme: &'a Scheme,
     joiner: Joiner,
-    worker: Box<dyn Worker + 'a>,
+    /// Kept from period to period, as their buffers are costly to make.
+    workers: Vec<Box<dyn Worker + 'a>>,
     work_per_job: u64,
     periods: usize,
     /// The start's centre, and the largest distance from it along each axis so far: the unit in
@@ -52,10 +54,12 @@ pub struct Reach<'a> {
 
 impl<'a> Reach<'a> {
     /// Whether every run that starts safe in `start`, a box on the axes, stays safe for ever.
+    /// It gives up after the work in `allowance`, unless the sets still grow or shrink.
     pub fn attempt(
         dynamics: &'a Dynamics<'a>,
         scheme: &'a Scheme,
         start: &[Interval],
+        allowance: u64,
         budget: Budget,
     ) -> Result<Result<(), Failure>, Halt> {
         let (system, isa) = (dynamics.system, dynamics.settings.isa);
@@ -69,7 +73,7 @@ impl<'a> Reach<'a> {
             dynamics,
             scheme,
             joiner: Joiner::new(constant.collect(), scheme.precision, isa),
-            worker: worker(dynamics),
+            workers: Vec::new(),
             work_per_job: 0,
             periods: 0,
             origin: set.center.clone(),
@@ -85,8 +89,12 @@ impl<'a> Reach<'a> {
         }];
         let (mut checkpoint, mut earlier_hull) = (1, hull(&branches));
         let mut anchors: Vec<Anchor> = Vec::new();
+        let mut patience = Patience::new(budget.spent(), allowance);
         loop {
             for period in 0..scheme.length {
+                if patience.is_spent(budget.spent()) {
+                    return Err(Halt::Spent);
+                }
                 if let Some(wanted) = scheme
                     .thin_to
                     .filter(|_| period > 0 && period % THINNING == 0)
@@ -112,6 +120,7 @@ impl<'a> Reach<'a> {
             // Sets are compared at growing intervals, so that slow dynamics do not pass for settled.
             if reach.periods == checkpoint * scheme.length {
                 let (hull, slack) = (hull(&branches), reach.slack());
+                patience.observe(budget.spent(), reach.size(&hull));
                 let drift = |axis: usize| {
                     (hull[axis].lo - earlier_hull[axis].lo)
                         .abs()
@@ -120,12 +129,26 @@ impl<'a> Reach<'a> {
                 if (0..slack.len())
                     .all(|axis| reach.joiner.constant[axis] || drift(axis) <= 2.0 * slack[axis])
                 {
+                    let boldness = if anchors.is_empty() {
+                        1.0
+                    } else {
+                        patience.embolden(budget.spent())
+                    };
+                    let slack = slack.iter().map(|side| boldness * side).collect();
                     anchors.truncate(MAX_ANCHORS - 1);
                     anchors.insert(0, Anchor::set(&mut branches, slack, &mut reach.joiner, isa));
                 }
                 (checkpoint, earlier_hull) = (checkpoint + 1 + checkpoint / 3, hull);
             }
         }
+    }
+
+    /// The sum of a box's radii, each in its axis' scale.
+    fn size(&self, hull: &[Interval]) -> f64 {
+        let moving = (0..hull.len()).filter(|&axis| !self.joiner.constant[axis]);
+        moving
+            .map(|axis| hull[axis].radius() / self.dynamics.system.scales[axis])
+            .sum()
     }
 
     fn slack(&self) -> Vec<f64> {
@@ -166,18 +189,27 @@ impl<'a> Reach<'a> {
             })
             .collect();
         let (dynamics, constant) = (self.dynamics, &self.joiner.constant);
-        let run = |worker: &mut Box<dyn Worker + 'a>,
-                   &(event, parents): &(Event, &[(&Branch, History)])| {
-            worker.step(event, parents, constant, budget)
-        };
-        let results: Vec<_> = if self.work_per_job * (jobs.len() as u64) < PARALLEL_WORK {
-            jobs.iter().map(|job| run(&mut self.worker, job)).collect()
+        let is_parallel = self.work_per_job * jobs.len() as u64 >= PARALLEL_WORK;
+        let shares = if is_parallel {
+            2 * rayon::current_num_threads()
         } else {
-            let share = jobs.len() / (2 * rayon::current_num_threads()) + 1;
-            jobs.par_iter()
-                .with_min_len(share)
-                .map_init(|| worker(dynamics), run)
-                .collect()
+            1
+        };
+        let share = jobs.len().div_ceil(shares);
+        while self.workers.len() * share < jobs.len() {
+            self.workers.push(worker(dynamics));
+        }
+        let run =
+            |(worker, jobs): (&mut Box<dyn Worker + 'a>, &[(Event, &[(&Branch, History)])])| {
+                let step =
+                    |&(event, parents): &(Event, _)| worker.step(event, parents, constant, budget);
+                jobs.iter().map(step).collect::<Vec<_>>()
+            };
+        let results = if is_parallel {
+            let shares = self.workers.par_iter_mut().zip(jobs.par_chunks(share));
+            shares.flat_map_iter(run).collect()
+        } else {
+            run((&mut self.workers[0], &jobs))
         };
         let work: u64 = results.iter().map(|(_, work)| work).sum();
         self.work_per_job = work / jobs.len() as u64;

@@ -1,5 +1,5 @@
-//! Larger plants that each strain one part of the proof. All but the cascade are under LQR, with a
-//! safe set of 1.5 times the widest run that a random search found.
+//! Larger plants that each strain one part of the proof. All but the cascade are under LQR, and
+//! their safe sets are at least 1.5 times the widest run that a random search found.
 
 use saw_verifier::{Monitor, Options, Verdict, Verifier};
 
@@ -9,7 +9,7 @@ use crate::oracle::{Adversary, Oracle, parse};
 fn assert_proved(text: &str, steps: usize) {
     let model = parse(text);
     let mut options = Options::default();
-    options.effort = 0.2;
+    options.effort = 0.4;
     let outcome = Verifier::default().verify(&model, &options, Monitor::default());
     let verdict = outcome.unwrap().verdict;
     assert!(matches!(verdict, Verdict::Safe(_)), "{verdict:?}");
@@ -33,6 +33,11 @@ fn products_of_states_are_proved() {
 fn stiff_and_badly_scaled_plants_are_proved() {
     assert_proved(include_str!("plants/motor.saw"), 2048);
     assert_proved(include_str!("plants/hydraulic_ram.saw"), 32);
+}
+
+#[test]
+fn a_slow_loop_is_followed_until_it_settles() {
+    assert_proved(include_str!("plants/crane.saw"), 1);
 }
 
 #[test]
