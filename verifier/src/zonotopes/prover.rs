@@ -48,6 +48,9 @@ pub struct ZonotopeProver<'a> {
     /// faces stand for the box between them.
     convex: bool,
     allowance: u64,
+    /// Whether attempts may outlast their allowance. The first may not, so that the search for a
+    /// counterexample has its turns before a long one.
+    patient: bool,
     open: VecDeque<Piece>,
     proved: Vec<Vec<Extent>>,
     /// The level that last proved a box for [`Prover::proves`].
@@ -62,6 +65,7 @@ impl<'a> ZonotopeProver<'a> {
             schemes: Vec::new(),
             convex: problem.system.is_affine() && problem.system.conditions.affine,
             allowance: FIRST_ALLOWANCE * problem.system.axes() as u64,
+            patient: false,
             open: VecDeque::new(),
             proved: Vec::new(),
             box_level: None,
@@ -265,7 +269,8 @@ impl Prover for ZonotopeProver<'_> {
             return Ok(Standing::Stuck);
         };
         let allowance = self.allowance << piece.level;
-        match self.work_on(&piece, budget) {
+        let limit = if self.patient { u64::MAX } else { allowance };
+        match self.work_on(&piece, budget.at_most(limit)) {
             Ok(parts) => {
                 self.open.pop_front();
                 if parts.is_empty() {
@@ -273,11 +278,13 @@ impl Prover for ZonotopeProver<'_> {
                 }
                 self.open.extend(parts);
             }
-            // The sets stopped changing, but did not close. The next scheme gets longer.
             Err(Halt::Spent) if budget.left() > 0 => {
                 self.setback.get_or_insert(Cause::Unsettled.into());
-                self.allowance = (2 * self.allowance).min(1 << 50);
-                self.open[0] = piece.raised();
+                if std::mem::replace(&mut self.patient, true) {
+                    // The sets stopped changing, but did not close. The next scheme gets longer.
+                    self.allowance = (2 * self.allowance).min(1 << 50);
+                    self.open[0] = piece.raised();
+                }
                 return Ok(Standing::Open(4 * allowance));
             }
             Err(halt) => return Err(halt),

@@ -8,9 +8,7 @@ use crate::oracle::{Adversary, Oracle, parse};
 /// `steps` is how many the oracle needs in a period.
 fn assert_proved(text: &str, steps: usize) {
     let model = parse(text);
-    let mut options = Options::default();
-    options.effort = 0.4;
-    let outcome = Verifier::default().verify(&model, &options, Monitor::default());
+    let outcome = Verifier::default().verify(&model, &Options::default(), Monitor::default());
     let verdict = outcome.unwrap().verdict;
     assert!(matches!(verdict, Verdict::Safe(_)), "{verdict:?}");
     let starts = [Oracle::new(&model, 1).initial_set()];
