@@ -25,6 +25,9 @@ const PARALLEL_WORK: u64 = 300_000;
 /// The most memory for the zonotopes of one period.
 const MAX_BYTES: usize = 150 << 20;
 
+/// A batch of branches, each with the history that the event gives it.
+type Job<'a> = (Event, &'a [(&'a Branch, History)]);
+
 /// How an attempt failed.
 pub struct Failure {
     pub cause: Cause,
@@ -199,12 +202,11 @@ impl<'a> Reach<'a> {
         while self.workers.len() * share < jobs.len() {
             self.workers.push(worker(dynamics));
         }
-        let run =
-            |(worker, jobs): (&mut Box<dyn Worker + 'a>, &[(Event, &[(&Branch, History)])])| {
-                let step =
-                    |&(event, parents): &(Event, _)| worker.step(event, parents, constant, budget);
-                jobs.iter().map(step).collect::<Vec<_>>()
-            };
+        let run = |(worker, jobs): (&mut Box<dyn Worker + 'a>, &[Job])| {
+            let step =
+                |&(event, parents): &(Event, _)| worker.step(event, parents, constant, budget);
+            jobs.iter().map(step).collect::<Vec<_>>()
+        };
         let results = if is_parallel {
             let shares = self.workers.par_iter_mut().zip(jobs.par_chunks(share));
             shares.flat_map_iter(run).collect()
