@@ -147,6 +147,9 @@ export class Server {
         outputChannel: this.log,
         initializationOptions: () => vscode.workspace.getConfiguration("saw"),
         initializationFailedHandler: () => false,
+        // `sendSettings` does this. The library would also write to a server that a new `saw.path`
+        // is just replacing, and show that failure to the user.
+        middleware: { workspace: { didChangeConfiguration: () => Promise.resolve() } },
         errorHandler: {
           error: () => ({ action: lsp.ErrorAction.Continue, handled: true }),
           closed: () => {

@@ -63,6 +63,7 @@ test("the user's own saw.path counts in an untrusted workspace, unless it leads 
     calls().filter(([name]) => name.startsWith("models/")),
     [],
   );
+  assert.doesNotMatch((await code.notifications.allInnerTexts()).join("\n"), /failed/);
 });
 
 test("a wrong saw.path is explained, and correcting it is enough", async () => {
