@@ -25,7 +25,7 @@ pub struct Options {
     pub region: bool,
     /// Whether [`Method::Paper`] also counts its `K`-step graph, which no verdict needs.
     pub path_counts: bool,
-    /// The allowed work, as a multiple of the default (about ten seconds). Work is counted, not
+    /// The allowed work, as a multiple of the default (10 to 20 seconds). Work is counted, not
     /// timed, so a verdict is the same on every machine.
     pub effort: f64,
     /// Whether to use the CPU's widest vector instructions. Results are the same either way.

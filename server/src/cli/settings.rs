@@ -34,7 +34,7 @@ pub struct Settings {
     #[arg(long)]
     no_refine: bool,
 
-    /// The allowed work, as a multiple of the default, which takes about ten seconds
+    /// The allowed work, as a multiple of the default, which takes 10 to 20 seconds
     #[arg(long, value_name = "FACTOR", value_parser = effort, allow_hyphen_values = true)]
     effort: Option<f64>,
 
