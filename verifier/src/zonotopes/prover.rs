@@ -186,8 +186,12 @@ impl<'a> ZonotopeProver<'a> {
     }
 
     /// Works on one piece, whose level is prepared, and returns those that replace it.
-    fn work_on(&mut self, piece: &Piece, budget: Budget) -> Result<Vec<Piece>, Halt> {
-        let allowance = self.allowance << piece.level;
+    fn work_on(
+        &mut self,
+        piece: &Piece,
+        allowance: u64,
+        budget: Budget,
+    ) -> Result<Vec<Piece>, Halt> {
         let Err(failure) = self.attempt(&piece.ranges, piece.level, allowance, budget)? else {
             return Ok(Vec::new());
         };
@@ -270,7 +274,7 @@ impl Prover for ZonotopeProver<'_> {
         };
         let allowance = self.allowance << piece.level;
         let limit = if self.patient { u64::MAX } else { allowance };
-        match self.work_on(&piece, budget.at_most(limit)) {
+        match self.work_on(&piece, allowance, budget.at_most(limit)) {
             Ok(parts) => {
                 self.open.pop_front();
                 if parts.is_empty() {
