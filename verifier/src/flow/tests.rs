@@ -335,6 +335,11 @@ fn accurate_run(
 
 #[test]
 fn forms_and_paths_hold_accurate_runs_of_random_loops() {
+    hold_accurate_runs(false);
+    hold_accurate_runs(true);
+}
+
+fn hold_accurate_runs(wide: bool) {
     let (mut rng, mut defined) = (Rng::with_seed(4), 0);
     for case in 0..400 {
         let (model, period, start) = random_loop(&mut rng);
@@ -358,7 +363,7 @@ fn forms_and_paths_hold_accurate_runs_of_random_loops() {
             &model,
             event,
             &start,
-            (case % 3 > 0, [1.0, 4.0][case % 2]),
+            (wide, [1.0, 4.0][case % 2]),
             |stepper| {
                 let Stepper { end, path, .. } = stepper;
                 if !(0..3).all(|state| end.range(state).interval(0).is_defined()) {
@@ -440,11 +445,11 @@ impl ForLanes for Shifted<'_> {
 #[test]
 fn a_lane_is_the_same_alone_and_in_any_instruction_set() {
     let mut rng = Rng::with_seed(5);
-    for case in 0..40 {
+    for case in 0..80 {
         let (model, _, start) = random_loop(&mut rng);
         let (system, _) = System::new(&model).unwrap();
         let results =
-            |isa: Isa| isa.with_lanes(Shifted(&dynamics(&system, case % 2 == 0, 1.0, isa), &start));
+            |isa: Isa| isa.with_lanes(Shifted(&dynamics(&system, case >= 40, 1.0, isa), &start));
         let alone = results(Isa::new(false));
         for isa in Isa::all() {
             assert_eq!(results(isa), alone, "{isa:?}");
