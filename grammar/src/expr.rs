@@ -7,6 +7,10 @@ use num_rational::BigRational;
 pub struct ExprId(u32);
 
 impl ExprId {
+    pub(crate) fn at(index: usize) -> ExprId {
+        ExprId(index as u32)
+    }
+
     /// The index into [`Exprs::nodes`].
     pub fn index(self) -> usize {
         self.0 as usize

@@ -22,12 +22,15 @@ mod check;
 mod diagnostic;
 mod encoding;
 mod expr;
+#[doc(hidden)]
+pub mod internal;
 pub mod limits;
 mod model;
 mod number;
 mod outline;
 mod parse;
 mod print;
+mod released;
 mod report;
 mod span;
 mod syntax;
