@@ -1,39 +1,27 @@
 //! Decides whether a weakly-hard control loop stays safe for ever.
 
+mod api;
 mod budget;
-mod confirm;
-mod contest;
-mod decide;
+mod expr;
 mod flow;
-mod grid;
-mod hoist;
+#[doc(hidden)]
+pub mod internal;
 mod misses;
-mod monitor;
 mod numerics;
-mod options;
-mod outcome;
-mod proved_box;
-mod prover;
-mod ranges;
-mod runs;
-mod scenario;
-mod starts;
+mod portfolio;
+mod proofs;
+mod search;
+mod sets;
 mod system;
-mod tape;
-mod verifier;
-mod zonotopes;
 
-pub use misses::{allows, greedy_pattern};
-pub use monitor::{Monitor, Progress};
-pub use options::{Method, Options};
-pub use outcome::{
-    Block, Bound, Cause, Cells, Counterexample, Obstacle, Outcome, PaperCounts, PathCounts, Proof,
-    Refusal, Verdict,
+pub use api::{
+    Block, Bound, Cause, Cells, Counterexample, Method, Monitor, Obstacle, Options, Outcome,
+    PaperCounts, PathCounts, Progress, Proof, Refusal, Scenario, Signal, Verdict,
 };
-pub use ranges::{DomainFault, domain_faults, value_range};
-pub use runs::{Run, RunPoint, constant_value, keeps_conditions, simulate};
-pub use scenario::{Scenario, Signal};
-pub use verifier::{Tolerance, Verifier};
+pub use expr::ranges::{DomainFault, domain_faults, value_range};
+pub use misses::{allows, greedy_pattern};
+pub use portfolio::verifier::{Tolerance, Verifier};
+pub use search::{Run, RunPoint, constant_value, keeps_conditions, simulate};
 
 /// A model whose statements are separated by "; ".
 #[cfg(test)]

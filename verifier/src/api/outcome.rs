@@ -4,9 +4,9 @@ use std::fmt;
 
 use saw_grammar::Check;
 
-use crate::Scenario;
+use super::{ControllerStart, Scenario};
 use crate::budget::Halt;
-use crate::prover::Setback;
+use crate::proofs::prover::Setback;
 
 /// A box: `[low, high]` for each state.
 pub type Block = Vec<[f64; 2]>;
@@ -31,6 +31,18 @@ pub struct Outcome {
     /// If the verdict is not safe: a large box in the initial set that is, with round ends. Each
     /// number stands for the shortest decimal that prints as it.
     pub proved_box: Option<Block>,
+    /// If the verdict is not safe: allowed misses under which the loop was seen to be unstable.
+    #[doc(hidden)]
+    pub instability: Option<Instability>,
+}
+
+/// A pattern that is allowed to repeat for ever, and makes a linear loop unstable if it does.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Instability {
+    /// One round of it; `true` is a miss.
+    pub pattern: Vec<bool>,
+    /// The factor by which a deviation grows in one round, in floating point.
+    pub growth: f64,
 }
 
 impl Outcome {
@@ -45,6 +57,7 @@ impl Outcome {
             region: None,
             proved_share,
             proved_box: None,
+            instability: None,
         }
     }
 }
@@ -66,6 +79,7 @@ impl Verdict {
             cause: setback.cause,
             near: setback.near,
             effort_spent,
+            safe_until: None,
         })
     }
 
@@ -89,6 +103,8 @@ pub enum Proof {
     RefinedGrid,
     /// Zonotopes, carried forward until they return inside themselves.
     Zonotopes,
+    /// For a linear loop: each limit, carried backward to the start.
+    Linear,
 }
 
 impl Proof {
@@ -99,6 +115,7 @@ impl Proof {
             Proof::Grid => "grid",
             Proof::RefinedGrid => "refined-grid",
             Proof::Zonotopes => "zonotopes",
+            Proof::Linear => "linear",
         }
     }
 }
@@ -109,6 +126,9 @@ impl Proof {
 pub struct Counterexample {
     /// The run.
     pub scenario: Scenario,
+    /// Where its controller starts.
+    #[doc(hidden)]
+    pub controller: ControllerStart,
     /// An instant, in seconds, at which it is outside.
     pub time: f64,
     /// How many periods have begun before that instant.
@@ -140,6 +160,9 @@ pub struct Obstacle {
     pub near: Option<Vec<f64>>,
     /// Whether the allowed work ran out, so that more effort may decide.
     pub effort_spent: bool,
+    /// Every run is proved safe up to this many seconds after the start.
+    #[doc(hidden)]
+    pub safe_until: Option<f64>,
 }
 
 /// Why a proof failed.
@@ -210,6 +233,10 @@ pub enum Refusal {
     TooManyVariables(usize),
     /// A constant is undefined or too large, or a range is not provably in order.
     BadConstant(String),
+    /// No method knows this construct.
+    Unsupported(&'static str),
+    /// The model limits nothing.
+    NothingToCheck,
 }
 
 impl fmt::Display for Refusal {
@@ -224,6 +251,8 @@ impl fmt::Display for Refusal {
                 write!(f, "the model has more than {limit} variables")
             }
             Refusal::BadConstant(what) => write!(f, "{what}"),
+            Refusal::Unsupported(construct) => write!(f, "no method can verify {construct}"),
+            Refusal::NothingToCheck => write!(f, "there is nothing to check: no limit is given"),
         }
     }
 }

@@ -14,6 +14,16 @@ pub struct Scenario {
     pub disturbances: Vec<Signal>,
 }
 
+/// Where the controller starts, in numbers that are read as those of a [`Scenario`] are.
+#[doc(hidden)]
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct ControllerStart {
+    /// A value per memory, or none if all are zero.
+    pub memories: Vec<f64>,
+    /// The actuator's value for each input, or none if all are zero.
+    pub actuator: Vec<f64>,
+}
+
 /// A disturbance over time: constant between changes. A control law reads the value that holds
 /// from its sampling instant on.
 #[derive(Clone, Debug, Default, PartialEq)]

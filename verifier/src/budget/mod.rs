@@ -6,7 +6,7 @@
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Instant;
 
-use crate::{Cause, Monitor, Progress};
+use crate::api::{Cause, Monitor, Progress};
 
 /// The work that an effort of 1 allows.
 pub const DEFAULT_WORK: f64 = 10e9;

@@ -3,6 +3,7 @@
 mod builder;
 mod derive;
 mod lower;
+pub mod ranges;
 
 pub use builder::Builder;
 pub use lower::{Inputs, Lowering};

@@ -2,8 +2,8 @@
 
 use saw_grammar::{ExprId, Function, Model, Node, Operator};
 
+use crate::expr::{Inputs, Lowering, Op, Tape};
 use crate::numerics::{Extent, Interval};
-use crate::tape::{Inputs, Lowering, Op, Tape};
 
 /// About 0.3 ms, as these answers are wanted while the user types.
 const INTERACTIVE_WORK: u64 = 20_000;

@@ -4,8 +4,8 @@
 
 use super::lines::{Saturation, line, ramp};
 use super::{Forms, Reach};
+use crate::expr::{Op, Slot, Tape};
 use crate::numerics::{Ball, DOT_ERROR, Lanes};
-use crate::tape::{Op, Slot, Tape};
 
 pub struct Sampler<'a, L> {
     laws: &'a Tape,

@@ -9,9 +9,9 @@
 use saw_grammar::Check;
 
 use super::Stepper;
+use crate::api::{Bound, Cause};
 use crate::numerics::{Ball, DOT_ERROR, Interval, Lanes, round_up};
 use crate::system::System;
-use crate::{Bound, Cause};
 
 /// How far some slopes on the axes can take a form over the true set, where it is known to be
 /// smaller than its box.

@@ -4,9 +4,9 @@
 //! With `|d| <= ρ` and `n` shells, the `k`-th part of that segment lies in `c ± k/n ρ`, so `S` is in
 //! the mean of the Jacobians over those boxes. Four shells take three eighths off a product's error.
 
+use crate::expr::Tape;
 use crate::numerics::{Ball, Lanes, round_up};
 use crate::system::Plant;
-use crate::tape::Tape;
 
 pub struct Secants<'a, L> {
     tape: &'a Tape,

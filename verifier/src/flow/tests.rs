@@ -4,7 +4,7 @@ use fastrand::Rng;
 use saw_grammar::{Function, Model, Node, Operator};
 
 use super::*;
-use crate::Monitor;
+use crate::api::Monitor;
 use crate::budget::Meter;
 use crate::numerics::{Ball, ForLanes};
 use crate::system::{Event, System};

@@ -3,11 +3,12 @@
 
 use saw_grammar::Model;
 
+use crate::api::{Bound, Cause, Counterexample, Verdict};
 use crate::budget::{Budget, Halt};
-use crate::confirm::confirm;
-use crate::prover::{Problem, Prover, Setback, Standing};
-use crate::runs::{Hint, Search};
-use crate::{Bound, Cause, Counterexample, Verdict, constant_value};
+use crate::proofs::confirm::confirm;
+use crate::proofs::prover::{Problem, Prover, Setback, Standing};
+use crate::search::constant_value;
+use crate::search::{Hint, Search};
 
 /// The search's first turn. Each later one is as long as all before it.
 const FIRST_SEARCH: u64 = 300_000;
@@ -109,7 +110,7 @@ pub struct Contest<'a> {
 }
 
 impl<'a> Contest<'a> {
-    /// `overhang` is [`Starts::overhang`](crate::starts::Starts::overhang).
+    /// `overhang` is [`Starts::overhang`](crate::system::starts::Starts::overhang).
     pub fn new(hunter: Option<Hunter<'a>>, overhang: Option<Bound>) -> Self {
         Contest {
             hunter,

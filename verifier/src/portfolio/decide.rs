@@ -2,14 +2,15 @@
 
 use saw_grammar::Model;
 
+use crate::api::{Options, Outcome, Proof, Refusal, Verdict};
 use crate::budget::Budget;
-use crate::contest::{Contest, Entrant, Hunter};
-use crate::grid::{Cache, GridProver};
 use crate::numerics::Interval;
-use crate::prover::Problem;
-use crate::starts::inner;
-use crate::zonotopes::ZonotopeProver;
-use crate::{Options, Outcome, Proof, Refusal, Verdict, proved_box};
+use crate::portfolio::contest::{Contest, Entrant, Hunter};
+use crate::portfolio::proved_box;
+use crate::proofs::grid::{Cache, GridProver};
+use crate::proofs::prover::Problem;
+use crate::proofs::zonotopes::ZonotopeProver;
+use crate::system::starts::inner;
 
 /// With more axes than this a grid is a last resort, and the model's own is not used.
 const GRID_AXES: usize = 3;

@@ -1,8 +1,8 @@
 //! A large box of starts that is safe, with round ends, to offer when the whole initial set is not.
 
-use crate::Block;
+use crate::api::Block;
 use crate::numerics::{Extent, Real};
-use crate::prover::Problem;
+use crate::proofs::prover::Problem;
 
 /// Moves a side to this many places at most, halving the doubt each time.
 const BISECTIONS: usize = 5;
@@ -160,5 +160,5 @@ pub fn inward(block: &[[f64; 2]]) -> Option<Block> {
             high: Real::decimal(high),
         })
         .collect();
-    crate::starts::inner(&extents)
+    crate::system::starts::inner(&extents)
 }

@@ -2,15 +2,15 @@
 
 use saw_grammar::{Check, MissConstraint, Model};
 
+use crate::api::{Cause, Method, Monitor, Options, Outcome, Refusal, Verdict};
 use crate::budget::Meter;
-use crate::decide::{Allowance, decide};
-use crate::grid::{Cache, verify_as_published};
-use crate::hoist::hoisted;
 use crate::misses::implies;
 use crate::numerics::Isa;
-use crate::prover::Problem;
+use crate::portfolio::decide::{Allowance, decide};
+use crate::proofs::grid::{Cache, verify_as_published};
+use crate::proofs::prover::Problem;
 use crate::system::System;
-use crate::{Cause, Method, Monitor, Options, Outcome, Refusal, Verdict};
+use crate::system::hoist::hoisted;
 
 /// A grid that the caller insists on may take this many times the allowed work.
 const OWN_GRID_EFFORT: f64 = 60.0;

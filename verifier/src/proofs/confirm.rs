@@ -7,14 +7,15 @@ use std::collections::BTreeMap;
 
 use saw_grammar::Check;
 
+use crate::api::{Bound, Counterexample, Scenario};
 use crate::budget::Budget;
 use crate::flow::{Dynamics, Flow, Integrator, Stepper};
+use crate::misses::allows;
 use crate::numerics::{Ball, Extent, Interval, Real};
-use crate::prover::Problem;
-use crate::runs::Candidate;
+use crate::proofs::prover::Problem;
+use crate::search::Candidate;
+use crate::sets::{Joiner, Zonotope};
 use crate::system::{Event, System};
-use crate::zonotopes::{Joiner, Zonotope};
-use crate::{Bound, Counterexample, Scenario, allows};
 
 /// Instants must be multiples of 2^-52 periods, so that their differences within a period are exact.
 fn is_exact_instant(periods: f64) -> bool {
@@ -100,6 +101,7 @@ pub fn confirm(
     };
     broken.then(|| Counterexample {
         scenario: scenario.clone(),
+        controller: Default::default(),
         time: at * period,
         periods: at.ceil() as usize,
         state: end[..system.states].iter().map(Real::nearest).collect(),

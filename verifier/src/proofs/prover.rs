@@ -2,12 +2,12 @@
 
 use saw_grammar::MissConstraint;
 
+use crate::api::{Block, Cause, Proof};
 use crate::budget::{Budget, Halt};
 use crate::numerics::{Extent, Isa};
-use crate::runs::Hint;
-use crate::starts::Starts;
+use crate::search::Hint;
 use crate::system::System;
-use crate::{Block, Cause, Proof};
+use crate::system::starts::Starts;
 
 /// The question to decide.
 #[derive(Clone, Copy)]

@@ -4,9 +4,9 @@
 //! A *point* is the states, the applied inputs, the disturbances and the parameters in one slice,
 //! in that order. *Work* is counted in units of roughly a nanosecond.
 
+mod falsify;
 mod matrix;
 mod plant;
-mod search;
 mod simulate;
 mod steps;
 mod system;
@@ -14,7 +14,7 @@ mod tape;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use search::{Candidate, Hint, Search};
+pub(crate) use falsify::{Candidate, Hint, Search};
 pub use simulate::{Run, RunPoint, keeps_conditions, simulate};
 pub use tape::constant_value;
 

@@ -5,7 +5,7 @@ use saw_grammar::Model;
 use super::plant::Care;
 use super::system::{System, sides};
 use super::tape::Layout;
-use crate::{Bound, Scenario};
+use crate::api::{Bound, Scenario};
 
 const CARE: Care = Care {
     tolerance: 1e-11,
@@ -43,6 +43,9 @@ pub struct RunPoint {
     pub state: Vec<f64>,
     /// A value per input, as applied.
     pub inputs: Vec<f64>,
+    /// A value per memory of the controller.
+    #[doc(hidden)]
+    pub memories: Vec<f64>,
 }
 
 /// Follows a scenario, which must have a value for each state, parameter and disturbance.
@@ -194,6 +197,7 @@ impl Simulation<'_> {
             missed: self.missed(),
             state: self.point[..layout.states].to_vec(),
             inputs: self.point[layout.inputs.clone()].to_vec(),
+            memories: Vec::new(),
         });
     }
 }

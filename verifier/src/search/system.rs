@@ -5,7 +5,7 @@ use saw_grammar::{Actuation, Check, Model, OnMiss, Range};
 use super::all_finite;
 use super::plant::{Care, Plant};
 use super::tape::{Layout, Tape, constant_value};
-use crate::Bound;
+use crate::api::Bound;
 
 /// An excess above this is further outside than a report needs, and may be near a blow-up.
 pub(super) const FAR_OUTSIDE: f64 = 0.5;

@@ -4,8 +4,8 @@ use std::f64::consts::{E, PI};
 
 use super::tape::Tape;
 use super::*;
+use crate::api::{Bound, Scenario, Signal};
 use crate::parse;
-use crate::{Bound, Scenario, Signal};
 
 /// A model with one state `x`, safe within 10, sampled every second.
 fn one_state(rest: &str) -> saw_grammar::Model {

@@ -4,13 +4,16 @@
 //! From one sample to the next the loop carries its *axes*: the states, the parameters and, under
 //! hold or delayed actuation, a stored value per input.
 
+pub mod hoist;
+pub mod starts;
+
 use saw_grammar::{Actuation, Check, Model, OnMiss};
 
-use crate::Refusal;
+use crate::api::Refusal;
+use crate::expr::ranges;
+use crate::expr::{Inputs, Jacobian, Lowering, Op, Slot, Tape};
 use crate::numerics::{Ball, Extent, Interval};
-use crate::ranges;
-use crate::starts::Starts;
-use crate::tape::{Inputs, Jacobian, Lowering, Op, Slot, Tape};
+use crate::system::starts::Starts;
 
 /// The bounds on rounding in sums of products allow for this many variables.
 const MAX_VARIABLES: usize = 400;

@@ -2,7 +2,7 @@
 
 use saw_grammar::Model;
 
-use crate::Bound;
+use crate::api::Bound;
 use crate::numerics::{Extent, Interval};
 
 #[derive(Clone, Debug)]
@@ -67,7 +67,7 @@ pub fn outer(block: &[Extent]) -> Vec<Interval> {
 }
 
 /// A box rounded inward, unless nothing remains.
-pub fn inner(block: &[Extent]) -> Option<crate::Block> {
+pub fn inner(block: &[Extent]) -> Option<crate::api::Block> {
     block
         .iter()
         .map(|range| Some(range.inner()).filter(|[low, high]| low <= high))

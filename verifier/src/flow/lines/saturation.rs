@@ -1,8 +1,8 @@
 //! The best line through a value that is limited on both sides. Taking one limit after the other
 //! would give nearly twice the error, and lose the slope altogether in deep saturation.
 
+use crate::expr::{Op, Slot, Tape};
 use crate::numerics::{Ball, Lanes};
-use crate::tape::{Op, Slot, Tape};
 
 /// `max(-max(x, inner), outer)`, which is what both orders of `min` and `max` are lowered to.
 #[derive(Clone, Copy)]

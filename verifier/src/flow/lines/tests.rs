@@ -3,8 +3,8 @@
 use fastrand::Rng;
 
 use super::*;
+use crate::expr::Builder;
 use crate::numerics::{Interval, Smooth};
-use crate::tape::Builder;
 
 fn random_range(rng: &mut Rng, least: f64) -> Interval {
     let lo = least + 12.0 * rng.f64();

@@ -22,9 +22,9 @@ use self::series::{ORDER, Series};
 use super::secants::Secants;
 use super::{Forms, Path, Reach, Settings};
 use crate::budget::Budget;
+use crate::expr::Entry;
 use crate::numerics::{Ball, DOT_ERROR, Lanes, round_up};
 use crate::system::Plant;
-use crate::tape::Entry;
 
 /// Steps are multiples of this, so that they sum exactly.
 const TICK: f64 = 1.0 / (1u64 << 40) as f64;

@@ -1,8 +1,8 @@
 //! The second half of a step: how far the other runs are from the centre.
 
 use super::{Coordinate, TaylorIntegrator};
+use crate::expr::Entry;
 use crate::numerics::{Ball, Dot, Lanes, round_up};
-use crate::tape::Entry;
 
 /// `K`, the terms in the series for the offset.
 const OFFSET_TERMS: usize = 4;

@@ -3,9 +3,9 @@
 //! Where a kink of `abs` or `max` may be crossed, a solution's derivative is only Lipschitz. Its
 //! coefficients up to the second then cover both sides, and the higher ones are undefined.
 
+use crate::expr::{Op, Slot};
 use crate::numerics::{Ball, Dot, Lanes};
 use crate::system::Plant;
-use crate::tape::{Op, Slot};
 
 /// The order of the remainder term.
 pub const ORDER: usize = 5;

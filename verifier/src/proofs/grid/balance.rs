@@ -8,7 +8,7 @@ use super::geometry::Grid;
 use crate::budget::Budget;
 use crate::flow::{Dynamics, Stepper};
 use crate::numerics::Ball;
-use crate::prover::Problem;
+use crate::proofs::prover::Problem;
 use crate::system::Event;
 
 /// In cells: the spread from other axes above which a state waits, and the spread that a parameter or

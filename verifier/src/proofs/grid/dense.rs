@@ -7,11 +7,11 @@ use super::fixpoint::Graph;
 use super::geometry::{Grid, Span};
 use super::image::Image;
 use super::mapping::Mapping;
+use crate::api::{Bound, Cause};
 use crate::budget::{Budget, Halt};
 use crate::flow::Dynamics;
 use crate::numerics::Isa;
 use crate::system::{Event, System};
-use crate::{Bound, Cause};
 
 /// The most cells of a whole grid. It takes about 30 bytes a cell.
 pub const MAX_CELLS: u64 = 20_000_000;

@@ -6,7 +6,7 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 
 use super::sets::{ALL, NONE, Set, Sets};
-use crate::Cause;
+use crate::api::Cause;
 use crate::budget::{Budget, Halt};
 use crate::system::Event;
 

@@ -4,10 +4,10 @@ use saw_grammar::Check;
 
 use super::geometry::Span;
 use super::mapping::Mapping;
+use crate::api::{Bound, Cause};
 use crate::budget::Budget;
 use crate::flow::{Fence, Judge, Lane, Stepper};
 use crate::numerics::{Ball, Extent, Lanes, round_up};
-use crate::{Bound, Cause};
 
 /// An inner estimate may be off by rounding, in cells.
 const GRAZE: f64 = 1e-6;

@@ -11,10 +11,11 @@ use super::fixpoint::Graph;
 use super::geometry::Grid;
 use super::paths::count_paths;
 use super::region::{Gaps, boxes, cell_counts, marked};
+use crate::api::{Cause, Options, Outcome, PaperCounts, Proof, Refusal, Verdict};
 use crate::budget::{Budget, Halt};
-use crate::prover::{Problem, Setback};
+use crate::portfolio::proved_box;
+use crate::proofs::prover::{Problem, Setback};
 use crate::system::Event;
-use crate::{Cause, Options, Outcome, PaperCounts, Proof, Refusal, Verdict, proved_box};
 
 /// Cells are handed to threads in chunks of this many.
 const CHUNK: usize = 1 << 10;

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::dense::DenseGraph;
 use super::fixpoint::Graph;
 use super::paper::Blocks;
-use crate::PathCounts;
+use crate::api::PathCounts;
 use crate::budget::Budget;
 use crate::numerics::Isa;
 use crate::system::Event;

@@ -9,12 +9,12 @@ use super::geometry::Grid;
 use super::region::{Gaps, boxes, cell_counts, marked, starts_in};
 use super::sets::{ALL, Set, Sets};
 use super::sparse::{MAX_NODES, SparseGraph};
+use crate::api::{Block, Bound, Cause, Cells, Proof, Refusal};
 use crate::budget::{Budget, Halt};
 use crate::misses::Automaton;
 use crate::numerics::{Extent, Interval};
-use crate::prover::{Problem, Prover, Setback, Standing};
-use crate::runs::Hint;
-use crate::{Block, Bound, Cause, Cells, Proof, Refusal};
+use crate::proofs::prover::{Problem, Prover, Setback, Standing};
+use crate::search::Hint;
 
 /// A larger automaton is compressed at first, and tried whole only if refinement does not help.
 const AUTOMATON_STATES: usize = 3_000;

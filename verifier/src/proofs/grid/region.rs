@@ -3,9 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::geometry::{Axis, Grid, Span};
+use crate::api::{Block, Cells};
 use crate::numerics::{Extent, Interval};
-use crate::starts::{Starts, outer};
-use crate::{Block, Cells};
+use crate::system::starts::{Starts, outer};
 
 pub fn cell_counts(grid: &Grid, safe: &[bool]) -> Cells {
     Cells {

@@ -10,10 +10,10 @@ use super::geometry::Grid;
 use super::image::Image;
 use super::mapping::Mapping;
 use super::sets::{NONE, Set, Sets};
-use crate::Cause;
+use crate::api::Cause;
 use crate::budget::{Budget, Halt};
 use crate::flow::Dynamics;
-use crate::prover::Problem;
+use crate::proofs::prover::Problem;
 use crate::system::Event;
 
 /// Together these keep a level under about 400 MB.

@@ -12,10 +12,10 @@ use super::paper::{Blocks, losses};
 use super::paths::count_paths;
 use super::region::boxes;
 use super::sets::Sets;
+use crate::api::{Cause, Monitor};
 use crate::budget::Meter;
 use crate::misses::Automaton;
 use crate::numerics::{Extent, Interval, Isa, Real};
-use crate::{Cause, Monitor};
 
 /// By cell and by whether the period misses.
 type Successors = Vec<[Option<Vec<usize>>; 2]>;
@@ -135,7 +135,7 @@ fn the_sliding_window_agrees_with_brute_force() {
             assert!(safe || compressed.contains(lost_compressed[cell], 0));
             assert!(
                 safe || escape(&graph, &exact, &lost, cell)
-                    .is_some_and(|escape| crate::allows(&constraints, &escape.misses))
+                    .is_some_and(|escape| crate::misses::allows(&constraints, &escape.misses))
             );
         }
     }

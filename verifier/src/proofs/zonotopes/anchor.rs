@@ -9,10 +9,10 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::branch::Branch;
-use super::join::{Joiner, Tag};
 use super::scheme::History;
-use super::zonotope::Zonotope;
 use crate::numerics::{DOT_ERROR, Isa, round_up};
+use crate::sets::Zonotope;
+use crate::sets::{Joiner, Tag};
 
 pub struct Anchor {
     joins: usize,

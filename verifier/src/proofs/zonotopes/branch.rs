@@ -3,11 +3,11 @@
 use saw_grammar::Check;
 
 use super::scheme::History;
-use super::zonotope::Zonotope;
-use crate::Cause;
+use crate::api::Cause;
 use crate::budget::Budget;
 use crate::flow::{Dynamics, Fence, Judge, Lane, Stepper};
 use crate::numerics::{Ball, ForLanes, Lanes};
+use crate::sets::Zonotope;
 use crate::system::Event;
 
 /// The runs with one miss pattern in this block.

@@ -2,7 +2,7 @@
 
 use std::collections::BinaryHeap;
 
-use super::zonotope::Zonotope;
+use crate::sets::Zonotope;
 
 /// A zonotope's centre and oldest generators, in units: how its pattern has moved the start.
 fn features(set: &Zonotope, units: &[f64]) -> Vec<f64> {

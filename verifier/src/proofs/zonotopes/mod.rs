@@ -9,15 +9,9 @@
 mod anchor;
 mod branch;
 mod cluster;
-mod frame;
-mod generators;
-mod join;
 mod patience;
 mod prover;
 mod reach;
 mod scheme;
-mod zonotope;
 
-pub use join::Joiner;
 pub use prover::ZonotopeProver;
-pub use zonotope::Zonotope;

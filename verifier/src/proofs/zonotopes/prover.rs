@@ -4,13 +4,13 @@ use std::collections::VecDeque;
 
 use super::reach::{Failure, Reach};
 use super::scheme::Scheme;
+use crate::api::{Block, Bound, Cause, Proof};
 use crate::budget::{Budget, Halt};
 use crate::flow::Dynamics;
 use crate::numerics::{Extent, Interval, Real};
-use crate::prover::{Problem, Prover, Setback, Standing};
-use crate::runs::Hint;
-use crate::starts::{inner, outer};
-use crate::{Block, Bound, Cause, Proof};
+use crate::proofs::prover::{Problem, Prover, Setback, Standing};
+use crate::search::Hint;
+use crate::system::starts::{inner, outer};
 
 /// The work allowed for an attempt at the first level, per axis. It doubles with each level, and once
 /// more whenever an attempt runs out.

@@ -7,15 +7,15 @@ use rayon::prelude::*;
 use super::anchor::Anchor;
 use super::branch::{BATCH, Branch, Worker, worker};
 use super::cluster::subdivide;
-use super::join::Joiner;
 use super::patience::Patience;
 use super::scheme::{History, Scheme, THINNING};
-use super::zonotope::Zonotope;
+use crate::api::{Bound, Cause};
 use crate::budget::{Budget, Halt};
 use crate::flow::Dynamics;
 use crate::numerics::{Interval, Wide};
+use crate::sets::Joiner;
+use crate::sets::Zonotope;
 use crate::system::Event;
-use crate::{Bound, Cause};
 
 /// The share of its largest extent by which a settled set is widened, at precision 1.
 const WIDENING: f64 = 0.02;

@@ -11,7 +11,7 @@ use super::tracer::{Tracer, era_end};
 use super::trial::Trial;
 use super::{DECISIVE, Stop};
 use crate::misses::{Automaton, Pattern};
-use crate::runs::dot;
+use crate::search::dot;
 
 /// The most runs followed side by side.
 const WIDEST: usize = 256;

@@ -66,7 +66,7 @@ impl Tracer {
         }
     }
 
-    /// The reverse of [`System::sample`](crate::runs::system::System::sample).
+    /// The reverse of [`System::sample`](crate::search::system::System::sample).
     fn pull_back_sample(
         &mut self,
         point: &[f64],

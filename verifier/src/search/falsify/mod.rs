@@ -26,8 +26,8 @@ use self::guess::Guesser;
 use self::report::starts_outside;
 use self::tracer::{Peak, Tracer, era_end, era_of};
 use self::trial::Trial;
+use crate::api::{Bound, Scenario};
 use crate::misses::Automaton;
-use crate::{Bound, Scenario};
 
 /// An excess that needs no further climbing, and one too small to be told from rounding.
 const DECISIVE: f64 = 0.02;

@@ -6,7 +6,7 @@ use super::simplify::round_numbers;
 use super::tracer::{Peak, ROUGH, Tracer};
 use super::trial::Trial;
 use super::{Candidate, Confirm, DECISIVE, NOISE, Search, Stop};
-use crate::Bound;
+use crate::api::Bound;
 
 /// What a confirmation is taken to cost: once, and for each period.
 const CONFIRMATION_WORK: (usize, usize) = (500_000, 20_000);

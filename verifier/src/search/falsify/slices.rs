@@ -1,8 +1,8 @@
 //! How the search cuts a period into slices. It looks at the state where a slice ends, and only
 //! there does a disturbance change.
 
-use crate::runs::matrix::Matrix;
-use crate::runs::system::System;
+use crate::search::matrix::Matrix;
+use crate::search::system::System;
 
 /// The most that a mode may turn or decay in a slice, in radians or time constants.
 const TURN: f64 = 0.5;

@@ -5,9 +5,10 @@ use std::path::Path;
 use saw_grammar::Node;
 
 use super::*;
+use crate::misses::allows;
 use crate::parse;
-use crate::runs::constant_value;
-use crate::{allows, simulate};
+use crate::search::constant_value;
+use crate::search::simulate;
 
 const MILLISECOND: u64 = 1_000_000;
 
@@ -56,7 +57,7 @@ fn is_real(model: &Model, candidate: &Candidate) -> bool {
     match candidate.bound {
         Bound::Low(at) => point.state[at] < constant_value(model, model.states[at].safe.low),
         Bound::High(at) => point.state[at] > constant_value(model, model.states[at].safe.high),
-        Bound::Condition(_) => !crate::keeps_conditions(
+        Bound::Condition(_) => !crate::search::keeps_conditions(
             model,
             &scenario.parameters,
             std::slice::from_ref(&point.state),

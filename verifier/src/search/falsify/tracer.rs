@@ -3,8 +3,8 @@
 use saw_grammar::Model;
 
 use super::trial::{Space, Trial};
-use crate::runs::plant::Care;
-use crate::runs::system::{FAR_OUTSIDE, System};
+use crate::search::plant::Care;
+use crate::search::system::{FAR_OUTSIDE, System};
 
 /// The tolerance while exploring.
 pub(super) const ROUGH: f64 = 1e-5;

@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use saw_grammar::MissConstraint;
 
+use crate::api::{Scenario, Signal};
 use crate::misses::Pattern;
-use crate::runs::system::System;
-use crate::runs::tape::Layout;
-use crate::{Scenario, Signal};
+use crate::search::system::System;
+use crate::search::tape::Layout;
 
 /// One choice of all that is free in a run.
 #[derive(Clone, Debug, PartialEq)]

@@ -1,0 +1,6 @@
+//! The methods that conclude `safe`, and the confirmation that concludes `unsafe`.
+
+pub mod confirm;
+pub mod grid;
+pub mod prover;
+pub mod zonotopes;
