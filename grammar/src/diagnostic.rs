@@ -165,6 +165,7 @@ codes! {
     UnusedInput "unused-input" Warning "An input acts on no state.",
     UnusedDisturbance "unused-disturbance" Warning "A disturbance is never used.",
     UnusedParameter "unused-parameter" Warning "A parameter is never used.",
+    InvalidOverride "invalid-override" Error "A value is set for a name that is not a scalar `const`.",
 }
 
 impl std::fmt::Display for Code {

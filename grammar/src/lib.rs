@@ -27,7 +27,6 @@ pub mod internal;
 pub mod limits;
 mod model;
 mod number;
-mod outline;
 mod parse;
 mod print;
 mod released;
@@ -43,7 +42,10 @@ pub use expr::{ExprId, Exprs, Function, Node, Operator};
 pub use model::{
     Actuation, Check, Condition, Input, MissConstraint, Model, OnMiss, Range, State, Uncertain,
 };
-pub use outline::{Field, Outline, Statement, StatementKind, Symbol, SymbolKind, Token, TokenKind};
+pub use released::{
+    Analysis, Field, Outline, Statement, StatementKind, Symbol, SymbolKind, Token, TokenKind,
+    analyze,
+};
 pub use span::{Edit, Span};
 
 /// The two ways to write a model.
@@ -53,38 +55,6 @@ pub enum Spelling {
     Classic,
     /// Statements with keywords, in any order.
     Extended,
-}
-
-/// All that is known about a text.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Analysis {
-    /// Decided by the text, never by a file's name.
-    pub spelling: Spelling,
-    /// In the order of the text.
-    pub diagnostics: Vec<Diagnostic>,
-    /// Present exactly when no diagnostic is an error.
-    pub model: Option<Model>,
-    /// As much as could be made out.
-    pub outline: Outline,
-}
-
-/// Parses and checks any text. Lines may end in LF, CRLF or CR.
-pub fn analyze(text: &str) -> Analysis {
-    analyze_with_tree(text).0
-}
-
-fn analyze_with_tree(text: &str) -> (Analysis, syntax::Tree) {
-    let mut report = report::Report::default();
-    let tree = parse::parse(text, &mut report);
-    let (model, outline) = check::check(text, &tree, &mut report);
-    let analysis = Analysis {
-        spelling: tree.spelling,
-        diagnostics: report.finish(),
-        model,
-        outline,
-    };
-    (analysis, tree)
 }
 
 /// The text in standard layout, with its spelling, comments, model and kind of line end.
@@ -100,9 +70,13 @@ pub fn convert(text: &str) -> Result<String, Vec<Diagnostic>> {
 }
 
 fn rewrite(text: &str, spelling: Option<Spelling>) -> Result<String, Vec<Diagnostic>> {
-    let (analysis, tree) = analyze_with_tree(text);
-    let model = analysis.model.ok_or(analysis.diagnostics)?;
-    let printed = print::print(text, &tree, &model, spelling.unwrap_or(tree.spelling));
+    let mut report = report::Report::default();
+    let tree = parse::parse(text, &mut report);
+    let (_, outline) = check::check(text, &tree, None, &mut report);
+    if report.has_errors() {
+        return Err(report.finish());
+    }
+    let printed = print::print(text, &tree, &outline, spelling.unwrap_or(tree.spelling));
     if printed.len() > limits::FILE_BYTES {
         let message = "in standard layout the file would be past the limit on its size";
         let error = Diagnostic::new(Code::Limit, Span::at(0), message);
@@ -111,31 +85,4 @@ fn rewrite(text: &str, spelling: Option<Spelling>) -> Result<String, Vec<Diagnos
         ]);
     }
     Ok(printed)
-}
-
-impl Analysis {
-    /// Whether a symbol of this text can be renamed to `name`; if not, why.
-    pub fn check_new_name(&self, name: &str) -> Result<(), String> {
-        let Outline {
-            symbols, tokens, ..
-        } = &self.outline;
-        let shown = report::quote(name);
-        let first = token::lex(name).next();
-        if !first.is_some_and(|first| first.kind == token::Kind::Name && first.text(name) == name) {
-            Err(format!(
-                "{shown} is not a name: start with a letter or `_`, then use letters, \
-                 digits, `_` and `.`"
-            ))
-        } else if symbols.iter().any(|symbol| symbol.name == name) {
-            Err(format!("{shown} is already declared"))
-        } else if check::PI_NAMES.contains(&name)
-            && tokens.iter().any(|token| token.kind == TokenKind::Pi)
-        {
-            Err(format!(
-                "{shown} would hide the constant π, which this model uses"
-            ))
-        } else {
-            Ok(())
-        }
-    }
 }

@@ -2,15 +2,16 @@
 
 use std::ops::RangeInclusive;
 
+use crate::internal::{LoopStatement, NameKind};
 use crate::token::Token;
-use crate::{Actuation, Check, Field, OnMiss, Operator, Span, Spelling, Statement, SymbolKind};
+use crate::{Actuation, Check, Field, OnMiss, Operator, Span, Spelling};
 
 pub(crate) struct Tree {
     pub spelling: Spelling,
     /// With comments and line ends.
     pub tokens: Vec<Token>,
     pub exprs: Arena,
-    pub statements: Vec<Statement>,
+    pub statements: Vec<LoopStatement>,
     /// Each with the index of its statement.
     pub clauses: Vec<(usize, Clause)>,
     /// The fields of a classic file.
@@ -23,7 +24,7 @@ pub(crate) struct Tree {
 impl Tree {
     pub fn push_statement(
         &mut self,
-        statement: Statement,
+        statement: LoopStatement,
         clauses: impl IntoIterator<Item = Clause>,
     ) {
         let index = self.statements.len();
@@ -35,7 +36,7 @@ impl Tree {
 
 /// One fact that a statement gives. A name is kept as its span.
 pub(crate) enum Clause {
-    Declare(SymbolKind, Span, Definition),
+    Declare(NameKind, Span, Definition),
     Equation(Span, ExprRef),
     Law(Span, ExprRef),
     Safe(Span, Bounds),

@@ -1,7 +1,9 @@
 //! The diagnostics of a text, the same on the command line and in the editor.
 
-use saw_grammar::{Analysis, Code, Diagnostic, Span, StatementKind, limits};
-use saw_verifier::{Refusal, domain_faults};
+use saw_grammar::internal::{Environment, LoopAnalysis, StatementForm};
+use saw_grammar::{Code, Diagnostic, Span, limits};
+use saw_verifier::Refusal;
+use saw_verifier::internal::domain_faults;
 
 use crate::wording::{Subject, number};
 
@@ -9,8 +11,8 @@ use crate::wording::{Subject, number};
 const LONGEST_QUOTE: usize = 80;
 
 /// Parses and checks a text, and warns where the safe set may leave a function's domain.
-pub fn analyze(text: &str) -> Analysis {
-    let mut analysis = saw_grammar::analyze(text);
+pub fn analyze(text: &str) -> LoopAnalysis {
+    let mut analysis = saw_grammar::internal::analyze(text, &Environment::default());
     let faults = analysis.model.iter().flat_map(domain_faults);
     let room = limits::DIAGNOSTICS.saturating_sub(analysis.diagnostics.len());
     let warnings = faults.take(room).map(|fault| {
@@ -32,9 +34,9 @@ pub fn analyze(text: &str) -> Analysis {
 }
 
 /// Why the verifier would not start on this text's model, as an error.
-pub fn refusal(analysis: &Analysis, refusal: &Refusal) -> Diagnostic {
+pub fn refusal(analysis: &LoopAnalysis, refusal: &Refusal) -> Diagnostic {
     let statements = &analysis.outline.statements;
-    let grid = statements.iter().find(|s| s.kind == StatementKind::Grid);
+    let grid = statements.iter().find(|s| s.kind == StatementForm::Grid);
     let (code, span, hint) = match refusal {
         Refusal::TooManyCells(_) => (
             Code::Limit,
@@ -66,10 +68,10 @@ pub fn refusal(analysis: &Analysis, refusal: &Refusal) -> Diagnostic {
 }
 
 /// The text's model, if it has one, ready for wording and plots.
-pub fn subject<'a>(text: &str, analysis: &'a Analysis) -> Option<Subject<'a>> {
+pub fn subject<'a>(text: &str, analysis: &'a LoopAnalysis) -> Option<Subject<'a>> {
     let model = analysis.model.as_ref()?;
     let conditions = analysis.outline.conditions.iter();
-    let conditions = conditions.map(|&span| quote(text, span, LONGEST_QUOTE));
+    let conditions = conditions.map(|site| quote(text, site.span, LONGEST_QUOTE));
     let conditions = conditions.collect();
     Some(Subject { model, conditions })
 }

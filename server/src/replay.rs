@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
-use saw_grammar::Model;
-use saw_verifier::{Counterexample, Scenario, simulate};
+use saw_grammar::internal::ControlLoop;
+use saw_verifier::internal::simulate;
+use saw_verifier::{Counterexample, Scenario};
 
 use crate::escape;
 use crate::wording::{exact, stretches};
@@ -28,7 +29,12 @@ pub struct Context {
 }
 
 /// The command, for a shell in the current folder. The path `-` is standard input.
-pub fn command(path: &Path, model: &Model, run: &Counterexample, context: &Context) -> String {
+pub fn command(
+    path: &Path,
+    model: &ControlLoop,
+    run: &Counterexample,
+    context: &Context,
+) -> String {
     let mut file = path.as_os_str().as_encoded_bytes().to_vec();
     if file.starts_with(b"-") && file.len() > 1 {
         file.splice(0..0, *b"./");
@@ -76,11 +82,14 @@ fn scenario_arguments(scenario: &Scenario) -> String {
 
 /// Enough points per period for one to fall outside the safe set, however brief the excursion.
 /// A counterexample's instant is a binary fraction of a period, so doubling comes to hit it.
-fn points_that_show(model: &Model, scenario: &Scenario, periods: usize) -> usize {
+fn points_that_show(model: &ControlLoop, scenario: &Scenario, periods: usize) -> usize {
     let most = (MOST_POINTS / periods).max(1);
     let usual = DEFAULT_POINTS.min(most);
     let finer = std::iter::successors(Some(usual), |points| Some(points * 2));
     let mut affordable = finer.take_while(|&points| points <= most / 4);
-    let shows = |&points: &usize| simulate(model, scenario, periods, points).exit.is_some();
+    let shows = |&points: &usize| {
+        simulate(model, scenario, &Default::default(), periods, points)
+            .is_ok_and(|run| run.exit.is_some())
+    };
     affordable.find(shows).unwrap_or(usual)
 }

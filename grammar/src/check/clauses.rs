@@ -4,8 +4,9 @@ use super::context::Context;
 use super::scope::Given;
 use super::subjects::Part;
 use super::{Checker, Condition};
+use crate::internal::NameKind;
 use crate::syntax::{Bounds, Clause, Definition, ExprKind, ExprRef};
-use crate::{Code, Diagnostic, Edit, Span, SymbolKind};
+use crate::{Code, Diagnostic, Edit, Span};
 
 impl Checker<'_> {
     pub(super) fn check_clauses(&mut self) {
@@ -59,7 +60,7 @@ impl Checker<'_> {
     fn formula(&mut self, subject: Span, part: Part, formula: ExprRef) {
         let symbol = self.subject(subject, part);
         let is_law =
-            symbol.is_some_and(|symbol| self.scope.bindings[symbol].kind == SymbolKind::Input);
+            symbol.is_some_and(|symbol| self.scope.bindings[symbol].kind == NameKind::Input);
         let value = self.lower(
             formula,
             if is_law {

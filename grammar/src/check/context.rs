@@ -3,9 +3,10 @@
 use super::Checker;
 use super::pool::Id;
 use super::scope::noun;
+use crate::internal::NameKind;
 use crate::report::quote;
 use crate::syntax::{ExprKind, ExprRef};
-use crate::{Code, Diagnostic, SymbolKind};
+use crate::{Code, Diagnostic};
 
 #[derive(Clone, Copy)]
 pub(super) enum Context {
@@ -17,8 +18,8 @@ pub(super) enum Context {
 }
 
 impl Context {
-    fn forbidden(self) -> &'static [SymbolKind] {
-        use SymbolKind::*;
+    fn forbidden(self) -> &'static [NameKind] {
+        use NameKind::*;
         match self {
             Self::Anything => &[],
             Self::Law => &[Input],
@@ -49,7 +50,7 @@ impl Checker<'_> {
         self.fail(self.misplaced(culprit, kind, context))
     }
 
-    fn misplaced(&self, culprit: ExprRef, kind: SymbolKind, context: Context) -> Diagnostic {
+    fn misplaced(&self, culprit: ExprRef, kind: NameKind, context: Context) -> Diagnostic {
         let (span, binding) = match self.tree.exprs[culprit].kind {
             ExprKind::Name(span) => (span, self.scope.find(self.source(span))),
             _ => (self.span(culprit), None),

@@ -5,9 +5,10 @@ use std::ops::RangeInclusive;
 use super::Checker;
 use super::context::Context;
 use super::pool::Term;
+use crate::internal::NameKind;
 use crate::report::quote;
 use crate::syntax::{Definition, ExprKind, ExprRef};
-use crate::{Code, Diagnostic, Span, SymbolKind};
+use crate::{Code, Diagnostic, Span};
 
 /// The steps of a cycle that its error points out.
 const STEPS_SHOWN: usize = 5;
@@ -32,7 +33,7 @@ struct Frame {
 impl Checker<'_> {
     pub(super) fn define_names(&mut self) {
         for binding in &mut self.scope.bindings {
-            if !matches!(binding.kind, SymbolKind::Constant | SymbolKind::Let) {
+            if !matches!(binding.kind, NameKind::Constant | NameKind::Let) {
                 let variable = Term::Variable(binding.kind, binding.ordinal);
                 binding.value = Some(self.pool.add(variable, binding.span));
             }
@@ -80,10 +81,26 @@ impl Checker<'_> {
 
     fn define(&mut self, symbol: usize, root: ExprRef) {
         let context = match self.scope.bindings[symbol].kind {
-            SymbolKind::Constant => Context::Constant("a `const`"),
+            NameKind::Constant => Context::Constant("a `const`"),
             _ => Context::Anything,
         };
-        self.scope.bindings[symbol].value = self.lower(root, context);
+        let mut value = self.lower(root, context);
+        let name = self.scope.bindings[symbol].name;
+        if let Some(set) = self.overrides.iter().rfind(|set| set.name == name) {
+            value = Some(self.pool.number(set.value.clone(), self.span(root)));
+        }
+        self.scope.bindings[symbol].value = value;
+    }
+
+    pub(super) fn report_stray_overrides(&mut self) {
+        for set in self.overrides {
+            let mut constants = self.scope.of_kind(NameKind::Constant);
+            if !constants.any(|constant| constant.name == set.name) {
+                let message = format!("cannot set {}: there is no such `const`", quote(&set.name));
+                self.report
+                    .push(Diagnostic::new(Code::InvalidOverride, Span::at(0), message));
+            }
+        }
     }
 
     fn cycle(&self, steps: &[Frame]) -> Diagnostic {

@@ -4,10 +4,8 @@
 use super::Checker;
 use super::pool::{Id, Pool, Term};
 use super::scope::{Binding, Given, Scope};
-use crate::{
-    Condition, ExprId, Exprs, Input, Model, Node, Range, Span, State, StatementKind, SymbolKind,
-    Uncertain,
-};
+use crate::internal::{NameKind, StatementForm};
+use crate::{Condition, ExprId, Exprs, Input, Model, Node, Range, Span, State, Uncertain};
 
 pub(super) struct Exported {
     pub model: Model,
@@ -44,10 +42,10 @@ impl Checker<'_> {
             disturbances: Vec::new(),
             last_range: 0,
         };
-        out.disturbances = out.each(SymbolKind::Disturbance, Exporter::uncertain)?;
-        let parameters = out.each(SymbolKind::Parameter, Exporter::uncertain)?;
-        let states = out.each(SymbolKind::State, Exporter::state)?;
-        let inputs = out.each(SymbolKind::Input, Exporter::input)?;
+        out.disturbances = out.each(NameKind::Disturbance, Exporter::uncertain)?;
+        let parameters = out.each(NameKind::Parameter, Exporter::uncertain)?;
+        let states = out.each(NameKind::State, Exporter::state)?;
+        let inputs = out.each(NameKind::Input, Exporter::input)?;
         let conditions = self.conditions.iter().map(|condition| {
             Some(Condition {
                 lesser: out.expr(condition.lesser)?,
@@ -62,7 +60,7 @@ impl Checker<'_> {
             .statements
             .iter()
             .filter_map(|statement| match statement.kind {
-                StatementKind::Constraint(constraint) => constraint,
+                StatementForm::Constraint(constraint) => constraint,
                 _ => None,
             });
         let model = Model {
@@ -91,7 +89,7 @@ impl Checker<'_> {
 impl Exporter<'_> {
     fn each<T>(
         &mut self,
-        kind: SymbolKind,
+        kind: NameKind,
         export: fn(&mut Self, &Binding) -> Option<T>,
     ) -> Option<Vec<T>> {
         let scope = self.scope;
@@ -159,9 +157,9 @@ impl Exporter<'_> {
         Some(match term {
             Term::Number(index) => Node::Number(self.pool.numbers[index].clone()),
             Term::Pi => Node::Pi,
-            Term::Variable(SymbolKind::State, index) => Node::State(index),
-            Term::Variable(SymbolKind::Input, index) => Node::Input(index),
-            Term::Variable(SymbolKind::Parameter, index) => Node::Parameter(index),
+            Term::Variable(NameKind::State, index) => Node::State(index),
+            Term::Variable(NameKind::Input, index) => Node::Input(index),
+            Term::Variable(NameKind::Parameter, index) => Node::Parameter(index),
             Term::Variable(_, index) => Node::Disturbance(index),
             Term::Unknown { low, high, .. } => {
                 let range = Range {

@@ -2,10 +2,11 @@
 
 use super::Checker;
 use super::subjects::Part;
+use crate::internal::{NameKind, StatementForm};
 use crate::parse::statement_keyword;
 use crate::report::quote;
 use crate::token::{Keyword, line_end};
-use crate::{Code, Diagnostic, Edit, Span, StatementKind, SymbolKind};
+use crate::{Code, Diagnostic, Edit, Span};
 
 impl Checker<'_> {
     pub(super) fn report_missing(&mut self) {
@@ -19,18 +20,18 @@ impl Checker<'_> {
                 let (code, kind, line) = match part {
                     Part::Equation => (
                         Code::MissingEquation,
-                        StatementKind::Equation,
+                        StatementForm::Equation,
                         format!("{name}' = 0"),
                     ),
-                    Part::Law => (Code::MissingLaw, StatementKind::Law, format!("{name} = 0")),
+                    Part::Law => (Code::MissingLaw, StatementForm::Law, format!("{name} = 0")),
                     Part::Safe => (
                         Code::MissingRange,
-                        StatementKind::Safe,
+                        StatementForm::Safe,
                         format!("safe {name} in [-1, 1]"),
                     ),
                     Part::Initial => (
                         Code::MissingRange,
-                        StatementKind::Initial,
+                        StatementForm::Initial,
                         format!("initial {name} = 0"),
                     ),
                 };
@@ -55,14 +56,14 @@ impl Checker<'_> {
                 .any(|statement| statement.kind == wanted)
         };
         let subjects = || self.subjects.iter();
-        let state = StatementKind::Declaration(SymbolKind::State);
+        let state = StatementForm::Declaration(NameKind::State);
         // An undeclared state's equation, and `period = 0.2`, have errors of their own.
         let has_state = has(state) || subjects().any(|&(_, part)| part == Part::Equation);
-        let has_period = has(StatementKind::Period)
+        let has_period = has(StatementForm::Period)
             || subjects().any(|&(name, _)| {
                 statement_keyword(name) == Some(Keyword::Period) && self.scope.find(name).is_none()
             });
-        let constraint = StatementKind::Constraint(None);
+        let constraint = StatementForm::Constraint(None);
         let end = Span::at(self.statements.last().map_or(0, |last| last.span.end));
         for (present, code, what, kind, line) in [
             (has_state, Code::MissingState, "state", state, "state x"),
@@ -70,7 +71,7 @@ impl Checker<'_> {
                 has_period,
                 Code::MissingPeriod,
                 "period",
-                StatementKind::Period,
+                StatementForm::Period,
                 "period 0.1",
             ),
             (
@@ -90,7 +91,7 @@ impl Checker<'_> {
     }
 
     /// Offers a line below the last statement that comes before it in the customary order.
-    fn with_addition(&self, error: Diagnostic, kind: StatementKind, line: &str) -> Diagnostic {
+    fn with_addition(&self, error: Diagnostic, kind: StatementForm, line: &str) -> Diagnostic {
         let statements = self.statements.iter();
         let earlier = statements.filter(|statement| rank(statement.kind) <= rank(kind));
         let newline = line_end(self.text);
@@ -109,19 +110,22 @@ impl Checker<'_> {
     }
 }
 
-fn rank(kind: StatementKind) -> u8 {
+fn rank(kind: StatementForm) -> u8 {
     match kind {
-        StatementKind::Declaration(_) => 0,
-        StatementKind::Equation => 1,
-        StatementKind::Law => 2,
-        StatementKind::Period => 3,
-        StatementKind::Constraint(_) => 4,
-        StatementKind::OnMiss | StatementKind::Actuation => 5,
-        StatementKind::Safe => 6,
-        StatementKind::Initial => 7,
-        StatementKind::Check
-        | StatementKind::Grid
-        | StatementKind::Step
-        | StatementKind::Unknown => 8,
+        StatementForm::Declaration(_) => 0,
+        StatementForm::Equation | StatementForm::Next => 1,
+        StatementForm::Law => 2,
+        StatementForm::Period => 3,
+        StatementForm::Constraint(_) => 4,
+        StatementForm::OnMiss
+        | StatementForm::OnOverrun
+        | StatementForm::Horizon
+        | StatementForm::Actuation => 5,
+        StatementForm::Safe => 6,
+        StatementForm::Initial => 7,
+        StatementForm::Check
+        | StatementForm::Grid
+        | StatementForm::Step
+        | StatementForm::Unknown => 8,
     }
 }

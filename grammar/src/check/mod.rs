@@ -22,13 +22,15 @@ use scope::Scope;
 use settings::Settings;
 use subjects::Part;
 
+use crate::internal::{ControlLoop, Environment, LoopOutline, LoopStatement, NameKind, Override};
 use crate::report::{Report, over_limit};
 use crate::syntax::{Clause, ExprKind, ExprRef, Tree};
-use crate::{Diagnostic, Model, Outline, Span, Spelling, Statement, SymbolKind, limits};
+use crate::{Diagnostic, Span, Spelling, limits};
 
 struct Checker<'a> {
     text: &'a str,
     tree: &'a Tree,
+    overrides: &'a [Override],
     report: &'a mut Report,
     scope: Scope<'a>,
     /// The names that clauses are about, declared or not.
@@ -39,7 +41,7 @@ struct Checker<'a> {
     /// The value of each expression of the tree.
     values: Vec<Option<Id>>,
     /// The tree's statements, with the values of miss constraints filled in.
-    statements: Vec<Statement>,
+    statements: Vec<LoopStatement>,
     settings: Settings,
     conditions: Vec<Condition>,
 }
@@ -51,14 +53,20 @@ struct Condition {
 }
 
 /// There is a model exactly when the report has no error afterwards.
-pub(crate) fn check(text: &str, tree: &Tree, report: &mut Report) -> (Option<Model>, Outline) {
+pub(crate) fn check(
+    text: &str,
+    tree: &Tree,
+    environment: Option<&Environment>,
+    report: &mut Report,
+) -> (Option<ControlLoop>, LoopOutline) {
     if let Some(error) = past_a_limit(tree) {
         report.push(error);
-        return (None, Outline::default());
+        return (None, LoopOutline::default());
     }
     let mut checker = Checker {
         text,
         tree,
+        overrides: environment.map_or(&[], |environment| environment.overrides),
         scope: Scope::new(text, tree, report),
         report,
         subjects: FxHashSet::default(),
@@ -71,6 +79,7 @@ pub(crate) fn check(text: &str, tree: &Tree, report: &mut Report) -> (Option<Mod
     };
     checker.collect_subjects();
     checker.define_names();
+    checker.report_stray_overrides();
     checker.check_clauses();
     // A classic file that lacks something has a syntax error, and may have been read only in part.
     if tree.spelling == Spelling::Extended && !tree.statements.is_empty() {
@@ -87,7 +96,7 @@ pub(crate) fn check(text: &str, tree: &Tree, report: &mut Report) -> (Option<Mod
         checker.export()
     };
     let outline = checker.outline(exported.as_ref());
-    (exported.map(|exported| exported.model), outline)
+    (exported.map(|exported| (&exported.model).into()), outline)
 }
 
 impl<'a> Checker<'a> {
@@ -107,7 +116,7 @@ impl<'a> Checker<'a> {
 }
 
 fn past_a_limit(tree: &Tree) -> Option<Diagnostic> {
-    let declared = |wanted: SymbolKind| {
+    let declared = |wanted: NameKind| {
         tree.clauses
             .iter()
             .filter_map(move |(_, clause)| match *clause {
@@ -120,8 +129,8 @@ fn past_a_limit(tree: &Tree) -> Option<Diagnostic> {
         .nodes
         .iter()
         .filter(|expr| matches!(expr.kind, ExprKind::Range(..)));
-    let mut uncertain = declared(SymbolKind::Disturbance)
-        .chain(declared(SymbolKind::Parameter))
+    let mut uncertain = declared(NameKind::Disturbance)
+        .chain(declared(NameKind::Parameter))
         .chain(ranges.map(|range| range.span));
     let mut constraints = tree.clauses.iter().filter_map(|(statement, clause)| {
         matches!(clause, Clause::Constraint(_)).then_some(tree.statements[*statement].span)
@@ -137,14 +146,14 @@ fn past_a_limit(tree: &Tree) -> Option<Diagnostic> {
         "leave out those that others imply",
     );
     first_excess(
-        &mut declared(SymbolKind::State),
+        &mut declared(NameKind::State),
         "states",
         limits::STATES,
         split,
     )
     .or_else(|| {
         first_excess(
-            &mut declared(SymbolKind::Input),
+            &mut declared(NameKind::Input),
             "inputs",
             limits::INPUTS,
             split,

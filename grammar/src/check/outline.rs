@@ -3,18 +3,19 @@
 use super::Checker;
 use super::export::Exported;
 use super::scope::Binding;
-use crate::outline::InitialSlot;
+use crate::internal::{InitialSlot, LimitSite, Shape};
+use crate::internal::{LoopOutline, LoopSymbol, NameKind};
 use crate::syntax::Definition;
 use crate::token::{Keyword, Kind};
-use crate::{Outline, Span, Spelling, Symbol, SymbolKind, Token, TokenKind};
+use crate::{Span, Spelling, Token, TokenKind};
 
 /// Each name of a declaration gets a copy of its doc comment, so the length is bounded.
 const DOC_CHARACTERS: usize = 4_000;
 
 impl Checker<'_> {
-    pub(super) fn outline(self, exported: Option<&Exported>) -> Outline {
+    pub(super) fn outline(self, exported: Option<&Exported>) -> LoopOutline {
         let bindings = self.scope.bindings.iter();
-        let mut symbols: Vec<Symbol> = bindings
+        let mut symbols: Vec<LoopSymbol> = bindings
             .map(|binding| self.symbol(binding, exported))
             .collect();
         let mut tokens = Vec::with_capacity(self.tree.tokens.len());
@@ -32,16 +33,22 @@ impl Checker<'_> {
                 span: token.span,
             });
         }
-        let states = self.scope.of_kind(SymbolKind::State);
-        Outline {
+        let states = self.scope.of_kind(NameKind::State);
+        LoopOutline {
             symbols,
             tokens,
             fields: self.tree.fields.clone(),
+            state_limits: self
+                .scope
+                .of_kind(NameKind::State)
+                .map(|state| self.state_limits(state))
+                .collect(),
             conditions: self
                 .conditions
                 .iter()
-                .map(|condition| condition.span)
+                .map(|condition| self.condition_site(condition.span))
                 .collect(),
+            loads: Vec::new(),
             expr_spans: exported
                 .map(|exported| exported.spans.clone())
                 .unwrap_or_default(),
@@ -49,6 +56,30 @@ impl Checker<'_> {
                 .filter_map(|state| self.initial_slot(state))
                 .collect(),
             statements: self.statements,
+        }
+    }
+
+    fn state_limits(&self, state: &Binding) -> Option<[LimitSite; 2]> {
+        let range = state.range?;
+        let [low, high] = range.value?;
+        Some([(">=", low), ("<=", high)].map(|(relation, end)| {
+            let limit = crate::number::display(self.pool[end].constant.unwrap_or_default());
+            LimitSite {
+                span: range.span,
+                bound: range.span,
+                label: format!("{} {relation} {limit}", state.name),
+                quantity: state.name.to_owned(),
+            }
+        }))
+    }
+
+    fn condition_site(&self, span: Span) -> LimitSite {
+        let words: Vec<_> = self.source(span).split_whitespace().collect();
+        LimitSite {
+            span,
+            bound: span,
+            label: words.join(" "),
+            quantity: words.join(" "),
         }
     }
 
@@ -90,7 +121,7 @@ impl Checker<'_> {
         })
     }
 
-    fn symbol(&self, binding: &Binding, exported: Option<&Exported>) -> Symbol {
+    fn symbol(&self, binding: &Binding, exported: Option<&Exported>) -> LoopSymbol {
         let statement = self.statements[binding.statement].span;
         let definition = match binding.definition {
             Definition::None => binding.formula.map(|formula| formula.span),
@@ -101,10 +132,11 @@ impl Checker<'_> {
             .formula
             .map_or(binding.value, |formula| formula.value);
         let written = |span: Option<Span>| span.filter(|span| span.start < span.end);
-        let is_state = binding.kind == SymbolKind::State;
-        Symbol {
+        let is_state = binding.kind == NameKind::State;
+        LoopSymbol {
             name: binding.name.to_owned(),
             kind: binding.kind,
+            shape: Some(Shape::SCALAR),
             declaration: binding.span,
             statement,
             references: Vec::new(),

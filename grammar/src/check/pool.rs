@@ -5,7 +5,8 @@ use num_rational::BigRational;
 use num_traits::{Pow, Signed, ToPrimitive, Zero};
 use rustc_hash::FxHashMap;
 
-use crate::{Function, Operator, Span, SymbolKind};
+use crate::internal::NameKind;
+use crate::{Function, Operator, Span};
 
 /// Past this many bits in the operands, an operation stays a node. It bounds the cost of folding.
 const FOLDED_BITS: u64 = 1024;
@@ -21,7 +22,7 @@ pub(super) enum Term {
     Number(usize),
     Pi,
     /// A state, input, disturbance or parameter, by its place among those of its kind.
-    Variable(SymbolKind, usize),
+    Variable(NameKind, usize),
     /// An `[a, b]` in an expression. The offset in the text keeps equal ranges apart.
     Unknown {
         low: Id,
@@ -55,7 +56,7 @@ pub(super) struct Entry {
 }
 
 impl Entry {
-    pub fn depends_on(&self, kind: SymbolKind) -> bool {
+    pub fn depends_on(&self, kind: NameKind) -> bool {
         self.kinds & 1 << kind as u8 != 0
     }
 }
@@ -89,7 +90,7 @@ impl Pool {
         }
         let kinds = match term {
             Term::Variable(kind, _) => 1 << kind as u8,
-            Term::Unknown { .. } => 1 << SymbolKind::Disturbance as u8,
+            Term::Unknown { .. } => 1 << NameKind::Disturbance as u8,
             _ => term
                 .operands()
                 .fold(0, |kinds, operand| kinds | self[operand].kinds),

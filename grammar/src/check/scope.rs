@@ -3,16 +3,17 @@
 use rustc_hash::FxHashMap;
 
 use super::pool::Id;
+use crate::internal::NameKind;
 use crate::report::{Report, closest, quote};
 use crate::syntax::{Clause, Definition, Tree};
-use crate::{Code, Diagnostic, Span, SymbolKind};
+use crate::{Code, Diagnostic, Span};
 
 /// The spellings of π, unless the model declares them.
 pub(crate) const PI_NAMES: [&str; 3] = ["pi", "PI", "π"];
 
 pub(super) struct Binding<'a> {
     pub name: &'a str,
-    pub kind: SymbolKind,
+    pub kind: NameKind,
     pub span: Span,
     pub statement: usize,
     pub definition: Definition,
@@ -89,7 +90,7 @@ impl<'a> Scope<'a> {
             });
             *count += 1;
         }
-        scope.states = scope.of_kind(SymbolKind::State).count();
+        scope.states = scope.of_kind(NameKind::State).count();
         scope
     }
 
@@ -102,7 +103,7 @@ impl<'a> Scope<'a> {
         PI_NAMES.contains(&name) && self.find("pi").is_none()
     }
 
-    pub fn of_kind(&self, kind: SymbolKind) -> impl Iterator<Item = &Binding<'a>> {
+    pub fn of_kind(&self, kind: NameKind) -> impl Iterator<Item = &Binding<'a>> {
         self.bindings
             .iter()
             .filter(move |binding| binding.kind == kind)
@@ -120,13 +121,14 @@ impl<'a> Scope<'a> {
 }
 
 /// The kind of a name, with its article.
-pub(super) fn noun(kind: SymbolKind) -> &'static str {
+pub(super) fn noun(kind: NameKind) -> &'static str {
     match kind {
-        SymbolKind::State => "a state",
-        SymbolKind::Input => "an input",
-        SymbolKind::Constant => "a constant",
-        SymbolKind::Let => "a named expression",
-        SymbolKind::Disturbance => "a disturbance",
-        SymbolKind::Parameter => "a parameter",
+        NameKind::State => "a state",
+        NameKind::Memory => "a memory",
+        NameKind::Input => "an input",
+        NameKind::Constant => "a constant",
+        NameKind::Let => "a named expression",
+        NameKind::Disturbance => "a disturbance",
+        NameKind::Parameter => "a parameter",
     }
 }

@@ -7,12 +7,10 @@ use super::Checker;
 use super::context::Context;
 use super::pool::{Id, Term};
 use super::scope::Given;
+use crate::internal::StatementForm;
 use crate::report::{counted, over_limit, quote};
 use crate::syntax::{Constraint, ExprRef, Time};
-use crate::{
-    Actuation, Check, Code, Diagnostic, MissConstraint, OnMiss, Operator, Span, StatementKind,
-    limits,
-};
+use crate::{Actuation, Check, Code, Diagnostic, MissConstraint, OnMiss, Operator, Span, limits};
 
 #[derive(Default)]
 pub(super) struct Settings {
@@ -161,7 +159,7 @@ impl Checker<'_> {
                 .count(count, MISSES)
                 .map(|misses| MissConstraint::AtMostInARow { misses }),
         };
-        self.statements[statement].kind = StatementKind::Constraint(value);
+        self.statements[statement].kind = StatementForm::Constraint(value);
     }
 
     fn windowed(&mut self, count: ExprRef, kind: Count, window: ExprRef) -> Option<(u32, u32)> {

@@ -2,11 +2,12 @@
 
 use super::Checker;
 use super::scope::{Binding, noun};
+use crate::internal::NameKind;
 use crate::parse::statement_keyword;
 use crate::report::quote;
 use crate::syntax::Clause;
 use crate::token::{Kind, Token};
-use crate::{Code, Diagnostic, Edit, Span, Spelling, SymbolKind};
+use crate::{Code, Diagnostic, Edit, Span, Spelling};
 
 /// What each state or input needs exactly one of.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -18,10 +19,10 @@ pub(super) enum Part {
 }
 
 impl Part {
-    pub fn owner(self) -> SymbolKind {
+    pub fn owner(self) -> NameKind {
         match self {
-            Self::Law => SymbolKind::Input,
-            _ => SymbolKind::State,
+            Self::Law => NameKind::Input,
+            _ => NameKind::State,
         }
     }
 
@@ -118,7 +119,7 @@ impl Checker<'_> {
             .token_after(span)
             .filter(|token| token.kind == Kind::Prime);
         let (error, is_slip) = match (binding.kind, part, prime) {
-            (SymbolKind::State, Part::Law, _) => {
+            (NameKind::State, Part::Law, _) => {
                 let error =
                     error.with_hint("a state's equation gives its derivative, marked with `'`");
                 (
@@ -126,18 +127,18 @@ impl Checker<'_> {
                     true,
                 )
             }
-            (SymbolKind::Input, _, Some(prime)) => {
+            (NameKind::Input, _, Some(prime)) => {
                 let error = error.with_hint("an input's law gives its value, with no `'`");
                 (
                     error.with_fix("Remove `'`", Edit::new(prime.span, "")),
                     true,
                 )
             }
-            (SymbolKind::Input, Part::Safe, _) => (
+            (NameKind::Input, Part::Safe, _) => (
                 error.with_hint("limit an input in its law, with `clamp`"),
                 false,
             ),
-            (SymbolKind::Let, Part::Safe, _) => (
+            (NameKind::Let, Part::Safe, _) => (
                 error.with_hint("bound it with a condition, as in `safe -1 <= y <= 1`"),
                 false,
             ),

@@ -3,8 +3,9 @@
 use super::pool::{Id, Term};
 use super::scope::Binding;
 use super::{Checker, Condition};
+use crate::internal::NameKind;
 use crate::report::quote;
-use crate::{Code, Diagnostic, Edit, Span, SymbolKind, limits, number};
+use crate::{Code, Diagnostic, Edit, Span, limits, number};
 
 /// The most operations spent on trying the safe conditions on the initial set.
 const PROBING_BUDGET: usize = 200_000;
@@ -17,21 +18,21 @@ impl Checker<'_> {
         for binding in &self.scope.bindings {
             let (code, what) = match binding.kind {
                 _ if binding.used || binding.name.starts_with('_') => continue,
-                SymbolKind::State => continue,
-                SymbolKind::Input => (Code::UnusedInput, "input"),
-                SymbolKind::Constant => (Code::UnusedConstant, "constant"),
-                SymbolKind::Let => (Code::UnusedLet, "named expression"),
-                SymbolKind::Disturbance => (Code::UnusedDisturbance, "disturbance"),
-                SymbolKind::Parameter => (Code::UnusedParameter, "parameter"),
+                NameKind::State | NameKind::Memory => continue,
+                NameKind::Input => (Code::UnusedInput, "input"),
+                NameKind::Constant => (Code::UnusedConstant, "constant"),
+                NameKind::Let => (Code::UnusedLet, "named expression"),
+                NameKind::Disturbance => (Code::UnusedDisturbance, "disturbance"),
+                NameKind::Parameter => (Code::UnusedParameter, "parameter"),
             };
             let message = format!("{what} {} is never used", quote(binding.name));
             let warning = Diagnostic::new(code, binding.span, message);
             let remove = "use it or remove it; a name that starts with `_` may stay unused";
             self.report.push(match binding.kind {
-                SymbolKind::Input => warning.with_hint(
+                NameKind::Input => warning.with_hint(
                     "the controller has no effect through it until a derivative uses it",
                 ),
-                SymbolKind::Constant | SymbolKind::Let => {
+                NameKind::Constant | NameKind::Let => {
                     let line = self.with_line_end(self.statements[binding.statement].span);
                     warning
                         .with_hint(remove)
@@ -54,7 +55,7 @@ impl Checker<'_> {
     pub(super) fn warn_of_initial_set(&mut self) {
         let ranges = self
             .scope
-            .of_kind(SymbolKind::State)
+            .of_kind(NameKind::State)
             .filter_map(|state| self.range_excess(state));
         let warnings: Vec<Diagnostic> = ranges
             .chain(self.condition_excesses().into_iter().flatten())
@@ -88,7 +89,7 @@ impl Checker<'_> {
     /// Tries each condition at the corner of the initial set towards which it tightens, with each
     /// parameter in the middle of its range. A breach elsewhere is left to the verifier.
     fn condition_excesses(&self) -> Option<Vec<Diagnostic>> {
-        let states: Vec<&Binding> = self.scope.of_kind(SymbolKind::State).collect();
+        let states: Vec<&Binding> = self.scope.of_kind(NameKind::State).collect();
         let cost = self.conditions.len() * (states.len() + 2) * self.pool.entries.len();
         if cost > PROBING_BUDGET {
             return None;
@@ -99,7 +100,7 @@ impl Checker<'_> {
             .iter()
             .map(|state| ends(state.initial?.value?))
             .collect::<Option<_>>()?;
-        let parameters = self.scope.of_kind(SymbolKind::Parameter).map(|parameter| {
+        let parameters = self.scope.of_kind(NameKind::Parameter).map(|parameter| {
             let [low, high] = ends(parameter.range?.value?)?;
             Some(low.midpoint(high))
         });
@@ -146,8 +147,8 @@ impl Checker<'_> {
         let mut values: Vec<Option<f64>> = Vec::new();
         for entry in &self.pool.entries[..=condition.lesser.max(condition.greater)] {
             values.push(match entry.term {
-                Term::Variable(SymbolKind::State, index) => Some(states[index]),
-                Term::Variable(SymbolKind::Parameter, index) => Some(parameters[index]),
+                Term::Variable(NameKind::State, index) => Some(states[index]),
+                Term::Variable(NameKind::Parameter, index) => Some(parameters[index]),
                 term => entry
                     .constant
                     .or_else(|| self.pool.approximate(term, |operand| values[operand])),

@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use super::grammar::StatementParser;
 use super::{depth_after, is_code, keywords, run, salvage, strays};
+use crate::internal::{LoopStatement, StatementForm};
 use crate::report::{Report, quote};
 use crate::syntax::Tree;
 use crate::token::{Keyword, Kind, Token, extent};
-use crate::{Code, Diagnostic, Statement, StatementKind};
+use crate::{Code, Diagnostic};
 
 pub(super) fn parse(text: &str, tokens: &mut [Token], tree: &mut Tree, report: &mut Report) {
     for range in split(text, tokens) {
@@ -26,7 +27,7 @@ pub(super) fn parse(text: &str, tokens: &mut [Token], tree: &mut Tree, report: &
         let (clauses, errors) = match kind {
             // Past the last error that is listed, explaining more would only cost time.
             _ if report.is_full() => (None, Vec::new()),
-            StatementKind::Unknown => (None, vec![not_a_statement(text, &code)]),
+            StatementForm::Unknown => (None, vec![not_a_statement(text, &code)]),
             _ => run(text, &code, &mut tree.exprs, |exprs, triples| {
                 StatementParser::new().parse(exprs, triples)
             }),
@@ -37,7 +38,7 @@ pub(super) fn parse(text: &str, tokens: &mut [Token], tree: &mut Tree, report: &
             .for_each(|error| report.push(error));
         let clauses = clauses.unwrap_or_else(|| salvage::clauses(kind, &code, &mut tree.exprs));
         tree.push_statement(
-            Statement {
+            LoopStatement {
                 kind,
                 span: extent(&code),
             },

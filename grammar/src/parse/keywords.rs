@@ -1,8 +1,9 @@
 //! Decides which words are keywords. A word is one only where no name could stand.
 
+use crate::internal::{NameKind, StatementForm};
 use crate::report::{closest, quote};
 use crate::token::{Keyword, Kind, Token};
-use crate::{Code, Diagnostic, StatementKind, SymbolKind};
+use crate::{Code, Diagnostic};
 
 const OPENERS: &[(&str, Keyword)] = &[
     ("state", Keyword::State),
@@ -136,29 +137,29 @@ fn inner(opener: Keyword, previous: Kind, word: &str, next: &str) -> Option<Keyw
 }
 
 /// What a statement with marked keywords sets out to say, well formed or not.
-pub(super) fn classify(tokens: &[Token]) -> StatementKind {
-    use StatementKind::Declaration;
+pub(super) fn classify(tokens: &[Token]) -> StatementForm {
+    use StatementForm::Declaration;
     match (tokens[0].kind, tokens.get(1).map(|token| token.kind)) {
-        (Kind::Name, Some(Kind::Prime)) => StatementKind::Equation,
-        (Kind::Name, Some(Kind::Equals)) => StatementKind::Law,
+        (Kind::Name, Some(Kind::Prime)) => StatementForm::Equation,
+        (Kind::Name, Some(Kind::Equals)) => StatementForm::Law,
         (Kind::Keyword(opener), _) => match opener {
-            Keyword::State => Declaration(SymbolKind::State),
-            Keyword::Input => Declaration(SymbolKind::Input),
-            Keyword::Const => Declaration(SymbolKind::Constant),
-            Keyword::Let => Declaration(SymbolKind::Let),
-            Keyword::Disturbance => Declaration(SymbolKind::Disturbance),
-            Keyword::Parameter => Declaration(SymbolKind::Parameter),
-            Keyword::Period => StatementKind::Period,
-            Keyword::Misses | Keyword::Meets => StatementKind::Constraint(None),
-            Keyword::On => StatementKind::OnMiss,
-            Keyword::Actuation => StatementKind::Actuation,
-            Keyword::Safe => StatementKind::Safe,
-            Keyword::Initial => StatementKind::Initial,
-            Keyword::Check => StatementKind::Check,
-            Keyword::Grid => StatementKind::Grid,
-            Keyword::Step => StatementKind::Step,
-            _ => StatementKind::Unknown,
+            Keyword::State => Declaration(NameKind::State),
+            Keyword::Input => Declaration(NameKind::Input),
+            Keyword::Const => Declaration(NameKind::Constant),
+            Keyword::Let => Declaration(NameKind::Let),
+            Keyword::Disturbance => Declaration(NameKind::Disturbance),
+            Keyword::Parameter => Declaration(NameKind::Parameter),
+            Keyword::Period => StatementForm::Period,
+            Keyword::Misses | Keyword::Meets => StatementForm::Constraint(None),
+            Keyword::On => StatementForm::OnMiss,
+            Keyword::Actuation => StatementForm::Actuation,
+            Keyword::Safe => StatementForm::Safe,
+            Keyword::Initial => StatementForm::Initial,
+            Keyword::Check => StatementForm::Check,
+            Keyword::Grid => StatementForm::Grid,
+            Keyword::Step => StatementForm::Step,
+            _ => StatementForm::Unknown,
         },
-        _ => StatementKind::Unknown,
+        _ => StatementForm::Unknown,
     }
 }

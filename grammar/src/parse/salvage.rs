@@ -1,11 +1,12 @@
 //! Keeps what a malformed statement evidently says, so that its one error causes no others.
 
 use super::depth_after;
+use crate::Span;
+use crate::internal::{NameKind, StatementForm};
 use crate::syntax::{Arena, Clause, Definition, ExprKind, ExprRef};
 use crate::token::{Keyword, Kind, Token, extent};
-use crate::{Span, StatementKind, SymbolKind};
 
-pub(super) fn clauses(kind: StatementKind, tokens: &[Token], exprs: &mut Arena) -> Vec<Clause> {
+pub(super) fn clauses(kind: StatementForm, tokens: &[Token], exprs: &mut Arena) -> Vec<Clause> {
     let subjects = subjects(kind, tokens);
     let is_subject = |span: &Span| subjects.binary_search(span).is_ok();
     let wreckage = expression(tokens, is_subject, exprs);
@@ -17,13 +18,13 @@ pub(super) fn clauses(kind: StatementKind, tokens: &[Token], exprs: &mut Arena) 
     let bounds = exprs.between(nothing, nothing);
 
     let clause = |name: &Span| match kind {
-        StatementKind::Declaration(kind @ (SymbolKind::Constant | SymbolKind::Let)) => {
+        StatementForm::Declaration(kind @ (NameKind::Constant | NameKind::Let)) => {
             Clause::Declare(kind, *name, Definition::Value(value))
         }
-        StatementKind::Declaration(kind) => Clause::Declare(kind, *name, Definition::None),
-        StatementKind::Equation => Clause::Equation(*name, value),
-        StatementKind::Law => Clause::Law(*name, value),
-        StatementKind::Safe => Clause::Safe(*name, bounds),
+        StatementForm::Declaration(kind) => Clause::Declare(kind, *name, Definition::None),
+        StatementForm::Equation => Clause::Equation(*name, value),
+        StatementForm::Law => Clause::Law(*name, value),
+        StatementForm::Safe => Clause::Safe(*name, bounds),
         _ => Clause::Initial(*name, bounds),
     };
     subjects
@@ -34,7 +35,7 @@ pub(super) fn clauses(kind: StatementKind, tokens: &[Token], exprs: &mut Arena) 
 }
 
 /// The names that a statement is about, ascending.
-fn subjects(kind: StatementKind, tokens: &[Token]) -> Vec<Span> {
+fn subjects(kind: StatementForm, tokens: &[Token]) -> Vec<Span> {
     let mut depth = 0;
     let mut in_value = false;
     let mut found = Vec::new();
@@ -42,10 +43,10 @@ fn subjects(kind: StatementKind, tokens: &[Token]) -> Vec<Span> {
         let next = tokens.get(index + 1).map(|next| next.kind);
         let before_range = matches!(next, Some(Kind::Keyword(Keyword::In) | Kind::OpenBracket));
         let is_subject = match kind {
-            StatementKind::Equation | StatementKind::Law => index == 0,
-            StatementKind::Declaration(SymbolKind::Constant | SymbolKind::Let) => index == 1,
-            StatementKind::Declaration(_) => depth == 0 && !in_value,
-            StatementKind::Safe | StatementKind::Initial => {
+            StatementForm::Equation | StatementForm::Law => index == 0,
+            StatementForm::Declaration(NameKind::Constant | NameKind::Let) => index == 1,
+            StatementForm::Declaration(_) => depth == 0 && !in_value,
+            StatementForm::Safe | StatementForm::Initial => {
                 before_range || next == Some(Kind::Equals)
             }
             _ => false,

@@ -2,7 +2,7 @@
 
 use super::Line;
 use super::spacing::{Spacer, write};
-use crate::Model;
+use crate::internal::{LoopOutline, NameKind};
 use crate::syntax::Tree;
 use crate::token::{Kind, Token};
 
@@ -91,8 +91,8 @@ fn rows(text: &str, tree: &Tree, title_mark: &str) -> Vec<Row> {
     rows
 }
 
-pub(super) fn format(text: &str, tree: &Tree, model: &Model) -> Vec<Line> {
-    let formulas = 2..2 + model.states.len() + model.inputs.len();
+pub(super) fn format(text: &str, tree: &Tree, outline: &LoopOutline) -> Vec<Line> {
+    let formulas = 2..2 + outline.symbols.len();
     let mut lines = Vec::new();
     for (index, row) in rows(text, tree, "").iter().enumerate() {
         let code = if formulas.contains(&index) {
@@ -105,22 +105,16 @@ pub(super) fn format(text: &str, tree: &Tree, model: &Model) -> Vec<Line> {
     lines
 }
 
-pub(super) fn convert(text: &str, tree: &Tree, model: &Model) -> Vec<Line> {
+pub(super) fn convert(text: &str, tree: &Tree, outline: &LoopOutline) -> Vec<Line> {
     let mut rows = rows(text, tree, "# ");
     // The converted text has its own paragraphs.
     for row in &mut rows[1..] {
         row.above.retain(|line| !line.is_blank());
     }
-    let states: Vec<&str> = model
-        .states
-        .iter()
-        .map(|state| state.name.as_str())
-        .collect();
-    let inputs: Vec<&str> = model
-        .inputs
-        .iter()
-        .map(|input| input.name.as_str())
-        .collect();
+    let [states, inputs] = [NameKind::State, NameKind::Input].map(|kind| {
+        let symbols = outline.symbols.iter().filter(|symbol| symbol.kind == kind);
+        symbols.map(|symbol| &*symbol.name).collect::<Vec<_>>()
+    });
     let (header, names) = (&rows[0], &rows[1]);
     let (formulas, rest) = rows[2..].split_at(states.len() + inputs.len());
     let (times, misses) = (&rest[0], &rest[1]);

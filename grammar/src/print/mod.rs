@@ -5,9 +5,10 @@ mod classic;
 mod extended;
 mod spacing;
 
+use crate::Spelling;
+use crate::internal::LoopOutline;
 use crate::syntax::Tree;
 use crate::token::line_end;
-use crate::{Model, Spelling};
 
 /// Code wider than this does not push the comments of its neighbours to the right.
 const ALIGNED_WIDTH: usize = 60;
@@ -39,11 +40,11 @@ impl Line {
 }
 
 /// Only a classic text can be printed in the other spelling.
-pub(crate) fn print(text: &str, tree: &Tree, model: &Model, spelling: Spelling) -> String {
+pub(crate) fn print(text: &str, tree: &Tree, outline: &LoopOutline, spelling: Spelling) -> String {
     let mut lines = match (tree.spelling, spelling) {
         (Spelling::Extended, _) => extended::format(text, tree),
-        (Spelling::Classic, Spelling::Classic) => classic::format(text, tree, model),
-        (Spelling::Classic, Spelling::Extended) => classic::convert(text, tree, model),
+        (Spelling::Classic, Spelling::Classic) => classic::format(text, tree, outline),
+        (Spelling::Classic, Spelling::Extended) => classic::convert(text, tree, outline),
     };
     lines.dedup_by(|line, above| line.is_blank() && above.is_blank());
     lines.pop_if(|last| last.is_blank());

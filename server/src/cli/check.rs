@@ -6,8 +6,9 @@ use std::sync::atomic::Ordering;
 use std::time::Instant;
 
 use clap::ValueHint;
-use saw_grammar::Model;
-use saw_verifier::{Method, Options, Verdict, Verifier};
+use saw_grammar::internal::ControlLoop;
+use saw_verifier::internal::Portfolio;
+use saw_verifier::{Method, Options, Verdict};
 
 use super::files::{self, Source, Target};
 use super::problem::{FileFault, Problem};
@@ -132,7 +133,7 @@ fn answer(
     chosen_axes(args, model).map_err(|why| Problem::of_file(FileFault::InvalidOption, why))?;
     let options = options(args);
     let verified = watch.over(index, &file.source, &args.settings, |monitor| {
-        Verifier::default().verify(model, &options, monitor)
+        Portfolio::default().verify(model, &options, monitor)
     });
     let outcome = verified.map_err(|refusal| file.refused(&refusal))?;
 
@@ -166,7 +167,7 @@ fn options(args: &Args) -> Options {
     options
 }
 
-fn chosen_axes(args: &Args, model: &Model) -> Result<Option<[usize; 2]>, String> {
+fn chosen_axes(args: &Args, model: &ControlLoop) -> Result<Option<[usize; 2]>, String> {
     let Some(text) = &args.axes else {
         return Ok(None);
     };

@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
-use saw_grammar::Model;
-use saw_verifier::{Block, Outcome, Verdict, Verifier, constant_value};
+use saw_grammar::internal::ControlLoop;
+use saw_verifier::internal::{Portfolio, constant_value};
+use saw_verifier::{Block, Outcome, Verdict};
 
 use super::session::Loaded;
 use super::settings::{Misses, Settings};
@@ -20,7 +21,7 @@ pub fn run(path: &Path) -> Result<Status, Stop> {
     let mut options = settings.options();
     (options.region, options.path_counts) = (true, true);
     let outcome = file.verify_alone(&settings, |monitor| {
-        Verifier::default().verify(subject.model, &options, monitor)
+        Portfolio::default().verify(subject.model, &options, monitor)
     })?;
 
     let picture = plot::region(&subject, &outcome, None, Theme::Auto);
@@ -40,7 +41,7 @@ pub fn run(path: &Path) -> Result<Status, Stop> {
     Ok(Status::Success)
 }
 
-fn figures(model: &Model, outcome: &Outcome) -> String {
+fn figures(model: &ControlLoop, outcome: &Outcome) -> String {
     let figure = |count: Option<u64>| count.map_or("not counted".to_owned(), |n| n.to_string());
     let paper = outcome.paper.as_ref();
     let paths = paper.and_then(|paper| paper.paths);

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
-use saw_grammar::Analysis;
+use saw_grammar::internal::LoopAnalysis;
 use saw_verifier::{Monitor, Progress, Refusal};
 
 use super::Stop;
@@ -21,7 +21,7 @@ pub struct Loaded {
     pub source: Source,
     pub problems: Vec<Problem>,
     /// Present only with a model.
-    analysis: Option<Analysis>,
+    analysis: Option<LoopAnalysis>,
 }
 
 impl Loaded {
@@ -64,7 +64,7 @@ impl Loaded {
         analysis::subject(&self.source.text, self.analysis.as_ref()?)
     }
 
-    pub fn analysis(&self) -> Option<&Analysis> {
+    pub fn analysis(&self) -> Option<&LoopAnalysis> {
         self.analysis.as_ref()
     }
 

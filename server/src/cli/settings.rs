@@ -5,7 +5,8 @@ use std::time::Duration;
 
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{ValueEnum, ValueHint, value_parser};
-use saw_grammar::{Check, MissConstraint, Model, limits};
+use saw_grammar::internal::ControlLoop;
+use saw_grammar::{Check, MissConstraint, limits};
 use saw_verifier::{Method, Options};
 
 use super::Stop;
@@ -102,7 +103,7 @@ impl Settings {
     }
 
     /// Puts the overrides into a model, or says why they do not fit it.
-    pub fn edit(&self, model: &mut Model, misses: &Misses) -> Result<(), String> {
+    pub fn edit(&self, model: &mut ControlLoop, misses: &Misses) -> Result<(), String> {
         let states = model.states.len();
         match self.grid[..] {
             [] => {}

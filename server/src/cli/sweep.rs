@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use clap::{ValueEnum, ValueHint, value_parser};
 use saw_grammar::Check;
-use saw_verifier::Verifier;
+use saw_verifier::internal::Portfolio;
 use serde_json::json;
 
 use super::report::{JSON_VERSION, microseconds};
@@ -45,7 +45,7 @@ pub fn run(args: &Args) -> Result<Status, Stop> {
     let file = Loaded::alone(&args.file, settings, &Misses::default());
     let model = file.subject().ok_or(Stop::Quietly)?.model;
     let rows = file.verify_alone(settings, |monitor| {
-        Verifier::default().sweep(model, args.max_window, &settings.options(), monitor)
+        Portfolio::default().sweep(model, args.max_window, &settings.options(), monitor)
     })?;
     let complete = rows.len() == args.max_window as usize;
     let checked = match settings.method {

@@ -4,7 +4,8 @@ use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use saw_verifier::{Cause, Monitor, Options, Outcome, Refusal, Tolerance, Verdict, Verifier};
+use saw_verifier::internal::Portfolio;
+use saw_verifier::{Cause, Monitor, Options, Outcome, Refusal, Tolerance, Verdict};
 
 use super::settings::Budget;
 use super::snapshot::Snapshot;
@@ -105,9 +106,9 @@ impl Finished {
 }
 
 /// Does a job's work. It is a parameter of the server so that a test can make it panic.
-pub type Solver = fn(&mut Verifier, &Job, Monitor) -> Result<Findings, Refusal>;
+pub type Solver = fn(&mut Portfolio, &Job, Monitor) -> Result<Findings, Refusal>;
 
-pub fn solve(verifier: &mut Verifier, job: &Job, monitor: Monitor) -> Result<Findings, Refusal> {
+pub fn solve(verifier: &mut Portfolio, job: &Job, monitor: Monitor) -> Result<Findings, Refusal> {
     let model = job.snapshot.model().expect("a job's text has a model");
     let mut options = Options::default();
     options.effort = job.budget.effort;

@@ -2,7 +2,8 @@
 
 use std::panic;
 
-use saw_grammar::{Analysis, Code, Diagnostic, Model, Outline, Span, StatementKind};
+use saw_grammar::internal::{ControlLoop, LoopAnalysis, LoopOutline, StatementForm};
+use saw_grammar::{Code, Diagnostic, Span};
 use tower_lsp::lsp_types::Url;
 
 use super::text::Text;
@@ -15,7 +16,7 @@ pub struct Snapshot {
     pub version: i32,
     pub text: Text,
     pub source: String,
-    pub analysis: Analysis,
+    pub analysis: LoopAnalysis,
 }
 
 impl Snapshot {
@@ -44,11 +45,11 @@ impl Snapshot {
             .into()
     }
 
-    pub fn model(&self) -> Option<&Model> {
+    pub fn model(&self) -> Option<&ControlLoop> {
         self.analysis.model.as_ref()
     }
 
-    pub fn outline(&self) -> &Outline {
+    pub fn outline(&self) -> &LoopOutline {
         &self.analysis.outline
     }
 
@@ -72,16 +73,16 @@ impl Snapshot {
     pub fn verdict_span(&self) -> Option<Span> {
         let statements = self.outline().statements.iter();
         statements
-            .skip_while(|statement| statement.kind != StatementKind::Initial)
-            .take_while(|statement| statement.kind == StatementKind::Initial)
+            .skip_while(|statement| statement.kind != StatementForm::Initial)
+            .take_while(|statement| statement.kind == StatementForm::Initial)
             .map(|statement| statement.span)
             .reduce(Span::to)
     }
 }
 
 /// Stands in after a panic, so that what was said of the previous text is still withdrawn.
-fn unanalysable() -> Analysis {
-    let mut analysis = saw_grammar::analyze("");
+fn unanalysable() -> LoopAnalysis {
+    let mut analysis = analysis::analyze("");
     let message = "saw crashed while it read this text, which is a fault in saw";
     analysis.diagnostics = vec![Diagnostic::new(Code::Syntax, Span::at(0), message)];
     analysis

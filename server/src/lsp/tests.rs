@@ -6,7 +6,8 @@ use std::time::Duration;
 use std::{iter, thread};
 
 use rayon::prelude::*;
-use saw_verifier::{Monitor, Refusal, Verifier};
+use saw_verifier::internal::Portfolio;
+use saw_verifier::{Monitor, Refusal};
 use serde_json::{Value, json};
 
 use super::job::{self, Findings, Job};
@@ -16,7 +17,7 @@ const MODEL: &str = "state x\nx' = -x\nperiod 1\nmisses at most 0 in 1\n\
                      safe x in [-2, 2]\ninitial x in [-1, 1]\n";
 
 /// Panics on a thread of the pool for version 1, refuses version 2, and works from then on.
-fn unreliable(verifier: &mut Verifier, job: &Job, monitor: Monitor) -> Result<Findings, Refusal> {
+fn unreliable(verifier: &mut Portfolio, job: &Job, monitor: Monitor) -> Result<Findings, Refusal> {
     (0..8)
         .into_par_iter()
         .for_each(|_| assert!(job.snapshot.version > 1, "out of cheese"));

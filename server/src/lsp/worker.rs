@@ -7,7 +7,8 @@ use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::time::Instant;
 use std::{io, thread};
 
-use saw_verifier::{Monitor, Progress, Verifier};
+use saw_verifier::internal::Portfolio;
+use saw_verifier::{Monitor, Progress};
 
 use super::event::{Event, Events};
 use super::job::{Failure, Findings, Finished, Job, Solver};
@@ -22,7 +23,7 @@ impl Worker {
         let (jobs, queue) = mpsc::channel::<Arc<Job>>();
         let thread = thread::Builder::new().name("saw-worker".into());
         thread.spawn(move || {
-            let mut verifier = Verifier::default();
+            let mut verifier = Portfolio::default();
             for job in queue
                 .iter()
                 .filter(|job| !job.cancel.load(Ordering::Relaxed))
@@ -48,7 +49,7 @@ impl Worker {
 
 fn run(
     solve: Solver,
-    verifier: &mut Verifier,
+    verifier: &mut Portfolio,
     job: &Job,
     events: &Events,
 ) -> Result<Findings, Failure> {
@@ -77,7 +78,7 @@ fn run(
         Ok(result) => result.map_err(Failure::Refused),
         Err(payload) => {
             // What it kept may be half written.
-            *verifier = Verifier::default();
+            *verifier = Portfolio::default();
             Err(Failure::Crashed(panic_message(&*payload)))
         }
     }

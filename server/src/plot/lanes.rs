@@ -1,6 +1,6 @@
 //! The result for a single state: each set is a bar along it.
 
-use saw_grammar::Model;
+use saw_grammar::internal::ControlLoop;
 use saw_verifier::Outcome;
 
 use super::axes::{self, Scale};
@@ -8,10 +8,14 @@ use super::canvas::{Canvas, Ink, LEFT, Paint, RIGHT};
 use super::sets::Slice;
 use super::{ends, shapes};
 
-pub fn draw(canvas: &mut Canvas, model: &Model, outcome: &Outcome) {
+pub fn draw(canvas: &mut Canvas, model: &ControlLoop, outcome: &Outcome) {
     let state = &model.states[0];
     let initial = ends(model, state.initial);
-    let scale = Scale::around(ends(model, state.safe), initial.into_iter(), [LEFT, RIGHT]);
+    let scale = Scale::around(
+        ends(model, state.safe.unwrap_or(state.initial)),
+        initial.into_iter(),
+        [LEFT, RIGHT],
+    );
     let slice = Slice::new(model, outcome, &[0]);
 
     canvas.bottom += 18.0;

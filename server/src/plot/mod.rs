@@ -11,10 +11,10 @@ mod sets;
 mod shapes;
 mod timeline;
 
-use saw_grammar::{Model, Range};
-use saw_verifier::{
-    Bound, Counterexample, Outcome, Run, RunPoint, Verdict, constant_value, simulate,
-};
+use saw_grammar::Range;
+use saw_grammar::internal::ControlLoop;
+use saw_verifier::internal::{constant_value, simulate};
+use saw_verifier::{Bound, Counterexample, Outcome, Run, RunPoint, Verdict};
 
 use crate::wording::{self, Subject};
 use canvas::Canvas;
@@ -67,7 +67,7 @@ pub fn run(subject: &Subject, run: Run, theme: Theme) -> String {
     over_time(subject.model, &trace, title, theme)
 }
 
-fn over_time(model: &Model, trace: &Trace, title: String, theme: Theme) -> String {
+fn over_time(model: &ControlLoop, trace: &Trace, title: String, theme: Theme) -> String {
     let title = title + wording::caveat(model.check);
     let mut canvas = Canvas::new(theme, &title);
     timeline::draw(&mut canvas, model, trace);
@@ -82,10 +82,11 @@ struct Trace {
 }
 
 impl Trace {
-    fn of_counterexample(model: &Model, run: &Counterexample) -> Trace {
+    fn of_counterexample(model: &ControlLoop, run: &Counterexample) -> Trace {
         let periods = run.periods.max(1);
         let per_period = (1200 / periods).clamp(2, 400);
-        let mut points = simulate(model, &run.scenario, periods, per_period).points;
+        let mut points = simulate(model, &run.scenario, &run.controller, periods, per_period)
+            .map_or(Vec::new(), |run| run.points);
         points.truncate(points.partition_point(|point| point.time < run.time).max(1));
         if let Some(mut end) = points.last().cloned() {
             (end.time, end.state) = (run.time, run.state.clone());
@@ -96,7 +97,7 @@ impl Trace {
     }
 }
 
-fn ends(model: &Model, range: Range) -> [f64; 2] {
+fn ends(model: &ControlLoop, range: Range) -> [f64; 2] {
     [range.low, range.high].map(|end| constant_value(model, end))
 }
 

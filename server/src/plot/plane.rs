@@ -1,6 +1,6 @@
 //! The result in the plane of two states.
 
-use saw_grammar::Model;
+use saw_grammar::internal::ControlLoop;
 use saw_verifier::{Bound, Outcome, RunPoint, Verdict};
 
 use super::axes::{self, Scale};
@@ -22,7 +22,7 @@ struct Plane {
 
 pub fn draw(
     canvas: &mut Canvas,
-    model: &Model,
+    model: &ControlLoop,
     outcome: &Outcome,
     axes: Option<[usize; 2]>,
     trace: Option<&Trace>,
@@ -41,7 +41,11 @@ pub fn draw(
         let points = trace.iter().flat_map(|trace| &trace.points);
         let values = points.map(|point| point.state[axes[side]]);
         let values = values.chain(ends(model, state.initial));
-        Scale::around(ends(model, state.safe), values, pixels[side])
+        Scale::around(
+            ends(model, state.safe.unwrap_or(state.initial)),
+            values,
+            pixels[side],
+        )
     });
     let plane = Plane { axes, scales };
 
@@ -63,7 +67,7 @@ fn default_axes(outcome: &Outcome) -> [usize; 2] {
     }
 }
 
-fn caption(model: &Model, slice: &Slice, axes: [usize; 2], has_run: bool) -> String {
+fn caption(model: &ControlLoop, slice: &Slice, axes: [usize; 2], has_run: bool) -> String {
     let states = model.states.iter().zip(&slice.through).enumerate();
     let fixed: Vec<_> = states
         .filter(|(index, _)| !axes.contains(index))
@@ -82,7 +86,13 @@ impl Plane {
         [0, 1].map(|side| self.scales[side].span(sides[side]))
     }
 
-    fn draw_sets(&self, canvas: &mut Canvas, model: &Model, outcome: &Outcome, slice: &Slice) {
+    fn draw_sets(
+        &self,
+        canvas: &mut Canvas,
+        model: &ControlLoop,
+        outcome: &Outcome,
+        slice: &Slice,
+    ) {
         let states = self.axes.map(|axis| &model.states[axis]);
         let safe = slice.safe_set(model);
         let safe = shapes::union(safe.iter().map(|tile| self.patch([tile[0], tile[1]])));

@@ -1,7 +1,8 @@
 //! The sets that a picture of a result shows, cut down to the states on its axes.
 
-use saw_grammar::Model;
-use saw_verifier::{Block, Outcome, Verdict, keeps_conditions};
+use saw_grammar::internal::ControlLoop;
+use saw_verifier::internal::keeps_conditions;
+use saw_verifier::{Block, Outcome, Verdict};
 
 use super::canvas::{Ink, Paint};
 use super::{ends, middle};
@@ -23,7 +24,7 @@ pub struct Slice<'a> {
 }
 
 impl<'a> Slice<'a> {
-    pub fn new(model: &Model, outcome: &Outcome, axes: &'a [usize]) -> Self {
+    pub fn new(model: &ControlLoop, outcome: &Outcome, axes: &'a [usize]) -> Self {
         let centre = |range| middle(ends(model, range));
         let through = match &outcome.proved_box {
             Some(proved) => proved.iter().copied().map(middle).collect(),
@@ -68,8 +69,9 @@ impl<'a> Slice<'a> {
     }
 
     /// The safe set, as boxes over the axes alone. Further conditions are sampled on a raster.
-    pub fn safe_set(&self, model: &Model) -> Vec<Block> {
-        let ranges = self.axes.iter().map(|&axis| model.states[axis].safe);
+    pub fn safe_set(&self, model: &ControlLoop) -> Vec<Block> {
+        let ranges = self.axes.iter().map(|&axis| &model.states[axis]);
+        let ranges = ranges.map(|state| state.safe.unwrap_or(state.initial));
         let whole: Block = ranges.map(|range| ends(model, range)).collect();
         if model.conditions.is_empty() {
             return vec![whole];

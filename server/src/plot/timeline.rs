@@ -1,6 +1,6 @@
 //! A run over time: a panel for each state and each input.
 
-use saw_grammar::Model;
+use saw_grammar::internal::ControlLoop;
 use saw_verifier::Bound;
 
 use super::axes::{self, Scale, extent};
@@ -11,7 +11,7 @@ const RUN: Paint = Paint::Line(Ink::Text, 1.8);
 const LIMIT: Paint = Paint::Dashed(Ink::Exit, 1.2);
 const MISSED: Paint = Paint::Area(Ink::MissBand);
 
-pub fn draw(canvas: &mut Canvas, model: &Model, trace: &Trace) {
+pub fn draw(canvas: &mut Canvas, model: &ControlLoop, trace: &Trace) {
     let points = &trace.points;
     let end = points.last().map_or(0.0, |point| point.time);
     let end = if end > 0.0 { end } else { 1.0 };
@@ -19,7 +19,7 @@ pub fn draw(canvas: &mut Canvas, model: &Model, trace: &Trace) {
     let state_height = (360 / model.states.len()).clamp(90, 200) as f64;
 
     for (index, state) in model.states.iter().enumerate() {
-        let safe = ends(model, state.safe);
+        let safe = ends(model, state.safe.unwrap_or(state.initial));
         let values = || points.iter().map(|point| point.state[index]);
         let rows = next_panel(canvas, state_height, time, trace);
         let scale = Scale::around(safe, values(), rows);

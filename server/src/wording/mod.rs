@@ -6,7 +6,8 @@ mod quantities;
 mod sweep;
 mod verdict;
 
-use saw_grammar::{Check, MissConstraint, Model};
+use saw_grammar::internal::ControlLoop;
+use saw_grammar::{Check, MissConstraint};
 
 pub use quantities::{block, count, duration, exact, number, rounded};
 pub use sweep::sweep_table;
@@ -16,7 +17,7 @@ pub use verdict::{Audience, Detail, bound, details, headline, reason, verdict_na
 #[derive(Clone)]
 pub struct Subject<'a> {
     /// What was verified.
-    pub model: &'a Model,
+    pub model: &'a ControlLoop,
     /// Each of the model's further conditions, as written.
     pub conditions: Vec<String>,
 }

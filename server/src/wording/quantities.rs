@@ -2,8 +2,9 @@
 
 use std::fmt::Display;
 
-use saw_grammar::Model;
-use saw_verifier::{Block, constant_value};
+use saw_grammar::internal::ControlLoop;
+use saw_verifier::Block;
+use saw_verifier::internal::constant_value;
 
 /// The shortest decimal that reads back as this very number.
 pub fn exact(value: f64) -> String {
@@ -65,7 +66,7 @@ pub fn duration(seconds: f64) -> String {
 }
 
 /// A box, as it is written after `initial`.
-pub fn block(model: &Model, block: &Block) -> String {
+pub fn block(model: &ControlLoop, block: &Block) -> String {
     let sides = model.states.iter().zip(block).map(|(state, &[low, high])| {
         if low == high {
             format!("{} = {}", state.name, exact(low))
@@ -77,9 +78,11 @@ pub fn block(model: &Model, block: &Block) -> String {
 }
 
 /// A state, as in "x = 1, v = 0". `show` is given each value, and the nearer end of its safe range.
-pub fn point(model: &Model, values: &[f64], show: fn(f64, f64) -> String) -> String {
+pub fn point(model: &ControlLoop, values: &[f64], show: fn(f64, f64) -> String) -> String {
     let pairs = model.states.iter().zip(values).map(|(state, &value)| {
-        let [low, high] = [state.safe.low, state.safe.high].map(|end| constant_value(model, end));
+        let ends =
+            |safe: saw_grammar::Range| [safe.low, safe.high].map(|end| constant_value(model, end));
+        let [low, high] = state.safe.map_or([f64::MIN, f64::MAX], ends);
         let limit = if value - low < high - value {
             low
         } else {
@@ -120,7 +123,7 @@ mod tests {
     fn a_state_shows_where_it_is_in_a_narrow_range() {
         let text = "state x\nx' = 0\nperiod 1\nmisses at most 0 in 1\n\
             safe x in [1000, 1000.01]\ninitial x = 1000";
-        let model = saw_grammar::analyze(text).model.unwrap();
+        let model = crate::analysis::analyze(text).model.unwrap();
         assert_eq!(point(&model, &[1_000.012_31], beside), "x = 1000.0123");
         assert_eq!(point(&model, &[1_000.002], beside), "x = 1000.002");
     }

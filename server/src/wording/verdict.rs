@@ -1,9 +1,10 @@
 //! What a verification found: one line, and the details under it.
 
-use saw_grammar::{MissConstraint, Model, Uncertain};
+use saw_grammar::internal::ControlLoop;
+use saw_grammar::{MissConstraint, Uncertain};
+use saw_verifier::internal::constant_value;
 use saw_verifier::{
     Bound, Cause, Counterexample, Method, Obstacle, Options, Outcome, Proof, Signal, Verdict,
-    constant_value,
 };
 
 use super::quantities::{beside, percent, point};
@@ -87,12 +88,18 @@ pub fn details(subject: &Subject, outcome: &Outcome, audience: Audience) -> Vec<
         .collect()
 }
 
+fn safe_range(model: &ControlLoop, state: usize) -> saw_grammar::Range {
+    model.states[state]
+        .safe
+        .expect("a bound names a state that has a range")
+}
+
 /// One limit of the safe set, as in "x <= 3".
 pub fn bound(subject: &Subject, bound: Bound) -> String {
     let model = subject.model;
     let (state, relation, limit) = match bound {
-        Bound::Low(state) => (state, ">=", model.states[state].safe.low),
-        Bound::High(state) => (state, "<=", model.states[state].safe.high),
+        Bound::Low(state) => (state, ">=", safe_range(model, state).low),
+        Bound::High(state) => (state, "<=", safe_range(model, state).high),
         Bound::Condition(index) => return subject.conditions[index].clone(),
     };
     let limit = rounded(constant_value(model, limit), 12);
@@ -107,8 +114,8 @@ fn violation(subject: &Subject, run: &Counterexample) -> String {
         _ => format!("at t = {} s", rounded(run.time, 6)),
     };
     let (state, limit) = match run.bound {
-        Bound::Low(state) => (state, model.states[state].safe.low),
-        Bound::High(state) => (state, model.states[state].safe.high),
+        Bound::Low(state) => (state, safe_range(model, state).low),
+        Bound::High(state) => (state, safe_range(model, state).high),
         Bound::Condition(_) => return format!("a run breaks {broken} {when}"),
     };
     let value = beside(run.state[state], constant_value(model, limit));
@@ -168,7 +175,7 @@ fn cells(outcome: &Outcome) -> Option<String> {
     Some(text)
 }
 
-fn proved_part(model: &Model, outcome: &Outcome) -> Vec<(&'static str, String)> {
+fn proved_part(model: &ControlLoop, outcome: &Outcome) -> Vec<(&'static str, String)> {
     let share = match (&outcome.verdict, outcome.proved_share) {
         (Verdict::Safe(_), _) => return Vec::new(),
         (_, share) if share > 0.0 => Some(percent(share)),
@@ -183,7 +190,7 @@ fn proved_part(model: &Model, outcome: &Outcome) -> Vec<(&'static str, String)> 
 }
 
 /// Where a counterexample starts, what happens to it and where it ends.
-fn story(model: &Model, run: &Counterexample) -> Vec<(&'static str, String)> {
+fn story(model: &ControlLoop, run: &Counterexample) -> Vec<(&'static str, String)> {
     let scenario = &run.scenario;
     let mut facts = vec![(
         "start",
@@ -258,7 +265,7 @@ fn signal(signal: &Signal, period: f64) -> String {
 }
 
 fn advice(
-    model: &Model,
+    model: &ControlLoop,
     obstacle: &Obstacle,
     outcome: &Outcome,
     audience: Audience,

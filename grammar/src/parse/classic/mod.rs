@@ -10,10 +10,11 @@ use words::Word;
 
 use super::grammar::FormulaParser;
 use super::{run, salvage};
+use crate::internal::{LoopStatement, NameKind, StatementForm};
 use crate::report::{Report, counted, over_limit, quote};
 use crate::syntax::{Clause, Definition, ExprKind, ExprRef, Tree};
 use crate::token::{Kind, Token, extent};
-use crate::{Code, Diagnostic, Field, Span, Statement, StatementKind, SymbolKind, limits};
+use crate::{Code, Diagnostic, Field, Span, limits};
 
 const HEADER_HINT: &str =
     "a classic file starts with three whole numbers: states, inputs, and cells per state";
@@ -81,11 +82,12 @@ impl<'a> Reader<'a> {
 
     fn statement(
         &mut self,
-        kind: StatementKind,
+        kind: StatementForm,
         span: Span,
         clauses: impl IntoIterator<Item = Clause>,
     ) {
-        self.tree.push_statement(Statement { kind, span }, clauses);
+        self.tree
+            .push_statement(LoopStatement { kind, span }, clauses);
     }
 
     /// The expression for a word that is a number.
@@ -136,7 +138,7 @@ impl<'a> Reader<'a> {
         let (third, _) = self.count("cells:", "the number of cells per state", 1)?;
         let cells = self.literal(third);
         self.statement(
-            StatementKind::Grid,
+            StatementForm::Grid,
             third.span(),
             [Clause::Grid(vec![cells])],
         );
@@ -162,7 +164,7 @@ impl<'a> Reader<'a> {
             counted(inputs, "input")
         );
         let mut names: Vec<Span> = Vec::new();
-        for (kind, count) in [(SymbolKind::State, states), (SymbolKind::Input, inputs)] {
+        for (kind, count) in [(NameKind::State, states), (NameKind::Input, inputs)] {
             let start = names.len();
             let mut lost = None;
             for ordinal in 1..=count {
@@ -197,7 +199,7 @@ impl<'a> Reader<'a> {
             if let Some(span) = names[start..].iter().copied().reduce(Span::to) {
                 let declare = |&name: &Span| Clause::Declare(kind, name, Definition::None);
                 self.statement(
-                    StatementKind::Declaration(kind),
+                    StatementForm::Declaration(kind),
                     span,
                     names[start..].iter().map(declare),
                 );
@@ -246,12 +248,12 @@ impl<'a> Reader<'a> {
             let value = self.formula(tokens, &meaning);
             if is_state {
                 self.statement(
-                    StatementKind::Equation,
+                    StatementForm::Equation,
                     span,
                     [Clause::Equation(name, value)],
                 );
             } else {
-                self.statement(StatementKind::Law, span, [Clause::Law(name, value)]);
+                self.statement(StatementForm::Law, span, [Clause::Law(name, value)]);
             }
             self.field(span, format!("{}{mark} =", self.source(name)), meaning);
             self.tree.rows.push(span);

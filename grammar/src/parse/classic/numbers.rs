@@ -3,11 +3,12 @@
 
 use super::words::{Word, span_of};
 use super::{Lost, Reader};
+use crate::internal::StatementForm;
 use crate::parse::decimal_comma;
 use crate::report::{counted, quote};
 use crate::syntax::{Bounds, Clause, Constraint, ExprRef, Time};
 use crate::token::Kind;
-use crate::{Code, Diagnostic, Span, StatementKind};
+use crate::{Code, Diagnostic, Span};
 
 /// Two numbers that share a line in the standard layout.
 #[derive(Clone, Copy)]
@@ -63,18 +64,18 @@ impl Reader<'_> {
         };
         match pair {
             Pair::Times => {
-                self.statement(StatementKind::Period, first, [Clause::Period(seconds(low))]);
-                self.statement(StatementKind::Step, second, [Clause::Step(seconds(high))]);
+                self.statement(StatementForm::Period, first, [Clause::Period(seconds(low))]);
+                self.statement(StatementForm::Step, second, [Clause::Step(seconds(high))]);
             }
             Pair::Misses => {
                 let clause = Clause::Constraint(Constraint::Misses(low, high));
-                self.statement(StatementKind::Constraint(None), span, [clause]);
+                self.statement(StatementForm::Constraint(None), span, [clause]);
             }
             Pair::Safe(name) => {
-                self.statement(StatementKind::Safe, span, [Clause::Safe(name, bounds)])
+                self.statement(StatementForm::Safe, span, [Clause::Safe(name, bounds)])
             }
             Pair::Initial(name) => self.statement(
-                StatementKind::Initial,
+                StatementForm::Initial,
                 span,
                 [Clause::Initial(name, bounds)],
             ),

@@ -5,8 +5,9 @@ mod scenario;
 use std::path::PathBuf;
 
 use clap::{ValueHint, value_parser};
-use saw_grammar::Model;
-use saw_verifier::{Run, Scenario, Verdict, Verifier, simulate};
+use saw_grammar::internal::ControlLoop;
+use saw_verifier::internal::{Portfolio, simulate};
+use saw_verifier::{Run, Scenario, Verdict};
 
 use super::session::Loaded;
 use super::settings::{Misses, Picture, Settings};
@@ -67,7 +68,8 @@ pub fn run(args: &Args) -> Result<Status, Stop> {
         terminal::warning(&liberty);
     }
 
-    let run = simulate(model, &scenario, periods, points);
+    let run = simulate(model, &scenario, &Default::default(), periods, points)
+        .map_err(|refusal| refusal.to_string())?;
     let ending = ending(&subject, &run, periods);
     if args.picture.plot.is_none() {
         print_csv(model, &run)?;
@@ -97,7 +99,7 @@ fn counterexample(
     settings: &Settings,
 ) -> Result<(Scenario, usize), Stop> {
     let outcome = file.verify_alone(settings, |monitor| {
-        Verifier::default().verify(subject.model, &settings.options(), monitor)
+        Portfolio::default().verify(subject.model, &settings.options(), monitor)
     })?;
     let headline = wording::headline(subject, &outcome);
     match outcome.verdict {
@@ -127,7 +129,7 @@ fn ending(subject: &Subject, run: &Run, periods: usize) -> String {
     ending
 }
 
-fn print_csv(model: &Model, run: &Run) -> Result<(), Stop> {
+fn print_csv(model: &ControlLoop, run: &Run) -> Result<(), Stop> {
     let states = model.states.iter().map(|state| state.name.clone());
     let inputs = model.inputs.iter().map(|input| input.name.clone());
     let names: Vec<_> = states.chain(inputs).collect();

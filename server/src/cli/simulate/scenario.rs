@@ -2,8 +2,10 @@
 
 use std::ops::RangeInclusive;
 
-use saw_grammar::{Model, Range, Uncertain};
-use saw_verifier::{Scenario, Signal, allows, constant_value, greedy_pattern};
+use saw_grammar::internal::ControlLoop;
+use saw_grammar::{Range, Uncertain};
+use saw_verifier::internal::constant_value;
+use saw_verifier::{Scenario, Signal, allows, greedy_pattern};
 
 use crate::wording::{count, exact, rounded};
 
@@ -58,7 +60,7 @@ impl Args {
         ends.max().unwrap_or(0)
     }
 
-    pub fn resolve(&self, model: &Model, periods: usize) -> Result<Scenario, String> {
+    pub fn resolve(&self, model: &ControlLoop, periods: usize) -> Result<Scenario, String> {
         let [states, parameters, disturbances] = slots(model);
         let constant = |first| Signal {
             first,
@@ -82,7 +84,7 @@ impl Args {
         })
     }
 
-    fn misses(&self, model: &Model, periods: usize) -> Vec<usize> {
+    fn misses(&self, model: &ControlLoop, periods: usize) -> Vec<usize> {
         let mut missed = match &self.pattern {
             Some(bits) => bits
                 .chars()
@@ -102,7 +104,7 @@ impl Args {
 }
 
 /// Where a scenario goes beyond what the model allows, so that it says nothing about the verdict.
-pub fn liberties(model: &Model, scenario: &Scenario) -> Vec<String> {
+pub fn liberties(model: &ControlLoop, scenario: &Scenario) -> Vec<String> {
     let [states, parameters, disturbances] = slots(model);
     let fixed = scenario.start.iter().chain(&scenario.parameters).copied();
     let fixed = states.iter().chain(&parameters).zip(fixed);
@@ -133,7 +135,7 @@ fn is_outside(&(_, [low, high]): &Slot, value: f64) -> bool {
 }
 
 /// The states with their initial ranges, the parameters and the disturbances.
-fn slots<'a>(model: &'a Model) -> [Vec<Slot<'a>>; 3] {
+fn slots<'a>(model: &'a ControlLoop) -> [Vec<Slot<'a>>; 3] {
     let ends = |range: Range| [range.low, range.high].map(|end| constant_value(model, end));
     let uncertain = |all: &'a [Uncertain]| all.iter().map(|u| (&*u.name, ends(u.range))).collect();
     let states = model.states.iter().map(|s| (&*s.name, ends(s.initial)));

@@ -99,7 +99,7 @@ fn fixes(snapshot: &Snapshot, selection: Span, lines: Span) -> Vec<Action> {
 /// A fix is a guess from a few tokens, such as a `*` for `2q` where `q` means nothing. So it is
 /// tried out: it must not trade its error for another, and for a warning it must give a model.
 fn mends(snapshot: &Snapshot, fault: &Diagnostic, fix: &Fix) -> bool {
-    let after = saw_grammar::analyze(&Edit::apply(&fix.edits, &snapshot.source));
+    let after = crate::analysis::analyze(&Edit::apply(&fix.edits, &snapshot.source));
     if !fault.is_error() {
         return after.model.is_some();
     }

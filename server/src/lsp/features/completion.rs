@@ -1,7 +1,8 @@
 //! Completion: only what can stand at the cursor.
 
+use saw_grammar::internal::{LoopSymbol, NameKind, StatementForm};
 use saw_grammar::vocabulary::{CONSTANTS, Entry, FUNCTIONS, STATEMENTS};
-use saw_grammar::{Span, Spelling, StatementKind, Symbol, SymbolKind, Token, TokenKind};
+use saw_grammar::{Span, Spelling, Token, TokenKind};
 
 use crate::lsp::snapshot::Snapshot;
 
@@ -24,7 +25,7 @@ initial ${2:x} in [${13:-1, 1}], ${3:v} in [${14:-1, 1}]
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
-    Name(SymbolKind),
+    Name(NameKind),
     Function,
     Keyword,
     Template,
@@ -49,7 +50,7 @@ pub fn at(snapshot: &Snapshot, offset: usize) -> Vec<Item> {
     }
     let kind = cursor.statement.map(|(kind, _)| kind);
     match (snapshot.analysis.spelling, kind) {
-        (Spelling::Classic, Some(StatementKind::Equation | StatementKind::Law) | None) => {
+        (Spelling::Classic, Some(StatementForm::Equation | StatementForm::Law) | None) => {
             cursor.values()
         }
         (Spelling::Classic, _) => Vec::new(),
@@ -63,7 +64,7 @@ struct Cursor<'a> {
     /// The part of a word before the cursor.
     word: Span,
     /// The statement that the word continues, up to the word.
-    statement: Option<(StatementKind, Span)>,
+    statement: Option<(StatementForm, Span)>,
     /// The last token before the word, comments aside.
     previous: Option<Token>,
 }
@@ -112,7 +113,7 @@ impl<'a> Cursor<'a> {
         comments.any(|comment| (line.start..self.word.end).contains(&comment.span.start))
     }
 
-    fn symbols(&self) -> impl Iterator<Item = &'a Symbol> + use<'a> {
+    fn symbols(&self) -> impl Iterator<Item = &'a LoopSymbol> + use<'a> {
         self.snapshot.outline().symbols.iter()
     }
 
@@ -130,8 +131,8 @@ impl<'a> Cursor<'a> {
         for symbol in self.symbols() {
             let defined_here = |span: Span| self.snapshot.lines_of(span).touches(self.word.start);
             let start = match (symbol.kind, symbol.definition.is_none_or(defined_here)) {
-                (SymbolKind::State, true) => format!("{}' =", symbol.name),
-                (SymbolKind::Input, true) => format!("{} =", symbol.name),
+                (NameKind::State, true) => format!("{}' =", symbol.name),
+                (NameKind::Input, true) => format!("{} =", symbol.name),
                 _ => continue,
             };
             let snippet = format!("{start} $0");
@@ -176,7 +177,7 @@ impl<'a> Cursor<'a> {
         let in_brackets = written.matches(['(', '[']).count() > written.matches([')', ']']).count();
         let starts_item = !in_brackets && (last == Some(',') || words.matches(' ').count() == 1);
         match kind {
-            StatementKind::Period | StatementKind::Step if after_value && !in_brackets => {
+            StatementForm::Period | StatementForm::Step if after_value && !in_brackets => {
                 let has_unit = self
                     .previous
                     .is_some_and(|token| token.kind == TokenKind::Unit);
@@ -186,31 +187,31 @@ impl<'a> Cursor<'a> {
                     .collect()
             }
             _ if after_value => Vec::new(),
-            StatementKind::Declaration(_) if !in_brackets && !written.contains('=') => Vec::new(),
-            StatementKind::Initial if starts_item => self.ranges(|state| state.initial),
-            StatementKind::Safe if starts_item => {
+            StatementForm::Declaration(_) if !in_brackets && !written.contains('=') => Vec::new(),
+            StatementForm::Initial if starts_item => self.ranges(|state| state.initial),
+            StatementForm::Safe if starts_item => {
                 let mut items = self.ranges(|state| state.safe);
                 items.extend(self.values());
                 items
             }
-            StatementKind::Constraint(_) if words.ends_with(" in ") && !words.contains("row") => {
+            StatementForm::Constraint(_) if words.ends_with(" in ") && !words.contains("row") => {
                 vec![self.item("a row", Kind::Keyword, "a row")]
             }
-            StatementKind::Constraint(_)
-            | StatementKind::OnMiss
-            | StatementKind::Actuation
-            | StatementKind::Check
-            | StatementKind::Grid => Vec::new(),
+            StatementForm::Constraint(_)
+            | StatementForm::OnMiss
+            | StatementForm::Actuation
+            | StatementForm::Check
+            | StatementForm::Grid => Vec::new(),
             _ => self.values(),
         }
     }
 
     /// A range for each state that has none.
-    fn ranges(&self, range: fn(&Symbol) -> Option<Span>) -> Vec<Item> {
+    fn ranges(&self, range: fn(&LoopSymbol) -> Option<Span>) -> Vec<Item> {
         let states = self
             .symbols()
-            .filter(|symbol| symbol.kind == SymbolKind::State);
-        let item = |state: &Symbol| Item {
+            .filter(|symbol| symbol.kind == NameKind::State);
+        let item = |state: &LoopSymbol| Item {
             label: format!("{} in […]", state.name),
             snippet: format!("{} in [${{1:-1}}, ${{2:1}}]", state.name),
             ..self.name(state)
@@ -218,7 +219,7 @@ impl<'a> Cursor<'a> {
         // The half-typed statement may give ranges that the outline does not have yet.
         let so_far = self.statement.map_or(self.word, |(_, so_far)| so_far);
         let is_named =
-            |state: &Symbol| state.references.iter().any(|name| so_far.touches(name.end));
+            |state: &LoopSymbol| state.references.iter().any(|name| so_far.touches(name.end));
         states
             .filter(|state| range(state).is_none() && !is_named(state))
             .map(item)
@@ -227,28 +228,28 @@ impl<'a> Cursor<'a> {
 
     /// The names and functions that an expression may use here.
     fn values(&self) -> Vec<Item> {
-        use SymbolKind::{Constant, Disturbance, Input, Let};
+        use NameKind::{Constant, Disturbance, Input, Let};
         let (kind, so_far) = self
             .statement
-            .unwrap_or((StatementKind::Unknown, self.word));
+            .unwrap_or((StatementForm::Unknown, self.word));
         let item_so_far = self
             .snapshot
             .slice(so_far)
             .rsplit(']')
             .next()
             .unwrap_or_default();
-        let allowed = |symbol: &&Symbol| match kind {
+        let allowed = |symbol: &&LoopSymbol| match kind {
             _ if so_far.touches(symbol.declaration.start)
                 && matches!(symbol.kind, Constant | Let) =>
             {
                 false
             }
             _ if item_so_far.contains('[') => symbol.kind == Constant,
-            StatementKind::Equation | StatementKind::Declaration(Let) | StatementKind::Unknown => {
+            StatementForm::Equation | StatementForm::Declaration(Let) | StatementForm::Unknown => {
                 true
             }
-            StatementKind::Law => symbol.kind != Input,
-            StatementKind::Safe => !matches!(symbol.kind, Input | Disturbance),
+            StatementForm::Law => symbol.kind != Input,
+            StatementForm::Safe => !matches!(symbol.kind, Input | Disturbance),
             _ => symbol.kind == Constant,
         };
         let mut items: Vec<_> = self
@@ -278,7 +279,7 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    fn name(&self, symbol: &Symbol) -> Item {
+    fn name(&self, symbol: &LoopSymbol) -> Item {
         let keyword = symbol.kind.keyword();
         Item {
             detail: match symbol.value {

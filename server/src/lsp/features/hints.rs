@@ -1,6 +1,7 @@
 //! Inlay hints: a label for each field of a classic file, and the values of computed constants.
 
-use saw_grammar::{Span, Symbol};
+use saw_grammar::Span;
+use saw_grammar::internal::LoopSymbol;
 
 use crate::lsp::snapshot::Snapshot;
 use crate::wording;
@@ -29,7 +30,7 @@ pub fn within(snapshot: &Snapshot, visible: Span) -> Vec<Hint> {
         .collect()
 }
 
-fn value(snapshot: &Snapshot, symbol: &Symbol) -> Option<Hint> {
+fn value(snapshot: &Snapshot, symbol: &LoopSymbol) -> Option<Hint> {
     let (definition, value) = (symbol.definition?, symbol.value?);
     (!is_literal(snapshot, definition)).then(|| Hint {
         offset: definition.end,

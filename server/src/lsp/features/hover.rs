@@ -1,9 +1,8 @@
 //! Hovers: what a name, a word or a field means in this model.
 
+use saw_grammar::internal::{LoopStatement, LoopSymbol, NameKind, StatementForm};
 use saw_grammar::vocabulary::{CONSTANTS, Entry, FUNCTIONS, STATEMENTS};
-use saw_grammar::{
-    MissConstraint, Span, Spelling, Statement, StatementKind, Symbol, SymbolKind, Token, TokenKind,
-};
+use saw_grammar::{MissConstraint, Span, Spelling, Token, TokenKind};
 
 use super::hints;
 use crate::lsp::markup::Block;
@@ -40,7 +39,7 @@ pub fn at(snapshot: &Snapshot, standing: Standing, offset: usize) -> Option<Hove
     })
 }
 
-fn word(snapshot: &Snapshot, token: Token, statement: Option<Statement>) -> Option<Hover> {
+fn word(snapshot: &Snapshot, token: Token, statement: Option<LoopStatement>) -> Option<Hover> {
     let written = snapshot.slice(token.span);
     let blocks = match token.kind {
         TokenKind::Symbol(index) => symbol(snapshot, snapshot.outline().symbols.get(index)?),
@@ -61,11 +60,11 @@ fn word(snapshot: &Snapshot, token: Token, statement: Option<Statement>) -> Opti
     })
 }
 
-fn keyword(snapshot: &Snapshot, statement: Statement) -> Option<Vec<Block>> {
+fn keyword(snapshot: &Snapshot, statement: LoopStatement) -> Option<Vec<Block>> {
     // Of these, the statement itself has more to say.
     if matches!(
         statement.kind,
-        StatementKind::Constraint(Some(_)) | StatementKind::Initial
+        StatementForm::Constraint(Some(_)) | StatementForm::Initial
     ) {
         return None;
     }
@@ -95,14 +94,14 @@ fn field(snapshot: &Snapshot, offset: usize) -> Option<Hover> {
     })
 }
 
-fn symbol(snapshot: &Snapshot, symbol: &Symbol) -> Vec<Block> {
+fn symbol(snapshot: &Snapshot, symbol: &LoopSymbol) -> Vec<Block> {
     let mut blocks = vec![Block::Code(
         "saw",
         statements_about(snapshot, symbol).join("\n"),
     )];
     blocks.extend(symbol.doc.clone().map(Block::Quote));
     let range = |quantity: &str| {
-        let range = saw_verifier::value_range(snapshot.model()?, symbol.expr?)?;
+        let range = saw_verifier::internal::value_range(snapshot.model()?, symbol.expr?)?;
         let [low, high] = range.map(wording::number);
         Some(format!(
             "Over the safe set, {quantity} stays within about `[{low}, {high}]`."
@@ -114,11 +113,12 @@ fn symbol(snapshot: &Snapshot, symbol: &Symbol) -> Vec<Block> {
             symbol.name,
             hints::equals(value)
         )),
-        (SymbolKind::State, _) => range("its derivative"),
-        (SymbolKind::Input, _) => range("its law"),
-        (SymbolKind::Let | SymbolKind::Constant, _) => range("it"),
-        (SymbolKind::Disturbance, _) => Some("Unknown, and free to change at any instant.".into()),
-        (SymbolKind::Parameter, _) => Some("Unknown, and the same throughout a run.".into()),
+        (NameKind::State, _) => range("its derivative"),
+        (NameKind::Memory, _) => range("its next value"),
+        (NameKind::Input, _) => range("its law"),
+        (NameKind::Let | NameKind::Constant, _) => range("it"),
+        (NameKind::Disturbance, _) => Some("Unknown, and free to change at any instant.".into()),
+        (NameKind::Parameter, _) => Some("Unknown, and the same throughout a run.".into()),
     };
     let is_plain_number = symbol
         .definition
@@ -128,7 +128,7 @@ fn symbol(snapshot: &Snapshot, symbol: &Symbol) -> Vec<Block> {
 }
 
 /// All that the text says about a name, gathered in the extended language.
-fn statements_about(snapshot: &Snapshot, symbol: &Symbol) -> Vec<String> {
+fn statements_about(snapshot: &Snapshot, symbol: &LoopSymbol) -> Vec<String> {
     let (keyword, name) = (symbol.kind.keyword(), &symbol.name);
     let declaration = format!("{keyword} {name}");
     let Some(definition) = symbol.definition.map(|span| quote(snapshot, span)) else {
@@ -138,10 +138,11 @@ fn statements_about(snapshot: &Snapshot, symbol: &Symbol) -> Vec<String> {
             .collect();
     };
     let statements = match symbol.kind {
-        SymbolKind::State => vec![declaration, format!("{name}' = {definition}")],
-        SymbolKind::Input => vec![declaration, format!("{name} = {definition}")],
-        SymbolKind::Constant | SymbolKind::Let => vec![format!("{declaration} = {definition}")],
-        SymbolKind::Disturbance | SymbolKind::Parameter => {
+        NameKind::State => vec![declaration, format!("{name}' = {definition}")],
+        NameKind::Memory => vec![declaration, format!("next {name} = {definition}")],
+        NameKind::Input => vec![declaration, format!("{name} = {definition}")],
+        NameKind::Constant | NameKind::Let => vec![format!("{declaration} = {definition}")],
+        NameKind::Disturbance | NameKind::Parameter => {
             vec![format!("{declaration} in {definition}")]
         }
     };
@@ -151,7 +152,7 @@ fn statements_about(snapshot: &Snapshot, symbol: &Symbol) -> Vec<String> {
         .collect()
 }
 
-fn ranges(snapshot: &Snapshot, state: &Symbol) -> impl Iterator<Item = String> {
+fn ranges(snapshot: &Snapshot, state: &LoopSymbol) -> impl Iterator<Item = String> {
     let ranges = [("safe", state.safe), ("initial", state.initial)];
     ranges.into_iter().filter_map(|(keyword, span)| {
         let (name, written) = (&state.name, quote(snapshot, span?));
@@ -169,13 +170,17 @@ fn quote(snapshot: &Snapshot, span: Span) -> String {
     analysis::quote(&snapshot.source, span, LONGEST_QUOTE)
 }
 
-fn about_statement(snapshot: &Snapshot, standing: Standing, statement: Statement) -> Option<Hover> {
+fn about_statement(
+    snapshot: &Snapshot,
+    standing: Standing,
+    statement: LoopStatement,
+) -> Option<Hover> {
     let blocks = match statement.kind {
-        StatementKind::Initial => verdict(snapshot, standing),
-        StatementKind::Constraint(constraint) => misses(snapshot, constraint?),
-        StatementKind::Period => {
+        StatementForm::Initial => verdict(snapshot, standing),
+        StatementForm::Constraint(constraint) => misses(snapshot, constraint?),
+        StatementForm::Period => {
             let model = snapshot.model()?;
-            let period = saw_verifier::constant_value(model, model.period);
+            let period = saw_verifier::internal::constant_value(model, model.period);
             let [period, rate] = [period, period.recip()].map(wording::number);
             vec![Block::Prose(format!(
                 "A sample every {period} s: {rate} Hz."

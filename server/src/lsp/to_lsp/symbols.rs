@@ -1,7 +1,10 @@
 //! The kinds of names and tokens, in outlines, completion lists and highlighting.
 
-use saw_grammar::SymbolKind::{Constant, Disturbance, Input, Let, Parameter, State};
-use saw_grammar::{Span, Symbol, Token, TokenKind};
+use saw_grammar::internal::LoopSymbol;
+use saw_grammar::internal::NameKind::{
+    Constant, Disturbance, Input, Let, Memory, Parameter, State,
+};
+use saw_grammar::{Span, Token, TokenKind};
 use tower_lsp::lsp_types::{
     CompletionItemKind, DocumentSymbol, DocumentSymbolResponse, SemanticToken,
     SemanticTokenModifier, SemanticTokenType, SemanticTokens, SemanticTokensLegend,
@@ -53,9 +56,9 @@ pub fn completion_kind(kind: Kind) -> CompletionItemKind {
     }
 }
 
-fn symbol_kind(symbol: &Symbol) -> SymbolKind {
+fn symbol_kind(symbol: &LoopSymbol) -> SymbolKind {
     match symbol.kind {
-        State => SymbolKind::VARIABLE,
+        State | Memory => SymbolKind::VARIABLE,
         Input => SymbolKind::PROPERTY,
         Constant => SymbolKind::CONSTANT,
         Let => SymbolKind::FUNCTION,
@@ -67,7 +70,7 @@ impl ToLsp<'_> {
     #[expect(deprecated, reason = "both structs have a field of that name")]
     pub fn symbols(self) -> DocumentSymbolResponse {
         let symbols = self.snapshot.outline().symbols.iter();
-        let nested = |symbol: &Symbol| DocumentSymbol {
+        let nested = |symbol: &LoopSymbol| DocumentSymbol {
             name: symbol.name.clone(),
             detail: Some(symbol.kind.keyword().into()),
             kind: symbol_kind(symbol),
@@ -83,7 +86,7 @@ impl ToLsp<'_> {
             tags: None,
             deprecated: None,
         };
-        let flat = |symbol: &Symbol| SymbolInformation {
+        let flat = |symbol: &LoopSymbol| SymbolInformation {
             name: symbol.name.clone(),
             kind: symbol_kind(symbol),
             location: self.location(symbol.declaration),
@@ -152,7 +155,7 @@ impl ToLsp<'_> {
                     0
                 };
                 match symbol.kind {
-                    State => (SemanticTokenType::VARIABLE, declares),
+                    State | Memory => (SemanticTokenType::VARIABLE, declares),
                     Input => (SemanticTokenType::PROPERTY, declares),
                     Constant => (SemanticTokenType::VARIABLE, declares | READONLY),
                     Let => (SemanticTokenType::MACRO, declares),

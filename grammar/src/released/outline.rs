@@ -1,5 +1,6 @@
-//! What an editor needs to know about a text, however far it is from a model.
+//! The released outline of a text, in which a newer statement is `Unknown`.
 
+use crate::internal::{InitialSlot, replace_initial, token_at};
 use crate::{Edit, ExprId, MissConstraint, Span};
 
 /// The names, statements and tokens of a text in either spelling.
@@ -157,15 +158,6 @@ pub struct Field {
     pub meaning: String,
 }
 
-/// The text that gives one state's initial range.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct InitialSlot {
-    pub state: usize,
-    /// What follows the state's name, or the two numbers of a classic file.
-    pub span: Span,
-    pub classic: bool,
-}
-
 impl Outline {
     /// The symbol whose name a cursor touches.
     pub fn symbol_at(&self, offset: usize) -> Option<&Symbol> {
@@ -177,11 +169,7 @@ impl Outline {
 
     /// The token that a cursor touches; of two, the one that is not an operator.
     pub fn token_at(&self, offset: usize) -> Option<Token> {
-        let first = self.tokens.partition_point(|token| token.span.end < offset);
-        let touched = self.tokens[first..].iter().copied();
-        touched
-            .take_while(|token| token.span.touches(offset))
-            .max_by_key(|token| token.kind != TokenKind::Operator)
+        token_at(&self.tokens, offset)
     }
 
     /// The statement that a cursor touches.
@@ -206,17 +194,6 @@ impl Outline {
     /// The edits, ascending, that make the initial set a box: a finite `[low, high]` per state of
     /// the model. Each number is written as the shortest decimal that prints as it.
     pub fn replace_initial(&self, bounds: &[[f64; 2]]) -> Vec<Edit> {
-        let edit = |slot: &InitialSlot| {
-            let [low, high] = bounds.get(slot.state)?.map(crate::number::display);
-            let text = match slot.classic {
-                true => format!("{low} {high}"),
-                false if low == high => format!(" = {low}"),
-                false => format!(" in [{low}, {high}]"),
-            };
-            Some(Edit::new(slot.span, text))
-        };
-        let mut edits: Vec<Edit> = self.initial_slots.iter().filter_map(edit).collect();
-        edits.sort_by_key(|edit| edit.span);
-        edits
+        replace_initial(&self.initial_slots, bounds)
     }
 }

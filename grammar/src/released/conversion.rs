@@ -1,11 +1,14 @@
-//! Between the released [`Model`] and the [`ControlLoop`] that the workspace uses. Both number
-//! their expressions alike.
+//! Between the released types and those that the workspace uses. A [`Model`] and its
+//! [`ControlLoop`] number their expressions alike.
 
 use crate::internal::{
-    Binary, ControlLoop, Evolution, LoopInput, LoopState, OnOverrun, SafeCondition, Term, Terms,
-    Unary, Variable,
+    Binary, ControlLoop, Evolution, LoopInput, LoopOutline, LoopState, LoopSymbol, NameKind,
+    OnOverrun, SafeCondition, StatementForm, Term, Terms, Unary, Variable,
 };
-use crate::{Condition, Exprs, Function, Input, Model, Node, Operator, State};
+use crate::{
+    Condition, Exprs, Function, Input, Model, Node, Operator, Outline, State, Statement,
+    StatementKind, Symbol, SymbolKind,
+};
 
 impl From<&Model> for ControlLoop {
     fn from(model: &Model) -> ControlLoop {
@@ -201,4 +204,71 @@ fn node(term: &Term) -> Result<Node, &'static str> {
         Term::If(..) => return Err("`if`"),
         Term::Nominal(_) => return Err("`nominal`"),
     })
+}
+
+impl From<LoopOutline> for Outline {
+    fn from(outline: LoopOutline) -> Outline {
+        let statements = outline.statements.iter().map(|statement| Statement {
+            kind: statement_kind(statement.kind),
+            span: statement.span,
+        });
+        Outline {
+            symbols: outline.symbols.into_iter().map(symbol).collect(),
+            statements: statements.collect(),
+            tokens: outline.tokens,
+            fields: outline.fields,
+            conditions: outline.conditions.iter().map(|site| site.span).collect(),
+            expr_spans: outline.expr_spans,
+            initial_slots: outline.initial_slots,
+        }
+    }
+}
+
+fn symbol(symbol: LoopSymbol) -> Symbol {
+    Symbol {
+        name: symbol.name,
+        kind: symbol_kind(symbol.kind),
+        declaration: symbol.declaration,
+        statement: symbol.statement,
+        references: symbol.references,
+        doc: symbol.doc,
+        definition: symbol.definition,
+        safe: symbol.safe,
+        initial: symbol.initial,
+        expr: symbol.expr,
+        value: symbol.value,
+    }
+}
+
+fn symbol_kind(kind: NameKind) -> SymbolKind {
+    match kind {
+        NameKind::State | NameKind::Memory => SymbolKind::State,
+        NameKind::Input => SymbolKind::Input,
+        NameKind::Constant => SymbolKind::Constant,
+        NameKind::Let => SymbolKind::Let,
+        NameKind::Disturbance => SymbolKind::Disturbance,
+        NameKind::Parameter => SymbolKind::Parameter,
+    }
+}
+
+fn statement_kind(form: StatementForm) -> StatementKind {
+    match form {
+        StatementForm::Declaration(NameKind::Memory)
+        | StatementForm::Next
+        | StatementForm::Horizon
+        | StatementForm::OnOverrun
+        | StatementForm::Unknown => StatementKind::Unknown,
+        StatementForm::Declaration(kind) => StatementKind::Declaration(symbol_kind(kind)),
+        StatementForm::Constraint(constraint) => StatementKind::Constraint(constraint),
+        StatementForm::Equation => StatementKind::Equation,
+        StatementForm::Law => StatementKind::Law,
+        StatementForm::Period => StatementKind::Period,
+        StatementForm::OnMiss => StatementKind::OnMiss,
+        StatementForm::Actuation => StatementKind::Actuation,
+        StatementForm::Safe => StatementKind::Safe,
+        StatementForm::Initial => StatementKind::Initial,
+        StatementForm::Check => StatementKind::Check,
+        StatementForm::Grid => StatementKind::Grid,
+        StatementForm::Step => StatementKind::Step,
+    }
 }
