@@ -3,6 +3,7 @@
 mod analysis;
 mod cli;
 mod escape;
+mod lines;
 mod lsp;
 mod plot;
 mod replay;

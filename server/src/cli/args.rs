@@ -97,6 +97,10 @@ pub enum Command {
         /// Use standard input and output, which is also the default
         #[arg(long)]
         stdio: bool,
+
+        /// End when the editor's process does
+        #[arg(long = "clientProcessId", value_name = "PID")]
+        client_process: Option<u32>,
     },
 
     /// Print a completion script for a shell

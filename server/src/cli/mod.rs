@@ -61,7 +61,7 @@ pub fn run() -> ExitCode {
             Ok(Cli { command, color }) => {
                 terminal::choose_colour(color);
                 match command {
-                    Command::Lsp { .. } => return crate::lsp::run(),
+                    Command::Lsp { client_process, .. } => return crate::lsp::run(client_process),
                     Command::Check(args) => check::run(&args),
                     Command::Fmt(args) => rewrite::format(&args),
                     Command::Convert { file } => rewrite::convert(&file),

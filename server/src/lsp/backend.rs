@@ -1,7 +1,7 @@
 //! The handlers: each request goes to its feature, and the answer to `to_lsp`.
 
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, MutexGuard};
 
 use serde_json::Value;
 use tower_lsp::jsonrpc::Result;
@@ -10,30 +10,38 @@ use tower_lsp::lsp_types::*;
 use tower_lsp::{ClientSocket, LanguageServer, LspService};
 
 use super::capabilities;
-use super::commands::{self, Files};
+use super::client::Introduction;
+use super::commands;
 use super::event::Events;
 use super::features::{actions, completion, formatting, hints, hover, lens, names};
+use super::files::Files;
 use super::job::Solver;
+use super::lifeline::Lifeline;
 use super::outbox::Outbox;
-use super::session::Session;
+use super::session::{Session, Shared};
 use super::status::Standing;
 use super::to_lsp::{ToLsp, request_failed};
 
 #[derive(Clone)]
 pub struct Backend {
-    session: Arc<Mutex<Session>>,
-    pub files: Arc<Files>,
+    session: Shared,
+    files: Arc<Files>,
+    lifeline: Lifeline,
 }
 
 /// Builds the service, and starts the task that hands it the events.
-pub fn service(solve: Solver) -> (LspService<Backend>, ClientSocket) {
+pub fn service(
+    solve: Solver,
+    files: Arc<Files>,
+    lifeline: Lifeline,
+) -> (LspService<Backend>, ClientSocket) {
     let (events, mut queue) = tokio::sync::mpsc::unbounded_channel();
     let (service, socket) = LspService::build(|client| {
         let session = Session::new(Outbox::new(client), Events(events), solve);
-        let session = Arc::new(Mutex::new(session));
         Backend {
-            session,
-            files: Arc::default(),
+            session: Shared::new(session),
+            files,
+            lifeline,
         }
     })
     .custom_method(WorkDoneProgressCancel::METHOD, Backend::cancel_progress)
@@ -49,9 +57,8 @@ pub fn service(solve: Solver) -> (LspService<Backend>, ClientSocket) {
 }
 
 impl Backend {
-    /// A panic in one feature leaves the others working.
-    pub fn session(&self) -> MutexGuard<'_, Session> {
-        self.session.lock().unwrap_or_else(PoisonError::into_inner)
+    fn session(&self) -> MutexGuard<'_, Session> {
+        self.session.lock()
     }
 
     fn about<T>(
@@ -68,7 +75,7 @@ impl Backend {
         answer: impl FnOnce(ToLsp, Standing, usize) -> Option<T>,
     ) -> Result<Option<T>> {
         self.about(&place.text_document, |to, standing| {
-            answer(to, standing, to.snapshot.text.offset(place.position))
+            answer(to, standing, to.snapshot.positions.offset(place.position))
         })
     }
 
@@ -80,8 +87,12 @@ impl Backend {
 #[tower_lsp::async_trait]
 impl LanguageServer for Backend {
     async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
+        let introduction = Introduction::new(&params.initialization_options.unwrap_or_default());
+        if let Some(id) = introduction.process {
+            self.lifeline.tie_to_process(id);
+        }
         let mut session = self.session();
-        session.initialize(&params);
+        session.initialize(introduction);
         let (name, version) = ("saw".into(), Some(env!("CARGO_PKG_VERSION").into()));
         Ok(InitializeResult {
             capabilities: capabilities::offered(session.declared),
@@ -111,7 +122,7 @@ impl LanguageServer for Backend {
     }
 
     async fn did_save(&self, params: DidSaveTextDocumentParams) {
-        self.session().save(&params.text_document.uri);
+        self.session().save(&params.text_document.uri, params.text);
     }
 
     async fn did_close(&self, params: DidCloseTextDocumentParams) {
@@ -119,7 +130,7 @@ impl LanguageServer for Backend {
     }
 
     async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<Value>> {
-        commands::execute(self, params).await
+        commands::execute(&self.session, &self.files, params).await
     }
 
     async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {

@@ -1,86 +1,31 @@
-//! What the client says it can do, and what the server offers.
+//! What the server offers.
 
-use serde_json::{Value, json};
 use tower_lsp::lsp_types::{
-    ClientCapabilities, CodeActionOptions, CodeActionProviderCapability, CodeLensOptions,
-    CompletionOptions, ExecuteCommandOptions, OneOf, PositionEncodingKind, RenameOptions,
+    CodeActionOptions, CodeActionProviderCapability, CodeLensOptions, CompletionOptions,
+    ExecuteCommandOptions, OneOf, PositionEncodingKind, RenameOptions, SaveOptions,
     SemanticTokensFullOptions, SemanticTokensOptions, ServerCapabilities, TextDocumentSyncKind,
     TextDocumentSyncOptions,
 };
 
+use super::client::{Declared, ENCODINGS};
 use super::features::Command;
 use super::features::actions::Kind;
-use super::text::Encoding;
 use super::to_lsp;
-
-/// The optional parts of the protocol that the client declared. The server uses no others.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Declared {
-    pub encoding: Encoding,
-    pub markdown_hover: bool,
-    pub snippets: bool,
-    pub related_information: bool,
-    pub unnecessary_tag: bool,
-    pub symbol_tree: bool,
-    pub action_literals: bool,
-    pub preferred_actions: bool,
-    pub versioned_edits: bool,
-    pub prepare_rename: bool,
-    pub lens_refresh: bool,
-    pub progress: bool,
-    pub show_document: bool,
-    pub configuration: bool,
-    pub configuration_registration: bool,
-    pub status: bool,
-}
-
-const ENCODINGS: [(&str, Encoding); 3] = [
-    ("utf-8", Encoding::Utf8),
-    ("utf-16", Encoding::Utf16),
-    ("utf-32", Encoding::Utf32),
-];
-
-impl Declared {
-    pub fn new(capabilities: &ClientCapabilities) -> Self {
-        // As JSON, each question is a path and not a chain of options.
-        let capabilities = json!(capabilities);
-        let at = |path: &str| capabilities.pointer(path).unwrap_or_default();
-        let list = |path: &str| at(path).as_array().map_or(&[][..], Vec::as_slice);
-        let has = |path: &str| *at(path) == true;
-        let known = |name: &Value| ENCODINGS.into_iter().find(|(known, _)| name == known);
-        let preferred = list("/general/positionEncodings").iter().find_map(known);
-        Declared {
-            encoding: preferred.map(|(_, encoding)| encoding).unwrap_or_default(),
-            markdown_hover: *at("/textDocument/hover/contentFormat/0") == "markdown",
-            snippets: has("/textDocument/completion/completionItem/snippetSupport"),
-            related_information: has("/textDocument/publishDiagnostics/relatedInformation"),
-            unnecessary_tag: list("/textDocument/publishDiagnostics/tagSupport/valueSet")
-                .contains(&json!(1)),
-            symbol_tree: has("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport"),
-            action_literals: at("/textDocument/codeAction/codeActionLiteralSupport").is_object(),
-            preferred_actions: has("/textDocument/codeAction/isPreferredSupport"),
-            versioned_edits: has("/workspace/workspaceEdit/documentChanges"),
-            prepare_rename: has("/textDocument/rename/prepareSupport"),
-            lens_refresh: has("/workspace/codeLens/refreshSupport"),
-            progress: has("/window/workDoneProgress"),
-            show_document: has("/window/showDocument/support"),
-            configuration: has("/workspace/configuration"),
-            configuration_registration: has(
-                "/workspace/didChangeConfiguration/dynamicRegistration",
-            ),
-            status: has("/experimental/sawStatus"),
-        }
-    }
-}
 
 pub fn offered(declared: Declared) -> ServerCapabilities {
     let encoding = ENCODINGS
         .into_iter()
-        .find(|&(_, encoding)| encoding == declared.encoding);
+        .find(|&(_, unit)| unit == declared.counting.unit);
+    // Changes to ranges drift apart for good if the two sides ever count lines differently.
     let sync = TextDocumentSyncOptions {
         open_close: Some(true),
-        change: Some(TextDocumentSyncKind::INCREMENTAL),
-        save: Some(true.into()),
+        change: Some(TextDocumentSyncKind::FULL),
+        save: Some(
+            SaveOptions {
+                include_text: Some(true),
+            }
+            .into(),
+        ),
         ..Default::default()
     };
     let rename = RenameOptions {

@@ -1,21 +1,20 @@
 //! `workspace/executeCommand`: the arguments and results of each command.
 
-use std::hash::{DefaultHasher, Hash, Hasher};
+use std::io;
 use std::path::PathBuf;
-use std::sync::{Arc, OnceLock};
-use std::{fs, io};
+use std::sync::Arc;
 
 use saw_verifier::Verdict;
 use serde::Deserialize;
 use serde_json::{Value, json};
-use tempfile::TempDir;
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::request::ShowDocument;
 use tower_lsp::lsp_types::{ExecuteCommandParams, MessageType, ShowDocumentParams, Url};
 
-use super::backend::Backend;
 use super::features::Command;
+use super::files::Files;
 use super::job::{Findings, Finished, Task};
+use super::session::Shared;
 use super::snapshot::Snapshot;
 use super::status::Standing;
 use super::to_lsp::request_failed;
@@ -50,7 +49,11 @@ impl Arguments {
 /// A command's result, and the same as files: the end of each one's name, and its contents.
 type Product = (Value, Vec<(&'static str, String)>);
 
-pub async fn execute(backend: &Backend, params: ExecuteCommandParams) -> Result<Option<Value>> {
+pub async fn execute(
+    session: &Shared,
+    files: &Arc<Files>,
+    params: ExecuteCommandParams,
+) -> Result<Option<Value>> {
     let command = Command::ALL
         .into_iter()
         .find(|command| command.name() == params.command);
@@ -60,11 +63,11 @@ pub async fn execute(backend: &Backend, params: ExecuteCommandParams) -> Result<
     let uri = arguments
         .uri
         .clone()
-        .or_else(|| backend.session().last_touched());
+        .or_else(|| session.lock().last_touched());
     let uri = uri.ok_or_else(|| Error::invalid_params("no model is open"))?;
     let task = match (command, arguments.longest.unwrap_or(DEFAULT_WINDOW)) {
-        (Command::Verify, _) => return backend.session().verify(&uri).map(|()| None),
-        (Command::Cancel, _) => return backend.session().cancel(&uri).map(|()| None),
+        (Command::Verify, _) => return session.lock().verify(&uri).map(|()| None),
+        (Command::Cancel, _) => return session.lock().cancel(&uri).map(|()| None),
         (Command::Plot, _) => Task::Plot,
         (Command::Sweep, longest @ 1..=LONGEST_WINDOW) => Task::Sweep { longest },
         (Command::Sweep, _) => {
@@ -73,7 +76,7 @@ pub async fn execute(backend: &Backend, params: ExecuteCommandParams) -> Result<
         }
     };
 
-    let awaited = backend.session().obtain(&uri, task)?;
+    let awaited = session.lock().obtain(&uri, task)?;
     let snapshot = awaited.snapshot.clone();
     let axes = arguments
         .axes
@@ -83,12 +86,12 @@ pub async fn execute(backend: &Backend, params: ExecuteCommandParams) -> Result<
     let finished = awaited.finished().await?;
 
     // A picture of a large region takes long enough to be felt while typing.
-    let backend = backend.clone();
+    let (session, files) = (session.clone(), files.clone());
     let presented = tokio::task::spawn_blocking(move || {
         let theme = arguments.theme.unwrap_or(Theme::Auto);
         let (mut result, contents) = present(&snapshot, &finished, axes, theme)?;
         let wanted = contents.iter().filter(|_| arguments.file || arguments.show);
-        let written = wanted.map(|(ending, text)| backend.files.write(&snapshot, ending, text));
+        let written = wanted.map(|(ending, text)| files.write(&snapshot, ending, text));
         let paths = written.collect::<io::Result<Vec<_>>>();
         let paths = paths
             .map_err(|error| request_failed(format!("cannot write a temporary file: {error}")))?;
@@ -96,7 +99,7 @@ pub async fn execute(backend: &Backend, params: ExecuteCommandParams) -> Result<
         if arguments.show {
             paths
                 .into_iter()
-                .for_each(|path| show(&backend, path, task == Task::Plot));
+                .for_each(|path| show(&session, path, task == Task::Plot));
         }
         Ok(Some(result))
     });
@@ -180,8 +183,8 @@ fn present(
 }
 
 /// Opens a file in the editor or in another program; failing that, says where it is.
-fn show(backend: &Backend, path: PathBuf, external: bool) {
-    let session = backend.session();
+fn show(session: &Shared, path: PathBuf, external: bool) {
+    let session = session.lock();
     let (uri, outbox) = (Url::from_file_path(&path), session.outbox.clone());
     let name_it = move || outbox.show(MessageType::INFO, format_args!("wrote {}", path.display()));
     let Some(uri) = uri.ok().filter(|_| session.declared.show_document) else {
@@ -200,32 +203,4 @@ fn show(backend: &Backend, path: PathBuf, external: bool) {
                 name_it();
             }
         });
-}
-
-/// A private temporary folder, made when it is first needed and removed when the server ends.
-#[derive(Default)]
-pub struct Files(OnceLock<TempDir>);
-
-impl Files {
-    /// A document's files keep their paths, so that a viewer can reload them.
-    fn write(&self, snapshot: &Snapshot, ending: &str, contents: &str) -> io::Result<PathBuf> {
-        let root = match self.0.get() {
-            Some(root) => root,
-            None => {
-                let made = TempDir::with_prefix("saw-")?;
-                self.0.get_or_init(|| made)
-            }
-        };
-        let mut document = DefaultHasher::new();
-        snapshot.uri.hash(&mut document);
-        let folder = root.path().join(format!("{:x}", document.finish()));
-        fs::create_dir_all(&folder)?;
-        let name = snapshot.name();
-        let stem = name
-            .chars()
-            .take_while(|&c| c.is_alphanumeric() || "-_".contains(c));
-        let path = folder.join(format!("{}.{ending}", stem.take(40).collect::<String>()));
-        fs::write(&path, contents)?;
-        Ok(path)
-    }
 }

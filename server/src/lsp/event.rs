@@ -11,8 +11,8 @@ pub enum Event {
     /// The text has changed. Edits that were already waiting have been applied too by now, so a
     /// burst is analysed once.
     Edited(Url),
-    /// The client's answer to `workspace/configuration`; `null` if it has none, or is late.
-    Configured(Value),
+    /// The client's answer to `workspace/configuration`; `None` if it fails, or is late.
+    Configured(Option<Value>),
     /// A job has run long enough to deserve a progress bar.
     Slow(JobId),
     /// The client has accepted the job's progress token.

@@ -4,13 +4,17 @@
 //! threads, which report through [`event::Event`]. `features` knows no protocol types, and
 //! `to_lsp` converts what it finds.
 
+mod aliases;
 mod backend;
 mod capabilities;
+mod client;
 mod commands;
 mod event;
 mod features;
+mod files;
 mod frames;
 mod job;
+mod lifeline;
 mod markup;
 mod outbox;
 mod progress;
@@ -27,16 +31,27 @@ mod worker;
 
 use std::io::{self, BufRead, BufReader, Write};
 use std::process::ExitCode;
-use std::sync::mpsc;
+use std::sync::{Arc, mpsc};
 use std::thread;
 use std::time::Duration;
+
+use self::files::Files;
+use self::lifeline::Lifeline;
 
 /// How long the last messages may take to reach a client that has stopped reading.
 const LAST_WRITE: Duration = Duration::from_millis(200);
 
 /// Serves one editor on standard input and output. Fails if it leaves without `shutdown`.
-pub fn run() -> ExitCode {
-    match serve(BufReader::new(io::stdin()), io::stdout(), job::solve) {
+pub fn run(client_process: Option<u32>) -> ExitCode {
+    let tie = |lifeline: &Lifeline| {
+        if let Some(id) = client_process {
+            lifeline.tie_to_process(id);
+        }
+        #[cfg(unix)]
+        lifeline.tie_to_signals()?;
+        Ok(())
+    };
+    match serve(BufReader::new(io::stdin()), io::stdout(), job::solve, tie) {
         Ok(true) => ExitCode::SUCCESS,
         Ok(false) => ExitCode::FAILURE,
         Err(error) => {
@@ -55,6 +70,7 @@ fn serve(
     mut input: impl BufRead + Send + 'static,
     mut output: impl Write + Send + 'static,
     solve: job::Solver,
+    tie: impl FnOnce(&Lifeline) -> io::Result<()>,
 ) -> io::Result<bool> {
     let (received, incoming) = tokio::sync::mpsc::unbounded_channel();
     thread::Builder::new().spawn(move || {
@@ -70,9 +86,14 @@ fn serve(
 
     let mut runtime = tokio::runtime::Builder::new_current_thread();
     let runtime = runtime.enable_time().build()?;
-    let serving = async { transport::serve(backend::service(solve), incoming, outgoing).await };
-    let shut_down = runtime.block_on(serving);
+    let (files, lifeline) = (Arc::<Files>::default(), Lifeline::default());
+    let shut_down = runtime.block_on(async {
+        tie(&lifeline)?;
+        let service = backend::service(solve, files.clone(), lifeline.clone());
+        Ok(transport::serve(service, incoming, outgoing, lifeline).await)
+    });
     runtime.shutdown_background();
+    files.remove();
     let _ = all_written.recv_timeout(LAST_WRITE);
-    Ok(shut_down)
+    shut_down
 }

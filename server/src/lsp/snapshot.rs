@@ -6,7 +6,7 @@ use saw_grammar::internal::{ControlLoop, LoopAnalysis, LoopOutline, StatementFor
 use saw_grammar::{Code, Diagnostic, Span};
 use tower_lsp::lsp_types::Url;
 
-use super::text::Text;
+use super::text::{Counting, Positions};
 use crate::analysis;
 use crate::wording::Subject;
 
@@ -14,20 +14,19 @@ use crate::wording::Subject;
 pub struct Snapshot {
     pub uri: Url,
     pub version: i32,
-    pub text: Text,
+    pub positions: Positions,
     pub source: String,
     pub analysis: LoopAnalysis,
 }
 
 impl Snapshot {
-    pub fn new(uri: Url, version: i32, text: Text) -> Self {
-        let source = text.contents();
+    pub fn new(uri: Url, version: i32, source: String, counting: Counting) -> Self {
         let analysed = panic::catch_unwind(|| analysis::analyze(&source));
         let analysis = analysed.unwrap_or_else(|_| unanalysable());
         Snapshot {
             uri,
             version,
-            text,
+            positions: Positions::new(&source, counting),
             source,
             analysis,
         }
@@ -63,10 +62,8 @@ impl Snapshot {
 
     /// The whole lines that a span touches, without the last line end.
     pub fn lines_of(&self, span: Span) -> Span {
-        let before = self.source[..span.start].rfind(['\n', '\r']);
-        let after = self.source[span.end..].find(['\n', '\r']);
-        let end = after.map_or(self.source.len(), |length| span.end + length);
-        Span::new(before.map_or(0, |line_end| line_end + 1), end)
+        let [first, last] = [span.start, span.end].map(|end| self.positions.line_around(end));
+        Span::new(first.start, last.end.max(span.end))
     }
 
     /// Where the verdict goes: the first unbroken run of the initial set's statements.

@@ -31,7 +31,14 @@ fn unreliable(verifier: &mut Portfolio, job: &Job, monitor: Monitor) -> Result<F
 fn a_panic_or_a_refusal_is_reported_and_the_server_goes_on() {
     let (server_input, mut input) = io::pipe().unwrap();
     let (output, server_output) = io::pipe().unwrap();
-    let server = thread::spawn(|| serve(BufReader::new(server_input), server_output, unreliable));
+    let server = thread::spawn(|| {
+        serve(
+            BufReader::new(server_input),
+            server_output,
+            unreliable,
+            |_| Ok(()),
+        )
+    });
     let mut output = BufReader::new(output);
     let (received, bodies) = mpsc::channel();
     thread::spawn(move || {

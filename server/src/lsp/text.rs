@@ -1,64 +1,40 @@
-//! A document's text, and the translation between byte offsets and the client's positions.
+//! A document's text, as the client counts its lines and columns.
 
-use ropey::Rope;
 use tower_lsp::lsp_types::{Position, Range, TextDocumentContentChangeEvent};
 
-/// The unit in which the client counts columns.
+use crate::lines::{Lines, Place, Unit};
+
+/// How a client counts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Encoding {
-    Utf8,
-    #[default]
-    Utf16,
-    Utf32,
+pub struct Counting {
+    pub unit: Unit,
+    /// Against the specification, a lone CR ends no line of a text that holds an LF.
+    pub line_feeds_only: bool,
 }
 
-impl Encoding {
-    /// The columns that a text takes up.
-    pub fn width(self, text: &str) -> u32 {
-        (match self {
-            Encoding::Utf8 => text.len(),
-            Encoding::Utf16 => text.encode_utf16().count(),
-            Encoding::Utf32 => text.chars().count(),
-        }) as u32
-    }
+/// The translation between the byte offsets of one text and the client's positions.
+pub struct Positions {
+    lines: Lines,
+    unit: Unit,
 }
 
-#[derive(Clone)]
-pub struct Text {
-    rope: Rope,
-    encoding: Encoding,
-}
-
-impl Text {
-    pub fn new(text: &str, encoding: Encoding) -> Self {
-        let rope = Rope::from_str(text);
-        Text { rope, encoding }
-    }
-
-    pub fn contents(&self) -> String {
-        String::from(&self.rope)
-    }
-
-    pub fn apply(&mut self, change: &TextDocumentContentChangeEvent) {
-        let Some(range) = change.range else {
-            self.rope = Rope::from_str(&change.text);
-            return;
+impl Positions {
+    pub fn new(text: &str, counting: Counting) -> Self {
+        let lines = match counting.line_feeds_only && text.contains('\n') {
+            true => Lines::at_line_feeds(text),
+            false => Lines::new(text),
         };
-        let (start, end) = (self.char_at(range.start), self.char_at(range.end));
-        let (start, end) = (start.min(end), start.max(end));
-        self.rope.remove(start..end);
-        self.rope.insert(start, &change.text);
+        let unit = counting.unit;
+        Positions { lines, unit }
     }
 
-    /// The byte offset of a position. One past the end of its line, or of the text, means that end.
     pub fn offset(&self, position: Position) -> usize {
-        self.rope.char_to_byte(self.char_at(position))
+        let (line, column) = (position.line as usize, position.character as usize);
+        self.lines.offset(Place { line, column }, self.unit)
     }
 
     pub fn position(&self, offset: usize) -> Position {
-        let char = self.rope.byte_to_char(offset.min(self.rope.len_bytes()));
-        let line = self.rope.char_to_line(char);
-        let column = self.units_before(char) - self.units_before(self.rope.line_to_char(line));
+        let Place { line, column } = self.lines.place(offset, self.unit);
         Position::new(line as u32, column as u32)
     }
 
@@ -66,64 +42,19 @@ impl Text {
         Range::new(self.position(bytes.start), self.position(bytes.end))
     }
 
-    fn char_at(&self, position: Position) -> usize {
-        let Some(line) = self.rope.get_line(position.line as usize) else {
-            return self.rope.len_chars();
-        };
-        let ending = line.chars_at(line.len_chars()).reversed();
-        let ending = ending.take_while(|c| matches!(c, '\r' | '\n')).count();
-        let start = self.rope.line_to_char(position.line as usize);
-        let end = start + line.len_chars() - ending;
-        let units = self
-            .units_before(start)
-            .saturating_add(position.character as usize);
-        let units = units.min(self.units_before(end));
-        match self.encoding {
-            Encoding::Utf8 => self.rope.byte_to_char(units),
-            Encoding::Utf16 => self.rope.utf16_cu_to_char(units),
-            Encoding::Utf32 => units,
-        }
-    }
-
-    fn units_before(&self, char: usize) -> usize {
-        match self.encoding {
-            Encoding::Utf8 => self.rope.char_to_byte(char),
-            Encoding::Utf16 => self.rope.char_to_utf16_cu(char),
-            Encoding::Utf32 => char,
-        }
+    /// The bytes of the line that holds an offset, without its end.
+    pub fn line_around(&self, offset: usize) -> std::ops::Range<usize> {
+        self.lines.line(self.lines.line_at(offset))
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn columns_follow_the_encoding() {
-        let source = "a\rb\r\nθ😀x\n";
-        let x = source.find('x').unwrap();
-        for (encoding, column) in [
-            (Encoding::Utf8, 6),
-            (Encoding::Utf16, 3),
-            (Encoding::Utf32, 2),
-        ] {
-            let text = Text::new(source, encoding);
-            assert_eq!(encoding.width("θ😀"), column);
-            assert_eq!(text.position(x), Position::new(2, column));
-            assert_eq!(text.offset(Position::new(2, column)), x);
-        }
-    }
-
-    #[test]
-    fn positions_out_of_reach_are_clamped() {
-        let text = Text::new("ab\r\n😀", Encoding::Utf16);
-        assert_eq!(text.offset(Position::new(0, u32::MAX)), 2);
-        assert_eq!(
-            text.offset(Position::new(1, 1)),
-            4,
-            "inside a surrogate pair"
-        );
-        assert_eq!(text.offset(Position::new(2, 0)), 8);
-        assert_eq!(text.position(100), Position::new(1, 2));
-    }
+/// The server asks for whole texts, which cannot drift, but takes a change to a range too.
+pub fn apply(text: &mut String, change: TextDocumentContentChangeEvent, counting: Counting) {
+    let Some(range) = change.range else {
+        *text = change.text;
+        return;
+    };
+    let positions = Positions::new(text, counting);
+    let [start, end] = [range.start, range.end].map(|end| positions.offset(end));
+    text.replace_range(start.min(end)..start.max(end), &change.text);
 }

@@ -6,19 +6,22 @@ use std::sync::mpsc::Sender;
 
 use futures::{FutureExt, SinkExt, StreamExt};
 use serde::Serialize;
-use serde_json::Value;
+use serde_json::{Value, json};
 use tokio::sync::mpsc::UnboundedReceiver;
 use tower_lsp::jsonrpc::{Error, Id, Request, Response};
 use tower_lsp::{ClientSocket, LanguageServer, LspService};
 use tower_service::Service;
 
-use super::frames;
+use super::lifeline::Lifeline;
+use super::{aliases, frames};
 
-/// Serves the bodies from `input` until `exit` or their end. Returns whether `shutdown` came first.
+/// Serves the bodies from `input` until `exit`, their end, or the lifeline's. Returns whether
+/// `shutdown` came first.
 pub async fn serve<S: LanguageServer>(
     (mut service, socket): (LspService<S>, ClientSocket),
     mut input: UnboundedReceiver<Vec<u8>>,
     output: Sender<Value>,
+    lifeline: Lifeline,
 ) -> bool {
     let (mut to_client, mut answers) = socket.split();
     let forward = output.clone();
@@ -29,7 +32,10 @@ pub async fn serve<S: LanguageServer>(
     });
 
     let mut shut_down = false;
-    while let Some(body) = input.recv().await {
+    while let Some(body) = tokio::select! {
+        body = input.recv() => body,
+        () = lifeline.is_cut() => None,
+    } {
         match decode(&body) {
             Incoming::Request(request) if request.method() == "exit" => break,
             Incoming::Request(request) => {
@@ -55,7 +61,9 @@ fn handle<S: LanguageServer>(
     let output = output.clone();
     let mut respond = Box::pin(async move {
         let response = match handler.await {
-            Ok(response) => response.ok().flatten(),
+            Ok(Ok(Some(response))) => Some(response),
+            // tower-lsp gives no answer to an unknown request whose method starts with `$/`.
+            Ok(_) => id.map(|id| Response::from_error(id, Error::method_not_found())),
             Err(_) => id.map(|id| Response::from_error(id, Error::internal_error())),
         };
         if let Some(response) = response {
@@ -81,9 +89,18 @@ fn decode(body: &[u8]) -> Incoming {
     if message.get("method").is_none() {
         return serde_json::from_value(message).map_or(invalid(Id::Null), Incoming::Answer);
     }
-    // tower-lsp refuses the `null` or `{}` that some clients send where no parameters belong.
-    if message["method"] == "shutdown" {
-        remove_params(&mut message);
+    match message["method"].as_str() {
+        // tower-lsp refuses the `null` or `{}` that some clients send where no parameters belong.
+        Some("shutdown") => remove_params(&mut message),
+        // The one field without a type carries them all to `Introduction`.
+        Some("initialize") if message["params"].is_object() => {
+            let params = message["params"].take();
+            message["params"] = json!({"capabilities": {}, "initializationOptions": params});
+        }
+        _ => message
+            .get_mut("params")
+            .into_iter()
+            .for_each(aliases::introduce),
     }
     let id = serde_json::from_value(message["id"].clone()).unwrap_or(Id::Null);
     serde_json::from_value(message).map_or(invalid(id), Incoming::Request)
@@ -97,6 +114,7 @@ fn send(output: &Sender<Value>, message: impl Serialize) {
     if message["params"].is_null() {
         remove_params(&mut message);
     }
+    aliases::resolve(&mut message);
     // The writer only ends when the client has gone.
     let _ = output.send(message);
 }

@@ -6,12 +6,11 @@ use serde_json::Value;
 use tower_lsp::lsp_types::notification::{DidChangeConfiguration, Notification};
 use tower_lsp::lsp_types::request::{RegisterCapability, WorkspaceConfiguration};
 use tower_lsp::lsp_types::{
-    ConfigurationItem, ConfigurationParams, InitializeParams, MessageType, Registration,
-    RegistrationParams, Url,
+    ConfigurationItem, ConfigurationParams, MessageType, Registration, RegistrationParams, Url,
 };
 
 use super::Session;
-use crate::lsp::capabilities::Declared;
+use crate::lsp::client::Introduction;
 use crate::lsp::event::Event;
 use crate::lsp::job::Task;
 use crate::lsp::settings::{Settings, Trigger};
@@ -21,11 +20,9 @@ use crate::lsp::status::Standing;
 const PATIENCE: Duration = Duration::from_secs(1);
 
 impl Session {
-    pub fn initialize(&mut self, params: &InitializeParams) {
-        self.declared = Declared::new(&params.capabilities);
-        let options = params.initialization_options.as_ref();
-        (self.settings, self.complaints) =
-            Settings::default().overlaid(options.unwrap_or_default());
+    pub fn initialize(&mut self, client: Introduction) {
+        self.declared = client.declared;
+        (self.settings, self.complaints) = Settings::default().overlaid(&client.options);
         self.initial_settings = self.settings;
     }
 
@@ -47,11 +44,16 @@ impl Session {
 
     pub fn configuration_changed(&mut self, configuration: &Value) {
         self.request_configuration();
-        self.configure(configuration);
+        // Here `null` only says that something has changed. In an answer it says that nothing is set.
+        if !configuration.is_null() {
+            self.configure(configuration);
+        }
     }
 
-    pub(super) fn configuration_arrived(&mut self, configuration: &Value) {
-        self.configure(configuration);
+    pub(super) fn configuration_arrived(&mut self, answer: Option<Value>) {
+        if let Some(configuration) = answer {
+            self.configure(&configuration);
+        }
         if std::mem::take(&mut self.awaits_configuration) {
             self.open_uris().iter().for_each(|uri| self.refresh(uri));
         }
@@ -62,8 +64,7 @@ impl Session {
             return;
         }
         self.awaits_configuration = true;
-        self.events
-            .send_after(PATIENCE, Event::Configured(Value::Null));
+        self.events.send_after(PATIENCE, Event::Configured(None));
         let (scope_uri, section) = (None, Some("saw".to_owned()));
         let items = vec![ConfigurationItem { scope_uri, section }];
         let events = self.events.clone();
@@ -71,15 +72,12 @@ impl Session {
             ConfigurationParams { items },
             move |answer| {
                 let configuration = answer.ok().and_then(|mut values| values.pop());
-                events.send(Event::Configured(configuration.unwrap_or_default()));
+                events.send(Event::Configured(configuration));
             },
         );
     }
 
     fn configure(&mut self, configuration: &Value) {
-        if configuration.is_null() {
-            return;
-        }
         let (settings, complaints) = self.initial_settings.overlaid(configuration);
         for complaint in complaints
             .iter()

@@ -12,14 +12,15 @@ use crate::lsp::job::{Finished, Job, Task};
 use crate::lsp::progress::Bar;
 use crate::lsp::snapshot::Snapshot;
 use crate::lsp::status::{Standing, Status};
-use crate::lsp::text::{Encoding, Text};
+use crate::lsp::text::{self, Counting};
 use crate::lsp::worker::Worker;
 
 pub struct Document {
     /// The text as last analysed.
     pub snapshot: Arc<Snapshot>,
     /// The text and its version after later edits, if there are any.
-    edited: Option<(Text, i32)>,
+    edited: Option<(String, i32)>,
+    counting: Counting,
     /// Whether the model was opened or saved, or typed under `onType`, and has had no job since.
     pub due: bool,
     pub lanes: [Lane; Task::LANES],
@@ -60,30 +61,41 @@ impl Running {
 }
 
 impl Document {
-    pub fn new(item: TextDocumentItem, encoding: Encoding) -> Self {
-        let text = Text::new(&item.text, encoding);
+    pub fn new(item: TextDocumentItem, counting: Counting) -> Self {
         Document {
-            snapshot: Arc::new(Snapshot::new(item.uri, item.version, text)),
+            snapshot: Arc::new(Snapshot::new(item.uri, item.version, item.text, counting)),
             edited: None,
+            counting,
             due: true,
             lanes: Default::default(),
             status: None,
         }
     }
 
-    pub fn edit(&mut self, params: &DidChangeTextDocumentParams) {
-        let unedited = || (self.snapshot.text.clone(), self.snapshot.version);
+    pub fn edit(&mut self, params: DidChangeTextDocumentParams) {
+        let unedited = || (self.snapshot.source.clone(), self.snapshot.version);
         let (text, version) = self.edited.get_or_insert_with(unedited);
         *version = params.text_document.version;
-        for change in &params.content_changes {
-            text.apply(change);
+        for change in params.content_changes {
+            text::apply(text, change, self.counting);
+        }
+    }
+
+    /// Takes the text that the client saved, in case the copy here has drifted from it.
+    pub fn adopt(&mut self, saved: String) {
+        match &mut self.edited {
+            Some((text, _)) => *text = saved,
+            None if saved != self.snapshot.source => {
+                self.edited = Some((saved, self.snapshot.version));
+            }
+            None => {}
         }
     }
 
     /// Brings the snapshot up to date. If it was behind, returns whether the model has changed.
     pub fn analyse_edits(&mut self) -> Option<bool> {
         let (text, version) = self.edited.take()?;
-        let snapshot = Snapshot::new(self.snapshot.uri.clone(), version, text);
+        let snapshot = Snapshot::new(self.snapshot.uri.clone(), version, text, self.counting);
         let changed = snapshot.model() != self.snapshot.model();
         self.snapshot = Arc::new(snapshot);
         if changed {

@@ -5,6 +5,7 @@ mod document;
 mod jobs;
 
 use std::collections::HashMap;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::notification::PublishDiagnostics;
@@ -14,7 +15,7 @@ use tower_lsp::lsp_types::{
 };
 
 use self::document::Document;
-use super::capabilities::Declared;
+use super::client::Declared;
 use super::event::{Event, Events};
 use super::features::diagnostics;
 use super::job::{JobId, Solver};
@@ -23,6 +24,21 @@ use super::settings::{Settings, Trigger};
 use super::snapshot::Snapshot;
 use super::status::{Standing, Status};
 use super::to_lsp::ToLsp;
+
+/// The session, as the handlers and the tasks that outlast them hold it.
+#[derive(Clone)]
+pub struct Shared(Arc<Mutex<Session>>);
+
+impl Shared {
+    pub fn new(session: Session) -> Self {
+        Shared(Arc::new(Mutex::new(session)))
+    }
+
+    /// A panic in one feature leaves the others working.
+    pub fn lock(&self) -> MutexGuard<'_, Session> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
 
 pub struct Session {
     pub declared: Declared,
@@ -61,7 +77,7 @@ impl Session {
     pub fn handle(&mut self, event: Event) {
         match event {
             Event::Edited(uri) => self.analyse_edits(&uri),
-            Event::Configured(configuration) => self.configuration_arrived(&configuration),
+            Event::Configured(answer) => self.configuration_arrived(answer),
             Event::Slow(id) => self.ask_to_show_progress(id),
             Event::ProgressAccepted(id) => self.show_progress(id),
             Event::Progressed(id, progress) => self.report_progress(id, progress),
@@ -72,21 +88,25 @@ impl Session {
 
     pub fn open(&mut self, item: TextDocumentItem) {
         let uri = item.uri.clone();
-        let document = Document::new(item, self.declared.encoding);
+        let document = Document::new(item, self.declared.counting);
         self.documents.insert(uri.clone(), document);
         self.refresh(&uri);
         self.last_touched = Some(uri);
     }
 
     pub fn edit(&mut self, params: DidChangeTextDocumentParams) {
-        if let Some(document) = self.documents.get_mut(&params.text_document.uri) {
-            document.edit(&params);
-            self.last_touched = Some(params.text_document.uri.clone());
-            self.events.send(Event::Edited(params.text_document.uri));
+        let uri = params.text_document.uri.clone();
+        if let Some(document) = self.documents.get_mut(&uri) {
+            document.edit(params);
+            self.last_touched = Some(uri.clone());
+            self.events.send(Event::Edited(uri));
         }
     }
 
-    pub fn save(&mut self, uri: &Url) {
+    pub fn save(&mut self, uri: &Url, saved: Option<String>) {
+        if let Some((document, saved)) = self.documents.get_mut(uri).zip(saved) {
+            document.adopt(saved);
+        }
         if let Ok(document) = self.current(uri) {
             document.due = true;
             self.refresh(uri);

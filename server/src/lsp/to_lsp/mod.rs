@@ -11,7 +11,7 @@ use tower_lsp::jsonrpc::{Error, ErrorCode};
 use tower_lsp::lsp_types::*;
 
 pub use self::symbols::token_legend;
-use super::capabilities::Declared;
+use super::client::Declared;
 use super::features::actions::{Action, Effect, Kind};
 use super::features::diagnostics::{Level, Problem};
 use super::features::hints::Hint;
@@ -31,12 +31,12 @@ pub struct ToLsp<'a> {
 
 impl ToLsp<'_> {
     pub fn span(self, range: Range) -> Span {
-        let [start, end] = [range.start, range.end].map(|end| self.snapshot.text.offset(end));
+        let [start, end] = [range.start, range.end].map(|end| self.snapshot.positions.offset(end));
         Span::at(start).to(Span::at(end))
     }
 
     pub fn range(self, span: Span) -> Range {
-        self.snapshot.text.range(span.range())
+        self.snapshot.positions.range(span.range())
     }
 
     pub fn location(self, span: Span) -> Location {
@@ -149,7 +149,7 @@ impl ToLsp<'_> {
 
     pub fn inlay_hint(self, hint: Hint) -> InlayHint {
         InlayHint {
-            position: self.snapshot.text.position(hint.offset),
+            position: self.snapshot.positions.position(hint.offset),
             label: hint.label.into(),
             kind: hint.leads.then_some(InlayHintKind::PARAMETER),
             padding_left: Some(!hint.leads),

@@ -6,7 +6,7 @@ use saw_grammar::internal::NameKind::{
 };
 use saw_grammar::{Span, Token, TokenKind};
 use tower_lsp::lsp_types::{
-    CompletionItemKind, DocumentSymbol, DocumentSymbolResponse, SemanticToken,
+    CompletionItemKind, DocumentSymbol, DocumentSymbolResponse, Position, Range, SemanticToken,
     SemanticTokenModifier, SemanticTokenType, SemanticTokens, SemanticTokensLegend,
     SymbolInformation, SymbolKind,
 };
@@ -106,26 +106,16 @@ impl ToLsp<'_> {
         let is_wanted = |token: &&Token| {
             part.is_none_or(|part| token.span.start < part.end && part.start < token.span.end)
         };
-        let (snapshot, encoding) = (self.snapshot, self.declared.encoding);
-        let (mut line, mut previous) = (0, 0);
+        let mut previous = Position::default();
         let data = tokens.filter(is_wanted).filter_map(|&token| {
             let (token_type, token_modifiers_bitset) = self.classify(token)?;
-            let start = token.span.start;
-            let step = &snapshot.source[std::mem::replace(&mut previous, start)..start];
-            // A pasted polynomial has 100,000 tokens on one line: too many to look each one up.
-            let (delta_line, delta_start) = if step.contains(['\n', '\r']) {
-                let position = snapshot.text.position(start);
-                (
-                    position.line - std::mem::replace(&mut line, position.line),
-                    position.character,
-                )
-            } else {
-                (0, encoding.width(step))
-            };
+            let Range { start, end } = self.range(token.span);
+            let before = std::mem::replace(&mut previous, start);
+            let delta_line = start.line - before.line;
             Some(SemanticToken {
                 delta_line,
-                delta_start,
-                length: encoding.width(snapshot.slice(token.span)),
+                delta_start: start.character - if delta_line == 0 { before.character } else { 0 },
+                length: end.character - start.character,
                 token_type: TYPES.iter().position(|known| *known == token_type)? as u32,
                 token_modifiers_bitset,
             })
