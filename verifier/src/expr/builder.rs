@@ -5,7 +5,7 @@ use std::mem::{Discriminant, discriminant};
 use rustc_hash::FxHashMap;
 
 use super::{Op, Slot, Tape};
-use crate::numerics::{Interval, Smooth};
+use crate::numerics::{Interval, Smooth, Stair};
 
 /// What an operation's form says of its value, for any values of the variables.
 #[derive(Clone, Copy)]
@@ -16,18 +16,20 @@ pub(super) struct Traits {
 }
 
 #[derive(PartialEq, Eq, Hash)]
-struct Key(Discriminant<Op>, Option<Discriminant<Smooth>>, [u64; 2]);
+struct Key(Discriminant<Op>, Option<Discriminant<Smooth>>, [u64; 4]);
 
 impl Key {
     /// A call's slope follows from the rest, and is left out. An operation with an inexact constant
     /// has no key: two numbers with the same enclosure need not be equal, and one slot means one value.
     fn of(op: Op) -> Option<Key> {
-        let mut words = [0; 2];
+        let mut words = [0; 4];
         for (word, slot) in words.iter_mut().zip(op.operands()) {
             *word = slot as u64;
         }
         match op {
             Op::Var(index) => words[0] = index as u64,
+            Op::Stair(stair, _) => words[1] = stair as u64,
+            Op::Choose { strict, .. } => words[3] = u64::from(strict),
             Op::Const(value, _)
             | Op::Call {
                 function: Smooth::Power(value),
@@ -79,17 +81,25 @@ impl Builder {
         let total = match op {
             Op::Const(value, _) => value.is_defined(),
             Op::Call { function, .. } => function.is_total(),
+            Op::Atan2 { .. } => false,
             _ => true,
         };
         let not_negative = match op {
             Op::Const(value, _) => value.lo >= 0.0,
             Op::Square(_) | Op::Abs(_) => true,
             Op::Call { function, .. } => {
-                matches!(function, Smooth::Sqrt | Smooth::Power(_) | Smooth::Exp)
+                matches!(
+                    function,
+                    Smooth::Sqrt | Smooth::Power(_) | Smooth::Exp | Smooth::Acos
+                )
             }
-            Op::Add(a, b) | Op::Mul(a, b) => {
-                self.traits[a].not_negative && self.traits[b].not_negative
-            }
+            Op::Add(a, b)
+            | Op::Mul(a, b)
+            | Op::Choose {
+                then: a,
+                otherwise: b,
+                ..
+            } => self.traits[a].not_negative && self.traits[b].not_negative,
             Op::Max(a, b) => self.traits[a].not_negative || self.traits[b].not_negative,
             _ => false,
         };
@@ -212,6 +222,67 @@ impl Builder {
         self.push(Op::Step(a))
     }
 
+    pub fn asin(&mut self, a: Slot) -> Slot {
+        self.call(Smooth::Asin, a)
+    }
+
+    pub fn acos(&mut self, a: Slot) -> Slot {
+        self.call(Smooth::Acos, a)
+    }
+
+    pub fn atan2(&mut self, y: Slot, x: Slot) -> Slot {
+        let squares = [x, y].map(|a| self.mul(a, a));
+        let (norm, minus_y) = (self.add(squares[0], squares[1]), self.neg(y));
+        let slopes = [x, minus_y].map(|a| self.div(a, norm));
+        self.push(Op::Atan2 { y, x, slopes })
+    }
+
+    pub fn sign(&mut self, a: Slot) -> Slot {
+        self.push(Op::Stair(Stair::Sign, a))
+    }
+
+    pub fn floor(&mut self, a: Slot) -> Slot {
+        self.push(Op::Stair(Stair::Floor, a))
+    }
+
+    pub fn round(&mut self, a: Slot) -> Slot {
+        self.push(Op::Stair(Stair::Round, a))
+    }
+
+    /// `then` if `lesser < greater`, or if they are equal and the test is not `strict`.
+    pub fn choose(
+        &mut self,
+        lesser: Slot,
+        greater: Slot,
+        strict: bool,
+        then: Slot,
+        otherwise: Slot,
+    ) -> Slot {
+        let gap = self.sub(lesser, greater);
+        self.choose_by(gap, strict, then, otherwise)
+    }
+
+    pub(super) fn choose_by(
+        &mut self,
+        gap: Slot,
+        strict: bool,
+        then: Slot,
+        otherwise: Slot,
+    ) -> Slot {
+        let holds = |gap: Interval| gap.choose(strict, Interval::ONE, Interval::ZERO);
+        match self.constant_at(gap).map(holds) {
+            Some(Interval::ONE) => then,
+            Some(Interval::ZERO) => otherwise,
+            _ if then == otherwise && self.traits[gap].total => then,
+            _ => self.push(Op::Choose {
+                gap,
+                strict,
+                then,
+                otherwise,
+            }),
+        }
+    }
+
     pub fn pow(&mut self, base: Slot, exponent: Slot) -> Slot {
         match self.constant_at(exponent) {
             Some(power)
@@ -278,7 +349,7 @@ impl Builder {
 
     fn slope(&mut self, function: Smooth, argument: Slot, call: Slot) -> Slot {
         let one = self.number(1.0);
-        let squared = if function == Smooth::Atan {
+        let squared = if matches!(function, Smooth::Asin | Smooth::Acos | Smooth::Atan) {
             argument
         } else {
             call
@@ -307,6 +378,12 @@ impl Builder {
                 self.neg(sine)
             }
             Smooth::Tan => self.add(one, square),
+            Smooth::Asin | Smooth::Acos => {
+                let rest = self.sub(one, square);
+                let root = self.call(Smooth::Sqrt, rest);
+                let sign = self.number(if function == Smooth::Asin { 1.0 } else { -1.0 });
+                self.div(sign, root)
+            }
             Smooth::Atan => {
                 let sum = self.add(one, square);
                 self.call(Smooth::Recip, sum)
@@ -322,8 +399,10 @@ impl Builder {
         while let Some(slot) = pending.pop() {
             if !std::mem::replace(&mut needed[slot], true) {
                 pending.extend(self.ops[slot].operands());
-                if let (true, Op::Call { slope, .. }) = (slopes, self.ops[slot]) {
-                    pending.push(slope);
+                match self.ops[slot] {
+                    Op::Call { slope, .. } if slopes => pending.push(slope),
+                    Op::Atan2 { slopes: both, .. } if slopes => pending.extend(both),
+                    _ => {}
                 }
             }
         }

@@ -4,11 +4,13 @@ mod builder;
 mod derive;
 mod lower;
 pub mod ranges;
+#[cfg(test)]
+pub mod tests;
 
 pub use builder::Builder;
 pub use lower::{Inputs, Lowering};
 
-use crate::numerics::{Ball, Interval, Lanes, Matrix, Smooth};
+use crate::numerics::{Ball, Interval, Lanes, Matrix, Smooth, Stair};
 
 /// The place of an operation on its tape.
 pub type Slot = usize;
@@ -36,6 +38,21 @@ pub enum Op {
         /// Whether the argument's form rules out a negative value.
         floor: bool,
     },
+    /// As [`Interval::atan2`].
+    Atan2 {
+        y: Slot,
+        x: Slot,
+        /// Its derivatives by `y` and `x` away from the cut, on tapes that keep slopes.
+        slopes: [Slot; 2],
+    },
+    Stair(Stair, Slot),
+    /// As [`Interval::choose`].
+    Choose {
+        gap: Slot,
+        strict: bool,
+        then: Slot,
+        otherwise: Slot,
+    },
 }
 
 impl Op {
@@ -43,7 +60,7 @@ impl Op {
     fn map_slots(
         self,
         mut operand: impl FnMut(Slot) -> Slot,
-        slope_to: impl FnOnce(Slot) -> Slot,
+        mut slope_to: impl FnMut(Slot) -> Slot,
     ) -> Op {
         match self {
             Op::Const(..) | Op::Var(_) => self,
@@ -66,11 +83,28 @@ impl Op {
                 slope: slope_to(slope),
                 floor,
             },
+            Op::Atan2 { y, x, slopes } => Op::Atan2 {
+                y: operand(y),
+                x: operand(x),
+                slopes: slopes.map(slope_to),
+            },
+            Op::Stair(stair, a) => Op::Stair(stair, operand(a)),
+            Op::Choose {
+                gap,
+                strict,
+                then,
+                otherwise,
+            } => Op::Choose {
+                gap: operand(gap),
+                strict,
+                then: operand(then),
+                otherwise: operand(otherwise),
+            },
         }
     }
 
     pub fn operands(self) -> impl Iterator<Item = Slot> {
-        let (mut found, mut count) = ([0; 2], 0);
+        let (mut found, mut count) = ([0; 3], 0);
         let collect = |slot| {
             found[count] = slot;
             count += 1;
@@ -95,6 +129,14 @@ impl Op {
             Op::Call {
                 function, argument, ..
             } => function.value(value(argument)),
+            Op::Atan2 { y, x, .. } => value(y).atan2(value(x)),
+            Op::Stair(stair, a) => stair.value(value(a)),
+            Op::Choose {
+                gap,
+                strict,
+                then,
+                otherwise,
+            } => value(gap).choose(strict, value(then), value(otherwise)),
         }
     }
 
@@ -117,6 +159,14 @@ impl Op {
                 floor,
                 ..
             } => values[argument].apply(function, floor),
+            Op::Atan2 { y, x, .. } => values[y].atan2(values[x]),
+            Op::Stair(stair, a) => values[a].stair(stair),
+            Op::Choose {
+                gap,
+                then,
+                otherwise,
+                ..
+            } => values[gap].choose(values[then], values[otherwise]),
         }
     }
 }
@@ -158,10 +208,12 @@ impl Tape {
     }
 
     pub fn library_calls(&self) -> u64 {
-        self.ops
-            .iter()
-            .filter(|op| matches!(op, Op::Call { function, .. } if *function != Smooth::Recip))
-            .count() as u64
+        let calls = |op: &Op| match *op {
+            Op::Call { function, .. } => u64::from(function != Smooth::Recip),
+            Op::Atan2 { .. } => 2,
+            _ => 0,
+        };
+        self.ops.iter().map(calls).sum()
     }
 
     /// The work of one evaluation in one lane.
@@ -175,7 +227,7 @@ impl Tape {
 pub struct Jacobian {
     /// Its outputs are the functions' values.
     pub tape: Tape,
-    /// The derivatives that are not zero by their form, row by row.
+    /// The derivatives that are not zero by their form, ordered by row and then by variable.
     pub entries: Vec<Entry>,
     row_starts: Vec<usize>,
     /// Whether the functions are defined everywhere and every derivative is constant.
@@ -193,10 +245,9 @@ impl Jacobian {
         let mut values = Vec::new();
         self.tape.intervals(variables, &mut values);
         let slope = |row, variable| {
-            self.row(row)
-                .iter()
-                .find(|entry| entry.variable == variable)
-                .map_or(Ball::zero(), |entry| values[entry.slot].into())
+            let row = self.row(row);
+            row.binary_search_by_key(&variable, |entry| entry.variable)
+                .map_or(Ball::zero(), |at| values[row[at].slot].into())
         };
         (
             self.tape.outputs.iter().map(|&slot| values[slot]).collect(),

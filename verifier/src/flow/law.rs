@@ -5,7 +5,7 @@
 use super::lines::{Saturation, line, ramp};
 use super::{Forms, Reach};
 use crate::expr::{Op, Slot, Tape};
-use crate::numerics::{Ball, DOT_ERROR, Lanes};
+use crate::numerics::{Ball, DOT_ERROR, Lanes, Smooth, Stair};
 
 pub struct Sampler<'a, L> {
     laws: &'a Tape,
@@ -71,9 +71,16 @@ impl<'a, L: Lanes> Sampler<'a, L> {
                         Op::Var(column) if column < self.forms.columns() => {
                             self.forms.set_coordinate(slot, range.mid, column)
                         }
-                        Op::Var(_) | Op::Const(..) | Op::Step(_) => {
+                        // No line is nearer to a single jump than a level one.
+                        Op::Var(_) | Op::Const(..) | Op::Step(_) | Op::Stair(Stair::Sign, _) => {
                             self.forms.set_constant(slot, range)
                         }
+                        Op::Choose {
+                            gap,
+                            then,
+                            otherwise,
+                            ..
+                        } => self.choose(slot, [gap, then, otherwise], range),
                         _ => {
                             let (terms, offset) = self.linearise(slot, range);
                             self.combine(slot, terms, offset, range);
@@ -91,7 +98,7 @@ impl<'a, L: Lanes> Sampler<'a, L> {
                         range.lo().at_least(affine.lo()),
                         range.hi().at_most(affine.hi()),
                     );
-                    self.ranges[slot] = Ball::select(both.rad.less(range.rad), both, range);
+                    self.ranges[slot] = Ball::select(is_tighter(both, range), both, range);
                 }
             },
         );
@@ -107,7 +114,30 @@ impl<'a, L: Lanes> Sampler<'a, L> {
             return ([(slope, argument), (zero, argument)], offset);
         }
         match self.laws.ops[slot] {
-            Op::Const(..) | Op::Var(_) | Op::Step(_) => unreachable!("set directly"),
+            Op::Const(..)
+            | Op::Var(_)
+            | Op::Step(_)
+            | Op::Stair(Stair::Sign, _)
+            | Op::Choose { .. } => unreachable!("set directly"),
+            Op::Stair(Stair::Floor, a) => {
+                ([(one, a), (zero, a)], Ball::splat(Ball::new(-0.5, 0.5)))
+            }
+            Op::Stair(Stair::Round, a) => ([(one, a), (zero, a)], Ball::splat(Ball::new(0.0, 0.5))),
+            // The mean value theorem.
+            Op::Atan2 { y: a, x: b, .. } => {
+                let (y, x) = (self.ranges[a], self.ranges[b]);
+                let inverse = (x.square() + y.square()).apply(Smooth::Recip, false);
+                let (p, q) = (x * inverse, -y * inverse);
+                let (center_y, center_x) = (Ball::point(y.mid), Ball::point(x.mid));
+                let offset =
+                    center_y.atan2(center_x) - center_y.scale(p.mid) - center_x.scale(q.mid);
+                (
+                    [(p.mid, a), (q.mid, b)],
+                    offset
+                        .widen(p.rad * y.rad + q.rad * x.rad)
+                        .off_the_cut(y, x),
+                )
+            }
             Op::Neg(a) => ([(-one, a), (zero, a)], Ball::zero()),
             Op::Add(a, b) => ([(one, a), (one, b)], Ball::zero()),
             Op::Sub(a, b) => ([(one, a), (-one, b)], Ball::zero()),
@@ -145,26 +175,132 @@ impl<'a, L: Lanes> Sampler<'a, L> {
         }
     }
 
+    /// For any `k`, with `rest = then - otherwise - k gap`, a choice is within `|rest| / 2` of
+    /// `(then + otherwise - k |gap|) / 2`. Branches that meet at the switch leave no `rest` for the
+    /// right `k`, which least squares finds.
+    #[inline(always)]
+    fn choose(&mut self, slot: Slot, [gap, then, otherwise]: [Slot; 3], range: Ball<L>) {
+        let (zero, half, one) = (L::zero(), L::splat(0.5), L::splat(1.0));
+        let (mut along, mut length) = (zero, L::splat(f64::MIN_POSITIVE));
+        for (column, &radius) in self.forms.radii.iter().enumerate() {
+            let normal = self.forms.row(gap)[column] * radius;
+            let change = self.forms.row(then)[column] - self.forms.row(otherwise)[column];
+            (along, length) = (along + normal * change * radius, length + normal * normal);
+        }
+        let k = along / length;
+        let unknown = Ball::new(zero, L::splat(f64::MAX));
+        self.combine(
+            slot,
+            [(one, then), (-one, otherwise), (-k, gap)],
+            Ball::zero(),
+            unknown,
+        );
+        let rest = self.forms.range(slot);
+        // |gap| / 2 = (slope - 1/2) gap + excess
+        let (slope, excess) = ramp(self.ranges[gap]);
+        let factor = (Ball::point(half) - Ball::point(slope)).scale(k);
+        let offset =
+            (-excess.scale(k)).widen(rest.size() * half + factor.rad * self.ranges[gap].size());
+        self.combine(
+            slot,
+            [(half, then), (half, otherwise), (factor.mid, gap)],
+            offset,
+            range,
+        );
+
+        let [negative, positive] = self.ranges[gap].signs();
+        let forms = &mut self.forms;
+        for (taken, branch) in [(negative, then), (positive, otherwise)] {
+            forms.values[slot] = Ball::select(taken, forms.values[branch], forms.values[slot]);
+            for column in 0..forms.columns() {
+                let slope = taken.select(forms.row(branch)[column], forms.row(slot)[column]);
+                forms.row_mut(slot)[column] = slope;
+            }
+        }
+    }
+
     /// Where the combination's error is no better than the plain `range`, that is used instead. So
     /// an undefined range always wins, and an undefined slope (`sqrt` at zero) does no harm.
     #[inline(always)]
-    fn combine(
+    fn combine<const TERMS: usize>(
         &mut self,
         slot: Slot,
-        [(p, a), (q, b)]: [(L, Slot); 2],
+        terms: [(L, Slot); TERMS],
         offset: Ball<L>,
         range: Ball<L>,
     ) {
         let forms = &mut self.forms;
-        let rounding = (p.abs() * self.reaches[a] + q.abs() * self.reaches[b]).times(DOT_ERROR);
-        let value = (forms.values[a].scale(p) + forms.values[b].scale(q) + offset).widen(rounding);
-        let useful = value.rad.less(range.rad);
+        let (mut value, mut reach) = (offset, L::zero());
+        for (factor, operand) in terms {
+            value = value + forms.values[operand].scale(factor);
+            reach = reach + factor.abs() * self.reaches[operand];
+        }
+        let value = value.widen(reach.times(DOT_ERROR));
+        let useful = is_tighter(value, range);
         forms.values[slot] = Ball::select(useful, value, range);
         let columns = forms.columns();
         for column in 0..columns {
-            let slope =
-                p * forms.slopes[a * columns + column] + q * forms.slopes[b * columns + column];
+            let mut slope = L::zero();
+            for (factor, operand) in terms {
+                slope = slope + factor * forms.slopes[operand * columns + column];
+            }
             forms.slopes[slot * columns + column] = useful.select(slope, L::zero());
+        }
+    }
+}
+
+/// The mask of the lanes in which both balls are defined, and the first is the narrower.
+#[inline(always)]
+fn is_tighter<L: Lanes>(ball: Ball<L>, other: Ball<L>) -> L {
+    (ball.rad + other.poison()).less(other.rad)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::expr::Builder;
+    use crate::expr::tests::{admits, random_box, random_expression};
+
+    fn form(builder: &Builder, slot: Slot, block: &[Ball<f64>]) -> (Ball<f64>, Vec<f64>) {
+        let tape = builder.finish(&[slot], false);
+        let mut sampler = Sampler::new(&tape, block.len());
+        sampler.sample(block, None);
+        let (value, slopes) = sampler.input(0);
+        (value, slopes.to_vec())
+    }
+
+    #[test]
+    fn forms_hold_across_jumps() {
+        let (mut rng, mut defined) = (fastrand::Rng::with_seed(12), 0);
+        for case in 0..20_000 {
+            let mut builder = Builder::default();
+            let (slot, plain) = random_expression(&mut rng, &mut builder, 1 + case % 3);
+            let (block, points) = random_box(&mut rng);
+            let (value, slopes) = form(&builder, slot, &block);
+            defined += usize::from(value.size().is_finite());
+            for at in points {
+                let linear: f64 = (0..2).map(|i| slopes[i] * (at[i] - block[i].mid)).sum();
+                assert!(admits(value, plain(at) - linear), "case {case} at {at:?}");
+            }
+        }
+        assert!(defined > 15_000, "{defined}");
+    }
+
+    #[test]
+    fn steps_and_branches_stay_tied_to_their_argument() {
+        let mut builder = Builder::default();
+        let (x, zero) = (builder.variable(0), builder.number(0.0));
+        let ramp = builder.choose(zero, x, true, x, zero);
+        for (slot, slope, error) in [
+            (builder.floor(x), 1.0, 0.5),
+            (builder.round(x), 1.0, 0.5),
+            (ramp, 0.5, 2.0),
+        ] {
+            let (value, slopes) = form(&builder, slot, &[Ball::new(0.0, 8.0)]);
+            assert!(
+                (slopes[0] - slope).abs() + (value.rad - error).abs() < 1e-6,
+                "{value:?}, {slopes:?}"
+            );
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::{Add, Mul, Neg, Sub};
 
 use super::elementary::LIBRARY_ERROR;
-use super::{Interval, Lanes, Smooth};
+use super::{Interval, Lanes, Smooth, Stair};
 
 /// Bounds the rounding error of a sum of up to 500 products, relative to the sum of their sizes:
 /// 2^-44, or 512 times the unit roundoff.
@@ -76,7 +76,10 @@ impl<L: Lanes> Ball<L> {
     }
 
     pub fn interval(&self, lane: usize) -> Interval {
-        Interval::new(self.lane(lane).lo(), self.lane(lane).hi())
+        match self.lane(lane) {
+            Ball { mid, rad: 0.0 } => Interval::point(mid),
+            ball => Interval::new(ball.lo(), ball.hi()),
+        }
     }
 
     #[inline(always)]
@@ -215,9 +218,19 @@ impl<L: Lanes> Ball<L> {
             Smooth::Tanh => return one - value.square(),
             Smooth::Sqrt => value + value,
             Smooth::Log => self,
+            Smooth::Asin => (one - self.square()).apply_by_lane(Smooth::Sqrt, false),
+            Smooth::Acos => -(one - self.square()).apply_by_lane(Smooth::Sqrt, false),
             Smooth::Atan => one + self.square(),
         };
         divisor.apply(Smooth::Recip, false)
+    }
+
+    pub fn atan2(self, x: Self) -> Self {
+        Ball::from_intervals(|lane| self.interval(lane).atan2(x.interval(lane)))
+    }
+
+    pub fn stair(self, stair: Stair) -> Self {
+        Ball::from_intervals(|lane| stair.value(self.interval(lane)))
     }
 
     fn apply_by_lane(self, function: Smooth, floor: bool) -> Self {
@@ -235,11 +248,7 @@ impl<L: Lanes> Ball<L> {
                 let error = slope.abs() * rad + sag.abs() + 2.0 * LIBRARY_ERROR * value.abs();
                 return Ball::new(value - sag, round_up(error)).interval(0);
             }
-            let argument = if rad == 0.0 {
-                Interval::point(mid)
-            } else {
-                self.interval(lane)
-            };
+            let argument = self.interval(lane);
             function.value(if floor {
                 argument.max(Interval::ZERO)
             } else {

@@ -23,6 +23,8 @@ pub enum Smooth {
     Sin,
     Cos,
     Tan,
+    Asin,
+    Acos,
     Atan,
     Tanh,
 }
@@ -64,8 +66,24 @@ impl Smooth {
                     Interval::UNDEFINED
                 }
             }
+            Smooth::Asin => at_ends(x, libm::asin, (0.0, 0.0)),
+            Smooth::Acos => at_ends(x, libm::acos, (1.0, 0.0)),
             Smooth::Atan => at_ends(x, libm::atan, (0.0, 0.0)),
             Smooth::Tanh => at_ends(x, libm::tanh, (0.0, 0.0)).intersect(UNIT),
+        }
+    }
+}
+
+impl Interval {
+    /// The angles in (-π, π] of the points `(x, self)`; undefined if the origin is among them.
+    pub fn atan2(self, x: Interval) -> Interval {
+        if !(self.is_defined() && x.is_defined()) || (self.contains(0.0) && x.contains(0.0)) {
+            Interval::UNDEFINED
+        } else if x.hi < 0.0 && self.lo < 0.0 && self.hi >= 0.0 {
+            Interval::PI.hull(-Interval::PI)
+        } else {
+            // Seen from outside, a box ends at its corners. Adding zero drops the sign of a zero.
+            corners(self, x, |y, x| widen(libm::atan2(y + 0.0, x)))
         }
     }
 }

@@ -215,6 +215,8 @@ fn oracle(function: Smooth, x: &BigFloat, constants: &mut Consts) -> BigFloat {
         Smooth::Sin => x.sin(BITS, mode, constants),
         Smooth::Cos => x.cos(BITS, mode, constants),
         Smooth::Tan => x.tan(BITS, mode, constants),
+        Smooth::Asin => x.asin(BITS, mode, constants),
+        Smooth::Acos => x.acos(BITS, mode, constants),
         Smooth::Atan => x.atan(BITS, mode, constants),
         Smooth::Tanh => x.tanh(BITS, mode, constants),
     }

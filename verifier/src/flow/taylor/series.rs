@@ -90,7 +90,11 @@ impl<'a, L: Lanes> Series<'a, L> {
     fn recur(&self, op: &Op, k: usize) -> Ball<L> {
         let mut sum = Dot::new();
         match *op {
-            Op::Const(..) | Op::Step(_) => unreachable!("constant, or only in derivatives"),
+            Op::Const(..) => {}
+            // The language keeps these out of derivatives.
+            Op::Step(_) | Op::Stair(..) | Op::Choose { .. } => {
+                return Ball::point(L::splat(f64::NAN));
+            }
             Op::Var(state) => return self.coefficient(k, state),
             Op::Neg(a) => return -self.at(k, a),
             Op::Add(a, b) => return self.at(k, a) + self.at(k, b),
@@ -120,20 +124,28 @@ impl<'a, L: Lanes> Series<'a, L> {
                     );
                 }
             }
-            // From (f(a))' = f'(a) a', which needs only lower coefficients of the slope.
             Op::Call {
                 argument, slope, ..
-            } => {
-                for j in 1..=k {
-                    sum.add_weighted(
-                        j as f64 / k as f64,
-                        self.at(j, argument),
-                        self.at(k - j, slope),
-                    );
-                }
+            } => self.chain(&mut sum, k, argument, slope),
+            Op::Atan2 { y, x, slopes } => {
+                self.chain(&mut sum, k, y, slopes[0]);
+                self.chain(&mut sum, k, x, slopes[1]);
+                return sum.ball().off_the_cut(self.at(0, y), self.at(0, x));
             }
         }
         sum.ball()
+    }
+
+    /// From `(f(a))' = f'(a) a'`, which needs only lower coefficients of the slope.
+    #[inline(always)]
+    fn chain(&self, sum: &mut Dot<L>, k: usize, argument: Slot, slope: Slot) {
+        for j in 1..=k {
+            sum.add_weighted(
+                j as f64 / k as f64,
+                self.at(j, argument),
+                self.at(k - j, slope),
+            );
+        }
     }
 }
 
