@@ -10,6 +10,7 @@ mod misses;
 mod numerics;
 mod portfolio;
 mod proofs;
+mod released;
 mod search;
 mod sets;
 mod system;
@@ -18,9 +19,10 @@ pub use api::{
     Block, Bound, Cause, Cells, Counterexample, Method, Monitor, Obstacle, Options, Outcome,
     PaperCounts, PathCounts, Progress, Proof, Refusal, Scenario, Signal, Verdict,
 };
-pub use expr::ranges::{DomainFault, domain_faults, value_range};
+pub use expr::ranges::DomainFault;
 pub use misses::{allows, greedy_pattern};
-pub use portfolio::verifier::{Tolerance, Verifier};
+pub use portfolio::verifier::Tolerance;
+pub use released::{Verifier, domain_faults, value_range};
 pub use search::{Run, RunPoint, constant_value, keeps_conditions, simulate};
 
 /// A model whose statements are separated by "; ".

@@ -5,8 +5,6 @@ use std::fmt;
 use saw_grammar::Check;
 
 use super::{ControllerStart, Scenario};
-use crate::budget::Halt;
-use crate::proofs::prover::Setback;
 
 /// A box: `[low, high]` for each state.
 pub type Block = Vec<[f64; 2]>;
@@ -74,20 +72,13 @@ pub enum Verdict {
 }
 
 impl Verdict {
-    pub(crate) fn unknown(setback: Setback, effort_spent: bool) -> Verdict {
+    pub(crate) fn unknown(cause: Cause, near: Option<Vec<f64>>, effort_spent: bool) -> Verdict {
         Verdict::Unknown(Obstacle {
-            cause: setback.cause,
-            near: setback.near,
+            cause,
+            near,
             effort_spent,
             safe_until: None,
         })
-    }
-
-    pub(crate) fn halted(halt: Halt) -> Verdict {
-        match halt {
-            Halt::Spent => Verdict::unknown(Cause::Unsettled.into(), true),
-            Halt::Stopped(cause) => Verdict::unknown(cause.into(), false),
-        }
     }
 }
 

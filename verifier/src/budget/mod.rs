@@ -6,7 +6,7 @@
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Instant;
 
-use crate::api::{Cause, Monitor, Progress};
+use crate::api::{Cause, Monitor, Progress, Verdict};
 
 /// The work that an effort of 1 allows.
 pub const DEFAULT_WORK: f64 = 10e9;
@@ -21,6 +21,15 @@ pub enum Halt {
     Spent,
     /// The caller cancelled, or its deadline passed.
     Stopped(Cause),
+}
+
+impl From<Halt> for Verdict {
+    fn from(halt: Halt) -> Verdict {
+        match halt {
+            Halt::Spent => Verdict::unknown(Cause::Unsettled, None, true),
+            Halt::Stopped(cause) => Verdict::unknown(cause, None, false),
+        }
+    }
 }
 
 /// The work done in one verification.

@@ -8,7 +8,7 @@ pub mod ranges;
 pub mod tests;
 
 pub use builder::Builder;
-pub use lower::{Inputs, Lowering};
+pub use lower::{Bindings, Lowering};
 
 use crate::numerics::{Ball, Interval, Lanes, Matrix, Smooth, Stair};
 

@@ -57,6 +57,11 @@ impl<'a, L: Lanes> Sampler<'a, L> {
         (self.forms.values[slot], self.forms.row(slot))
     }
 
+    /// A slot's plain range, after [`Sampler::sample`].
+    pub fn range(&self, slot: Slot) -> Ball<L> {
+        self.ranges[slot]
+    }
+
     #[inline(never)]
     pub fn sample(&mut self, variables: &[Ball<L>], true_reach: Option<Reach<L>>) {
         L::kernel(

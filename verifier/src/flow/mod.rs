@@ -27,7 +27,7 @@ use self::stiff::{StiffFlow, StiffIntegrator};
 use self::taylor::TaylorIntegrator;
 use crate::budget::Budget;
 use crate::numerics::{Interval, Isa, Lanes};
-use crate::system::{Plant, System};
+use crate::system::{Plant, System, scale};
 
 /// Given slopes, how far they can take a form over the true set, which may be smaller than its box.
 pub type Reach<'a, L> = &'a dyn Fn(&[L]) -> L;
@@ -39,7 +39,7 @@ pub struct Settings {
     pub precision: f64,
     /// A typical range for each variable.
     pub domain: Vec<Interval>,
-    /// As [`System::scales`].
+    /// The [`scale`] of each of those ranges.
     pub scales: Vec<f64>,
     /// A set that gets this many scales from the middle of the domain is given up.
     pub escape: f64,
@@ -50,23 +50,11 @@ pub struct Settings {
 
 impl Settings {
     pub fn new(system: &System, precision: f64, isa: Isa) -> Settings {
-        let typical = |(range, &scale): (Interval, &f64)| {
-            if range.is_defined() {
-                range
-            } else {
-                Interval::new(-scale, scale)
-            }
-        };
-        let domain = system
-            .domain()
-            .into_iter()
-            .zip(&system.scales)
-            .map(typical)
-            .collect();
+        let domain = system.typical.plant.clone();
         Settings {
             precision,
+            scales: domain.iter().copied().map(scale).collect(),
             domain,
-            scales: system.scales.clone(),
             escape: 200.0,
             shells: 1,
             isa,

@@ -5,13 +5,17 @@
 //! does not cross a face of a box if, on that face of the box, its derivative points back or
 //! vanishes, and the same holds on all the faces that were assumed (Nagumo's theorem; the
 //! integrators establish that the plant is Lipschitz near the runs).
+//!
+//! What jumps at a sample gets no such credit. The updates of limited axes are checked as they are
+//! made, and a condition that [jumps](Timing::jumps) is checked at the start of each period.
 
 use saw_grammar::Check;
 
 use super::Stepper;
 use crate::api::{Bound, Cause};
+use crate::expr::Slot;
 use crate::numerics::{Ball, DOT_ERROR, Interval, Lanes, round_up};
-use crate::system::System;
+use crate::system::{System, Timing, Update};
 
 /// How far some slopes on the axes can take a form over the true set, where it is known to be
 /// smaller than its box.
@@ -27,6 +31,12 @@ fn clip(block: &mut [Interval], fence: &Fence) {
         let hi = above.map_or(range.hi, |line| line.hi);
         *range = range.intersect(Interval::new(lo.min(hi), hi.max(lo)));
     }
+}
+
+fn first_doubt(conditions: Vec<usize>) -> Result<(), Cause> {
+    conditions.first().map_or(Ok(()), |&first| {
+        Err(Cause::MayCross(Bound::Condition(first)))
+    })
 }
 
 pub struct Judge<'a> {
@@ -46,11 +56,19 @@ pub struct Lane<'s, 'a, L> {
     pub spread: Spread<'s>,
 }
 
+impl<L: Lanes> Lane<'_, '_, L> {
+    /// Cuts a range of a slot of the sample down to its plain range.
+    fn narrowed(&self, range: Interval, slot: Slot) -> Interval {
+        let plain = self.stepper.sampled_range(slot);
+        plain.map_or(range, |plain| range.intersect(plain.interval(self.lane)))
+    }
+}
+
 impl<'a> Judge<'a> {
     pub fn new(system: &'a System) -> Self {
         Judge {
             system,
-            block: system.domain(),
+            block: system.known_ranges(),
             probe: Vec::new(),
             values: Vec::new(),
             slopes: Vec::new(),
@@ -83,25 +101,30 @@ impl<'a> Judge<'a> {
                 size += (weight * slope.lane(at.lane)).abs() * radius.lane(at.lane);
             }
         }
+        self.work += 30 + (weights.len() * self.slopes.len()) as u64;
+        value
+            .widen(round_up(self.reach(at) + DOT_ERROR * size))
+            .interval(0)
+    }
+
+    /// How far `slopes` can take a form, before [`round_up`].
+    fn reach<L: Lanes>(&self, at: &Lane<L>) -> f64 {
         let over_box = |from: usize| -> f64 {
-            self.slopes
-                .iter()
-                .zip(&start.radii)
-                .skip(from)
+            let columns = self.slopes.iter().zip(&at.stepper.start.radii).skip(from);
+            columns
                 .map(|(slope, radius)| slope.abs() * radius.lane(at.lane))
                 .sum()
         };
-        let axes = self.system.axes();
-        let reach = at.spread.map_or_else(
+        let axes = self.system.layout.axes();
+        at.spread.map_or_else(
             || over_box(0),
             |spread| spread(&self.slopes[..axes]) + over_box(axes),
-        );
-        self.work += 30 + (weights.len() * self.slopes.len()) as u64;
-        value.widen(round_up(reach + DOT_ERROR * size)).interval(0)
+        )
     }
 
     fn state_at<L: Lanes>(&mut self, at: &Lane<L>, node: usize, state: usize) -> Interval {
-        let boxed = at.stepper.path.ranges[node * self.system.states + state].interval(at.lane);
+        let boxed =
+            at.stepper.path.ranges[node * self.system.layout.states + state].interval(at.lane);
         if at.spread.is_some() {
             boxed.intersect(self.combination(at, node, &[(state, 1.0)]))
         } else {
@@ -109,17 +132,23 @@ impl<'a> Judge<'a> {
         }
     }
 
-    /// Sets the parameters and inputs of the block.
+    /// Sets the parameters and held values of the block.
     fn hold<L: Lanes>(&mut self, at: &Lane<L>) {
-        let system = self.system;
-        for variable in system.states..system.plants[0].variables {
+        let layout = &self.system.layout;
+        for variable in layout.states..layout.held_variables().end {
             self.block[variable] = self.combination(at, 0, &[(variable, 1.0)]);
+        }
+        for (variable, &slot) in layout
+            .held_variables()
+            .zip(&self.system.modes[at.stepper.mode].held)
+        {
+            self.block[variable] = at.narrowed(self.block[variable], slot);
         }
     }
 
     /// The states' derivatives over the probe.
     fn rate<L: Lanes>(&mut self, at: &Lane<L>, state: usize) -> Interval {
-        let tape = &self.system.plant(at.stepper.event).rates;
+        let tape = &self.system.plant(at.stepper.mode).rates;
         self.work += 12 * tape.work();
         tape.intervals(&self.probe, &mut self.values);
         self.values[tape.outputs[state]]
@@ -171,28 +200,79 @@ impl<'a> Judge<'a> {
         }
     }
 
-    /// Whether a range is certainly on the safe side of a state's lower or upper bound.
-    fn respects(&self, state: usize, side: usize, range: Interval) -> bool {
-        let [low, high] = self.system.ranges[state].inner();
-        if side == 0 {
-            range.lo >= low
-        } else {
-            range.hi <= high
+    /// Whether a range is certainly on the safe side of an axis' lower or upper bound.
+    fn respects(&self, axis: usize, side: usize, range: Interval) -> bool {
+        self.system.safe[axis].as_ref().is_none_or(|safe| {
+            let [low, high] = safe.inner();
+            [range.lo >= low, range.hi <= high][side]
+        })
+    }
+
+    /// Cuts the block down to the safe box.
+    fn assume_safe(&mut self) {
+        let states = self.block[..self.system.layout.states].iter_mut();
+        for (range, safe) in states.zip(&self.system.safe) {
+            *range = safe
+                .as_ref()
+                .map_or(*range, |safe| range.intersect(safe.outer()));
         }
     }
 
-    /// Whether the runs are safe when the model asks. `known` holds lines within the safe box that
-    /// no run crosses. It needs the whole path, and `hull` is a box around that.
+    /// Whether the conditions that jump hold at the instant when `period` begins.
+    pub fn judge_sample<L: Lanes>(&mut self, at: &Lane<L>, period: u64) -> Result<(), Cause> {
+        let is_due = |timing: Timing| timing.jumps && timing.after <= period;
+        if !self.system.timings.iter().copied().any(is_due) {
+            return Ok(());
+        }
+        self.hold(at);
+        for state in 0..self.system.layout.states {
+            self.block[state] = self.state_at(at, 0, state);
+        }
+        self.assume_safe();
+        first_doubt(self.open_conditions(at, Some((0, 0)), is_due))
+    }
+
+    /// Whether each limited axis that does not flow is safe at the next sample.
+    fn judge_updates<L: Lanes>(&mut self, at: &Lane<L>) -> Result<(), Cause> {
+        let Stepper {
+            system, end, mode, ..
+        } = at.stepper;
+        for (axis, &update) in system.modes[*mode].updates.iter().enumerate() {
+            let Update::Value(slot) = update else {
+                continue;
+            };
+            if system.safe[axis].is_none() || system.is_frozen(*mode, axis) {
+                continue;
+            }
+            self.slopes.clear();
+            self.slopes
+                .extend(end.row(axis).iter().map(|slope| slope.lane(at.lane)));
+            let form = end.values[axis]
+                .lane(at.lane)
+                .widen(round_up(self.reach(at)));
+            let range = at.narrowed(form.interval(0), slot);
+            if let Some(side) = (0..2).find(|&side| !self.respects(axis, side, range)) {
+                return Err(Cause::MayCross([Bound::Low, Bound::High][side](axis)));
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether the runs of a `period` are safe when the model asks. `known` holds lines within the safe
+    /// box that no run crosses. It needs the whole path, and `hull` is a box around that.
     pub fn judge<L: Lanes>(
         &mut self,
         at: &Lane<L>,
         hull: &[Ball<L>],
         known: &Fence,
+        period: u64,
     ) -> Result<(), Cause> {
-        let states = self.system.states;
+        let states = self.system.layout.states;
         if !hull.iter().all(|ball| ball.interval(at.lane).is_defined()) {
             return Err(Cause::Integration);
         }
+        self.judge_sample(at, period)?;
+        self.judge_updates(at)?;
         self.hold(at);
         let last = at.stepper.path.lengths.lane(at.lane) as usize - 1;
         let mut open = Vec::new();
@@ -204,6 +284,7 @@ impl<'a> Judge<'a> {
             self.block[state] = range;
             open.extend(
                 (0..2)
+                    .filter(|_| self.system.flows(state))
                     .filter(|&side| {
                         known[state][side].is_none() && !self.respects(state, side, range)
                     })
@@ -211,23 +292,23 @@ impl<'a> Judge<'a> {
             );
         }
         let conditions = if self.system.check == Check::Always {
-            self.open_conditions(at, None)
+            self.open_conditions(at, None, |timing| timing.after <= period)
         } else {
             Vec::new()
         };
         if !open.is_empty() || !conditions.is_empty() {
             // At samples too: a bound that is never crossed holds at the end.
             for step in 0..last {
-                self.judge_step(at, step, &open, &conditions, known)?;
+                self.judge_step(at, step, &open, !conditions.is_empty(), known, period)?;
             }
         }
         if self.system.check == Check::AtSamples && self.system.has_conditions() {
             for state in 0..states {
                 self.block[state] = self.state_at(at, last, state);
             }
-            if let Some(&condition) = self.open_conditions(at, Some((last, last))).first() {
-                return Err(Cause::MayCross(Bound::Condition(condition)));
-            }
+            return first_doubt(
+                self.open_conditions(at, Some((last, last)), |timing| !timing.jumps),
+            );
         }
         Ok(())
     }
@@ -237,18 +318,19 @@ impl<'a> Judge<'a> {
         at: &Lane<L>,
         step: usize,
         faces: &[(usize, usize)],
-        conditions: &[usize],
+        has_conditions: bool,
         known: &Fence,
+        period: u64,
     ) -> Result<(), Cause> {
-        let system = self.system;
-        for state in 0..system.states {
-            let bulge = at.stepper.path.bulges[step * system.states + state].lane(at.lane);
+        let (system, states) = (self.system, self.system.layout.states);
+        for state in 0..states {
+            let bulge = at.stepper.path.bulges[step * states + state].lane(at.lane);
             let ends = self
                 .state_at(at, step, state)
                 .hull(self.state_at(at, step + 1, state));
             self.block[state] = ends + Interval::new(-bulge, bulge);
         }
-        self.work += 30 * system.states as u64;
+        self.work += 30 * states as u64;
         clip(&mut self.block, known);
         let mut doubtful = Vec::new();
         for &(state, side) in faces {
@@ -267,8 +349,8 @@ impl<'a> Judge<'a> {
             // The faces that were just settled hold all through the step, and may support the others.
             let (mut fence, mut settled) = (known.clone(), known.clone());
             for &(state, side) in faces {
-                let range = &system.ranges[state];
-                fence[state][side] = Some([&range.low, &range.high][side].enclosure);
+                let range = system.safe[state].as_ref();
+                fence[state][side] = range.map(|range| [&range.low, &range.high][side].enclosure);
                 if !doubtful.contains(&(state, side)) {
                     settled[state][side] = fence[state][side];
                 }
@@ -281,33 +363,29 @@ impl<'a> Judge<'a> {
                 return Err(Cause::MayCross([Bound::Low, Bound::High][side](state)));
             }
         }
-        if conditions.is_empty() {
+        if !has_conditions {
             return Ok(());
         }
-        for (range, safe) in self.block.iter_mut().zip(&system.ranges) {
-            *range = range.intersect(safe.outer());
-        }
-        let open = self.open_conditions(at, Some((step, step + 1)));
-        match open
-            .into_iter()
-            .find(|&condition| !self.is_falling(at, condition))
-        {
-            Some(condition) => Err(Cause::MayCross(Bound::Condition(condition))),
-            None => Ok(()),
-        }
+        self.assume_safe();
+        let mut open =
+            self.open_conditions(at, Some((step, step + 1)), |timing| timing.after <= period);
+        open.retain(|&condition| !self.is_falling(at, condition));
+        first_doubt(open)
     }
 
-    /// The conditions that may fail on the block. If it spans the given nodes, their forms sharpen that.
+    /// The conditions that are due and may fail on the block. If it spans the given nodes, their forms sharpen that.
     fn open_conditions<L: Lanes>(
         &mut self,
         at: &Lane<L>,
         nodes: Option<(usize, usize)>,
+        is_due: impl Fn(Timing) -> bool,
     ) -> Vec<usize> {
         let conditions = &self.system.conditions;
         self.work += 12 * conditions.tape.work();
         conditions.tape.intervals(&self.block, &mut self.values);
         let holds = |range: Interval| range.hi <= 0.0;
         let mut open: Vec<usize> = (0..conditions.tape.outputs.len())
+            .filter(|&index| is_due(self.system.timings[index]))
             .filter(|&index| !holds(self.values[conditions.tape.outputs[index]]))
             .collect();
         if let Some(nodes) = nodes {
@@ -355,9 +433,9 @@ impl<'a> Judge<'a> {
             let weight = Interval::point(slope.mid());
             total = total - weight * middle[variable]
                 + (slope - weight) * (self.block[variable] - middle[variable]);
-            if from < to && variable < self.system.states {
-                let bulge =
-                    at.stepper.path.bulges[from * self.system.states + variable].lane(at.lane);
+            if from < to && variable < self.system.layout.states {
+                let bulge = at.stepper.path.bulges[from * self.system.layout.states + variable]
+                    .lane(at.lane);
                 total = total + weight * Interval::new(-bulge, bulge);
             }
         }
@@ -369,7 +447,7 @@ impl<'a> Judge<'a> {
         self.probe.clone_from(&self.block);
         let mut change = Interval::ZERO;
         for (variable, slope) in self.gradient(condition) {
-            let rate = if variable < self.system.states {
+            let rate = if variable < self.system.layout.states {
                 self.rate(at, variable)
             } else {
                 Interval::ZERO

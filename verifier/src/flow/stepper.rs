@@ -1,16 +1,18 @@
-//! One period of the closed loop: sample, apply or store the inputs, and integrate.
+//! One period of a sampled system: take the sample, integrate the plant, and update the axes.
 
 use super::law::Sampler;
 use super::{Flow, Forms, Integrator, Path, Reach, Settings};
 use crate::budget::Budget;
+use crate::expr::{Op, Slot};
 use crate::numerics::{Ball, Isa, Lanes};
-use crate::system::{Event, Source, System};
+use crate::system::{Mode, System, Update, affine_slots};
 
 /// What all threads share to step a system at some precision.
 pub struct Dynamics<'a> {
     pub system: &'a System,
     pub settings: Settings,
-    flows: [Flow; 2],
+    /// By plant.
+    flows: Vec<Flow>,
 }
 
 impl<'a> Dynamics<'a> {
@@ -28,10 +30,8 @@ impl<'a> Dynamics<'a> {
     }
 
     fn with(system: &'a System, settings: Settings, budget: Budget) -> Self {
-        let flows = system
-            .plants
-            .each_ref()
-            .map(|plant| Flow::for_sets(plant, &settings, budget));
+        let flow = |plant| Flow::for_sets(plant, &settings, budget);
+        let flows = system.plants.iter().map(flow).collect();
         Dynamics {
             system,
             settings,
@@ -40,76 +40,154 @@ impl<'a> Dynamics<'a> {
     }
 
     /// As [`Flow::noise`].
-    pub fn noise(&self, event: Event) -> &[Vec<f64>] {
-        self.flows[event as usize].noise()
+    pub fn noise(&self, mode: usize) -> &[Vec<f64>] {
+        self.flows[self.system.modes[mode].plant].noise()
     }
 }
 
-/// Its forms have a column per axis. Where the laws are not affine there is one more per input,
-/// for the law's error, which moves all states together.
+/// Where a held value or an update comes from.
+#[derive(Clone, Copy)]
+enum Source {
+    Axis(usize),
+    Constant(Ball<f64>),
+    /// An output of the sample's tape, with the column of its error unless it is affine.
+    Computed(usize, Option<usize>),
+}
+
+/// A mode, sorted into what is copied and what must be computed.
+struct Wiring<'a, L> {
+    sampler: Option<Sampler<'a, L>>,
+    held: Vec<Source>,
+    /// By axis; `None` where it flows.
+    updates: Vec<Option<Source>>,
+    /// The output whose error each column after the axes stands for.
+    errors: Vec<usize>,
+}
+
+impl<'a, L: Lanes> Wiring<'a, L> {
+    fn new(mode: &'a Mode, axes: usize) -> Self {
+        let tape = &mode.sample;
+        let (affine, mut errors, mut computes) = (affine_slots(tape, axes), Vec::new(), false);
+        let mut source = |slot: Slot| match tape.ops[slot] {
+            Op::Var(axis) if axis < axes => Source::Axis(axis),
+            Op::Const(_, value) => Source::Constant(value),
+            _ => {
+                computes = true;
+                let output = tape.outputs.iter().take_while(|&&it| it != slot).count();
+                if !affine[slot] && !errors.contains(&output) {
+                    errors.push(output);
+                }
+                let error = errors.iter().position(|&it| it == output);
+                Source::Computed(output, error.map(|place| axes + place))
+            }
+        };
+        let held = mode.held.iter().map(|&slot| source(slot)).collect();
+        let update = |update: &Update| match *update {
+            Update::Flow => None,
+            Update::Value(slot) => Some(source(slot)),
+        };
+        let updates = mode.updates.iter().map(update).collect();
+        // Only the axes that some operation reads need slopes.
+        let read = tape.ops.iter().flat_map(|op| op.operands());
+        let columns = read.filter_map(|slot| match tape.ops[slot] {
+            Op::Var(axis) if axis < axes => Some(axis + 1),
+            _ => None,
+        });
+        Wiring {
+            sampler: computes.then(|| Sampler::new(tape, columns.max().unwrap_or(1))),
+            held,
+            updates,
+            errors,
+        }
+    }
+
+    #[inline(always)]
+    fn set(&self, forms: &mut Forms<L>, row: usize, source: Source, axes: &[Ball<L>]) {
+        match (source, &self.sampler) {
+            (Source::Axis(axis), _) => forms.set_coordinate(row, axes[axis].mid, axis),
+            (Source::Constant(value), _) => forms.set_constant(row, Ball::splat(value)),
+            (Source::Computed(..), None) => unreachable!("a mode that computes has a sampler"),
+            (Source::Computed(output, error), Some(sampler)) => {
+                let (value, slopes) = sampler.input(output);
+                match error {
+                    Some(column) => forms.set_coordinate(row, value.mid, column),
+                    None => forms.set_constant(row, value),
+                }
+                for (slope, &from) in forms.row_mut(row).iter_mut().zip(slopes) {
+                    *slope = from;
+                }
+            }
+        }
+    }
+}
+
+/// Its forms have a column per axis, and one more for the error of each value that a sample computes
+/// and that is not affine. Such an error moves all that reads the value together.
 pub struct Stepper<'a, L> {
     pub system: &'a System,
     pub isa: Isa,
-    sampler: Sampler<'a, L>,
-    integrators: [Integrator<'a, L>; 2],
+    /// By mode, and by plant.
+    wirings: Vec<Wiring<'a, L>>,
+    integrators: Vec<Integrator<'a, L>>,
+    /// The axes and the disturbances at the sample.
     sampled: Vec<Ball<L>>,
-    /// A row per state, parameter and input, as they are when the period begins.
+    /// A row per state, parameter and held value, as they are when the period begins.
     pub start: Forms<L>,
     pub path: Path<L>,
     /// A row per axis, one period later.
     pub end: Forms<L>,
-    pub event: Event,
+    pub mode: usize,
 }
 
 impl<'a, L: Lanes> Stepper<'a, L> {
     pub fn new(dynamics: &'a Dynamics<'a>) -> Self {
         let (system, settings) = (dynamics.system, &dynamics.settings);
-        let columns = system.axes()
-            + if system.has_affine_laws() {
-                0
-            } else {
-                system.inputs
-            };
-        let mut sampled = vec![Ball::zero(); system.plants[0].variables];
-        sampled.extend(
-            system.plants[0]
-                .disturbances
-                .iter()
-                .map(|&range| Ball::splat(range)),
-        );
-        let integrator = |event: Event| {
-            Integrator::new(
-                system.plant(event),
-                &dynamics.flows[event as usize],
-                columns,
-                settings,
-            )
-        };
+        let axes = system.layout.axes();
+        let wirings: Vec<_> = system
+            .modes
+            .iter()
+            .map(|mode| Wiring::new(mode, axes))
+            .collect();
+        let errors = wirings.iter().map(|wiring| wiring.errors.len());
+        let columns = axes + errors.max().unwrap_or(0);
+        let disturbances = system
+            .disturbances
+            .iter()
+            .map(|range| Ball::splat(range.outer().into()));
+        let integrator = |(plant, flow)| Integrator::new(plant, flow, columns, settings);
         Stepper {
             system,
             isa: settings.isa,
-            sampler: Sampler::new(&system.laws, system.ranges.len()),
-            integrators: Event::BOTH.map(integrator),
-            sampled,
+            wirings,
+            integrators: system
+                .plants
+                .iter()
+                .zip(&dynamics.flows)
+                .map(integrator)
+                .collect(),
+            sampled: vec![Ball::zero(); axes]
+                .into_iter()
+                .chain(disturbances)
+                .collect(),
             start: Forms::new(system.plants[0].variables, columns),
-            path: Path::new(system.states, columns),
-            end: Forms::new(system.axes(), columns),
-            event: Event::Meet,
+            path: Path::new(system.layout.states, columns),
+            end: Forms::new(axes, columns),
+            mode: 0,
         }
     }
 
     /// Encloses one period from the box `axes`. Unless `whole`, the path may be just its end.
     pub fn step(
         &mut self,
-        event: Event,
+        mode: usize,
         axes: &[Ball<L>],
         true_reach: Option<Reach<L>>,
         whole: bool,
         budget: Budget,
     ) {
-        self.begin(event, axes, true_reach);
+        self.begin(mode, axes, true_reach);
         let start = &self.start;
-        // The columns past the axes are the laws' errors, of which only the box is known.
+        // The columns past the axes are the sample's errors, of which only the box is known.
         let with_errors = |slopes: &[L]| {
             let (own, errors) = slopes.split_at(axes.len());
             let errors = errors.iter().zip(&start.radii[axes.len()..]);
@@ -118,7 +196,7 @@ impl<'a, L: Lanes> Stepper<'a, L> {
                 |sum, (slope, &radius)| sum + slope.abs() * radius,
             )
         };
-        self.integrators[event as usize].advance(
+        self.integrators[self.system.modes[mode].plant].advance(
             start,
             true_reach.and(Some(&with_errors)),
             whole,
@@ -128,22 +206,23 @@ impl<'a, L: Lanes> Stepper<'a, L> {
         self.finish();
     }
 
-    /// Sets the disturbances of a system that has them constant, for the laws and the plant.
+    /// Sets the disturbances of a system that has them constant, for the sample and the plant.
     pub fn set_disturbances(&mut self, values: impl Iterator<Item = Ball<L>>) {
-        for (variable, value) in (self.system.ranges.len() + self.system.inputs..).zip(values) {
-            self.sampled[variable] = value;
-            self.start.set_constant(variable, value);
+        let layout = &self.system.layout;
+        for (index, value) in values.enumerate() {
+            self.sampled[layout.axes() + index] = value;
+            self.start
+                .set_constant(layout.held_variables().end + index, value);
         }
     }
 
-    /// Takes the sample, and fills in `start`.
-    pub fn begin(&mut self, event: Event, axes: &[Ball<L>], true_reach: Option<Reach<L>>) {
-        let system = self.system;
-        let fixed = system.ranges.len();
-        self.event = event;
-        if system.computed(event) == Source::Law {
-            self.sampled[..fixed].copy_from_slice(&axes[..fixed]);
-            self.sampler.sample(&self.sampled, true_reach);
+    /// Takes the sample. That fills in `start`, and `end` for the axes that do not flow.
+    pub fn begin(&mut self, mode: usize, axes: &[Ball<L>], true_reach: Option<Reach<L>>) {
+        let (wiring, common) = (&mut self.wirings[mode], self.system.layout.common());
+        self.mode = mode;
+        if let Some(sampler) = &mut wiring.sampler {
+            self.sampled[..axes.len()].copy_from_slice(axes);
+            sampler.sample(&self.sampled, true_reach);
         }
         L::kernel(
             #[inline(always)]
@@ -151,63 +230,54 @@ impl<'a, L: Lanes> Stepper<'a, L> {
                 self.start.radii.fill(L::zero());
                 for (axis, ball) in axes.iter().enumerate() {
                     self.start.radii[axis] = ball.rad;
-                    if axis < fixed {
+                    if axis < common {
                         self.start.set_coordinate(axis, ball.mid, axis);
                     }
                 }
-                for input in 0..system.inputs {
-                    set_input(
-                        &mut self.start,
-                        &self.sampler,
-                        system.applied(event),
-                        input,
-                        fixed,
-                        axes,
-                    );
+                if let Some(sampler) = &wiring.sampler {
+                    for (place, &output) in wiring.errors.iter().enumerate() {
+                        self.start.radii[axes.len() + place] = sampler.input(output).0.rad;
+                    }
                 }
                 self.end.radii.copy_from_slice(&self.start.radii);
-                for input in 0..axes.len() - fixed {
-                    set_input(
-                        &mut self.end,
-                        &self.sampler,
-                        system.computed(event),
-                        input,
-                        fixed,
-                        axes,
-                    );
+                for (index, &source) in wiring.held.iter().enumerate() {
+                    wiring.set(&mut self.start, common + index, source, axes);
+                }
+                for (axis, &update) in wiring.updates.iter().enumerate() {
+                    if let Some(source) = update {
+                        wiring.set(&mut self.end, axis, source, axes);
+                    }
                 }
             },
         );
     }
 
-    /// Fills in `end` from the end of the path.
+    /// Fills in the rest of `end` from the end of the path.
     pub fn finish(&mut self) {
-        let (system, fixed) = (self.system, self.system.ranges.len());
+        let updates = &self.wirings[self.mode].updates;
         L::kernel(
             #[inline(always)]
             || {
-                for state in 0..system.states {
-                    self.end
-                        .copy_row(state, &self.path.nodes, self.path.end() + state);
-                }
-                for parameter in system.states..fixed {
-                    self.end.copy_row(parameter, &self.start, parameter);
+                for (state, update) in updates[..self.path.states].iter().enumerate() {
+                    if update.is_none() {
+                        self.end
+                            .copy_row(state, &self.path.nodes, self.path.end() + state);
+                    }
                 }
             },
         );
+    }
+
+    /// A plain range of a slot of the last sample, if that was computed. It may be tighter than its form.
+    pub fn sampled_range(&self, slot: Slot) -> Option<Ball<L>> {
+        Some(self.wirings[self.mode].sampler.as_ref()?.range(slot))
     }
 
     /// Fills in the path of the last step, if only its end is known.
     pub fn trace(&mut self, budget: Budget) {
         if self.path.len == 1 {
-            let work = self.path.work;
-            self.integrators[self.event as usize].advance(
-                &self.start,
-                None,
-                true,
-                &mut self.path,
-                budget,
-            );
+            let (work, plant) = (self.path.work, self.system.modes[self.mode].plant);
+            self.integrators[plant].advance(&self.start, None, true, &mut self.path, budget);
             // Whether this was needed depends on the other lanes, and the count must not.
             self.path.work = work;
         }
@@ -215,39 +285,7 @@ impl<'a, L: Lanes> Stepper<'a, L> {
 
     /// The work of the last step in one lane.
     pub fn work(&self, lane: usize) -> u64 {
-        self.path.work.lane(lane) as u64
-            + if self.event == Event::Meet {
-                self.sampler.work
-            } else {
-                0
-            }
-    }
-}
-
-#[inline(always)]
-fn set_input<L: Lanes>(
-    forms: &mut Forms<L>,
-    sampler: &Sampler<L>,
-    source: Source,
-    input: usize,
-    fixed: usize,
-    axes: &[Ball<L>],
-) {
-    let row = fixed + input;
-    match source {
-        Source::Zero => forms.set_constant(row, Ball::zero()),
-        Source::Stored => forms.set_coordinate(row, axes[row].mid, row),
-        Source::Law => {
-            let (value, slopes) = sampler.input(input);
-            if forms.columns() > axes.len() {
-                forms.set_coordinate(row, value.mid, axes.len() + input);
-                forms.radii[axes.len() + input] = value.rad;
-            } else {
-                forms.set_constant(row, value);
-            }
-            for (slope, &from) in forms.row_mut(row).iter_mut().zip(slopes) {
-                *slope = from;
-            }
-        }
+        let sampler = self.wirings[self.mode].sampler.as_ref();
+        self.path.work.lane(lane) as u64 + sampler.map_or(0, |sampler| sampler.work)
     }
 }

@@ -35,12 +35,12 @@ fn step<R>(
     (wide, precision): (bool, f64),
     check: impl FnOnce(&Stepper<f64>) -> R,
 ) -> R {
-    let (system, _) = System::new(model).unwrap();
+    let (system, _) = System::new(&model.into()).unwrap();
     let dynamics = dynamics(&system, wide, precision, Isa::new(false));
     let mut stepper = Stepper::new(&dynamics);
     let boxes: Vec<Ball<f64>> = start.iter().map(|&range| range.into()).collect();
     stepper.step(
-        event,
+        system.mode(Event::Meet, event),
         &boxes,
         None,
         true,
@@ -137,7 +137,7 @@ fn a_wide_set_holds_its_curvature_with_less_error() {
 #[test]
 fn no_linear_flow_is_built_once_cancelled() {
     let model = model("state x; x' = -x; period 1; safe x in [-4, 4]; initial x = 0");
-    let (system, _) = System::new(&model).unwrap();
+    let (system, _) = System::new(&(&model).into()).unwrap();
     let settings = Settings::new(&system, 1.0, Isa::new(false));
     for cancelled in [false, true] {
         let flag = std::sync::atomic::AtomicBool::new(cancelled);
@@ -424,7 +424,7 @@ impl ForLanes for Shifted<'_> {
             };
             let boxes: Vec<Ball<L>> = self.1.iter().map(shifted).collect();
             stepper.step(
-                Event::Meet,
+                self.0.system.mode(Event::Meet, Event::Meet),
                 &boxes,
                 None,
                 true,
@@ -447,7 +447,7 @@ fn a_lane_is_the_same_alone_and_in_any_instruction_set() {
     let mut rng = Rng::with_seed(5);
     for case in 0..80 {
         let (model, _, start) = random_loop(&mut rng);
-        let (system, _) = System::new(&model).unwrap();
+        let (system, _) = System::new(&(&model).into()).unwrap();
         let results =
             |isa: Isa| isa.with_lanes(Shifted(&dynamics(&system, case >= 40, 1.0, isa), &start));
         let alone = results(Isa::new(false));

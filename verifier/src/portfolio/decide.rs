@@ -1,16 +1,17 @@
 //! The default method: which provers take part, and what is said beside the verdict.
 
 use saw_grammar::Model;
+use saw_grammar::internal::ControlLoop;
 
 use crate::api::{Options, Outcome, Proof, Refusal, Verdict};
 use crate::budget::Budget;
 use crate::numerics::Interval;
-use crate::portfolio::contest::{Contest, Entrant, Hunter};
-use crate::portfolio::proved_box;
+use crate::portfolio::scheduler::{Contest, Entrant, Hunter};
 use crate::proofs::grid::{Cache, GridProver};
+use crate::proofs::proved_box;
 use crate::proofs::prover::Problem;
 use crate::proofs::zonotopes::ZonotopeProver;
-use crate::system::starts::inner;
+use crate::system::inner;
 
 /// With more axes than this a grid is a last resort, and the model's own is not used.
 const GRID_AXES: usize = 3;
@@ -31,14 +32,14 @@ pub struct Allowance<'a> {
 }
 
 pub fn decide(
-    model: &Model,
+    model: &ControlLoop,
     problem: Problem,
     options: &Options,
     cache: &mut Cache,
     allowance: Allowance,
 ) -> Result<Outcome, Refusal> {
     let (Problem { system, starts, .. }, budget) = (problem, allowance.budget);
-    let (axes, total) = (system.axes(), budget.left());
+    let (axes, total) = (system.layout.axes(), budget.left());
     let hint = model
         .grid
         .as_deref()
@@ -77,9 +78,10 @@ pub fn decide(
         }
     };
 
-    let hunter = options
-        .counterexamples
-        .then(|| Hunter::new(model, problem, total / if options.refine { 8 } else { 100 }));
+    let hunter = Model::try_from(model)
+        .ok()
+        .filter(|_| options.counterexamples)
+        .map(|model| Hunter::new(model, problem, total / if options.refine { 8 } else { 100 }));
     let mut contest = Contest::new(hunter, starts.overhang);
     // A grid that is cheap, or that the model names, goes first: most safe models need nothing else.
     let contenders = if starts.overhang.is_none() {

@@ -1,6 +1,7 @@
 //! The entry points.
 
-use saw_grammar::{Check, MissConstraint, Model};
+use saw_grammar::internal::ControlLoop;
+use saw_grammar::{Check, MissConstraint};
 
 use crate::api::{Cause, Method, Monitor, Options, Outcome, Refusal, Verdict};
 use crate::budget::Meter;
@@ -10,7 +11,6 @@ use crate::portfolio::decide::{Allowance, decide};
 use crate::proofs::grid::{Cache, verify_as_published};
 use crate::proofs::prover::Problem;
 use crate::system::System;
-use crate::system::hoist::hoisted;
 
 /// A grid that the caller insists on may take this many times the allowed work.
 const OWN_GRID_EFFORT: f64 = 60.0;
@@ -19,7 +19,7 @@ const SWEEP_EFFORT: f64 = 0.03;
 
 /// Verifies models, and keeps the last one-step graph for the next model that shares it.
 #[derive(Default)]
-pub struct Verifier {
+pub struct Portfolio {
     cache: Cache,
 }
 
@@ -35,11 +35,11 @@ pub struct Tolerance {
     pub fewest_unsafe: Option<u32>,
 }
 
-impl Verifier {
+impl Portfolio {
     /// Decides a model. Threads come from the current rayon pool.
     pub fn verify(
         &mut self,
-        model: &Model,
+        model: &ControlLoop,
         options: &Options,
         monitor: Monitor,
     ) -> Result<Outcome, Refusal> {
@@ -48,12 +48,15 @@ impl Verifier {
 
     fn run(
         &mut self,
-        model: &Model,
+        model: &ControlLoop,
         options: &Options,
         monitor: Monitor,
         explain: bool,
     ) -> Result<Outcome, Refusal> {
-        let (mut system, starts) = System::new(&hoisted(model))?;
+        let (mut system, starts) = System::new(model)?;
+        if !system.has_limits() {
+            return Err(Refusal::NothingToCheck);
+        }
         if options.method == Method::Paper {
             system.check = Check::AtSamples;
         }
@@ -101,7 +104,7 @@ impl Verifier {
     /// model's own constraints. If stopped, returns the rows finished so far.
     pub fn sweep(
         &mut self,
-        model: &Model,
+        model: &ControlLoop,
         longest: u32,
         options: &Options,
         monitor: Monitor,

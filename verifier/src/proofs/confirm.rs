@@ -12,8 +12,7 @@ use crate::budget::Budget;
 use crate::flow::{Dynamics, Flow, Integrator, Stepper};
 use crate::misses::allows;
 use crate::numerics::{Ball, Extent, Interval, Real};
-use crate::proofs::prover::Problem;
-use crate::search::Candidate;
+use crate::proofs::prover::{Candidate, Problem};
 use crate::sets::{Joiner, Zonotope};
 use crate::system::{Event, System};
 
@@ -31,22 +30,56 @@ fn members(ranges: &[Extent], values: &[f64]) -> Option<Vec<Real>> {
     found.filter(|_| ranges.len() == values.len())
 }
 
-/// `period` is the sampling period in seconds, for the report.
-pub fn confirm(
-    problem: Problem,
-    candidate: &Candidate,
-    period: f64,
-    budget: Budget,
-) -> Option<Counterexample> {
+/// A value for each axis at the start of a run, if that is among the starts.
+fn start_of(problem: Problem, candidate: &Candidate) -> Option<Vec<Real>> {
+    let (Problem { system, starts, .. }, layout) = (problem, &problem.system.layout);
+    let Candidate {
+        scenario,
+        controller,
+        ..
+    } = candidate;
+    let or_zeros = |ranges: &[Extent], values: &[f64]| match values {
+        [] => members(ranges, &vec![0.0; ranges.len()]),
+        _ => members(ranges, values),
+    };
+    let mut start = members(&starts.initial, &scenario.start)?;
+    start.extend(starts.others.iter().map(|range| range.low.clone()));
+    start[layout.parameter_axes()]
+        .clone_from_slice(&members(&system.parameters, &scenario.parameters)?);
+    let memories = or_zeros(
+        &starts.on_axes(&starts.initial)[layout.memory_axes()],
+        &controller.memories,
+    )?;
+    start[layout.memory_axes()].clone_from_slice(&memories);
+    for (&axis, value) in layout
+        .actuator
+        .iter()
+        .zip(or_zeros(&starts.actuator, &controller.actuator)?)
+    {
+        if let Some(axis) = axis {
+            start[axis] = value;
+        }
+    }
+    Some(start)
+}
+
+pub fn confirm(problem: Problem, candidate: &Candidate, budget: Budget) -> Option<Counterexample> {
     let (
         system,
         Candidate {
             scenario,
+            controller,
             at,
             bound,
         },
     ) = (problem.system, candidate);
-    let is_watched = system.check == Check::Always || at.fract() == 0.0;
+    let onset = match *bound {
+        Bound::Low(_) | Bound::High(_) => 0,
+        Bound::Condition(index) => system.timings[index].after,
+    };
+    let is_watched = (system.check == Check::Always || at.fract() == 0.0)
+        && onset as f64 <= *at
+        && system.horizon.is_none_or(|horizon| *at <= horizon as f64);
     let ascending = scenario.misses.is_sorted_by(|a, b| a < b);
     let signals_fit = scenario.disturbances.len() == system.disturbances.len()
         && scenario.disturbances.iter().all(|signal| {
@@ -64,56 +97,46 @@ pub fn confirm(
     {
         return None;
     }
-    let start = [
-        members(&problem.starts.initial, &scenario.start)?,
-        members(&system.ranges[system.states..], &scenario.parameters)?,
-    ]
-    .concat();
+    let start = start_of(problem, candidate)?;
+    let enclosures = follow(
+        problem,
+        scenario,
+        start.iter().map(|value| value.enclosure).collect(),
+        *at,
+        budget,
+    )?;
+    let inexact = |&enclosure: &Interval| Real {
+        enclosure,
+        exact: None,
+    };
     let end = if *at == 0.0 {
         start
     } else {
-        let enclosures = follow(
-            problem,
-            scenario,
-            start.iter().map(|value| value.enclosure).collect(),
-            *at,
-            budget,
-        )?;
-        enclosures
-            .into_iter()
-            .map(|enclosure| Real {
-                enclosure,
-                exact: None,
-            })
-            .collect()
+        enclosures.iter().map(inexact).collect()
     };
     let broken = match *bound {
-        Bound::Low(state) => end[state].below(&system.ranges[state].low),
-        Bound::High(state) => system.ranges[state].high.below(&end[state]),
-        Bound::Condition(index) => {
-            system
-                .conditions
-                .tape
-                .evaluate(&end.iter().map(|value| value.enclosure).collect::<Vec<_>>())[index]
-                .lo
-                > 0.0
-        }
+        Bound::Low(state) => end[state].below(&system.safe[state].as_ref()?.low),
+        Bound::High(state) => system.safe[state].as_ref()?.high.below(&end[state]),
+        Bound::Condition(index) => system.conditions.tape.evaluate(&enclosures)[index].lo > 0.0,
     };
     broken.then(|| Counterexample {
         scenario: scenario.clone(),
-        controller: Default::default(),
-        time: at * period,
+        controller: controller.clone(),
+        time: at * system.seconds(),
         periods: at.ceil() as usize,
-        state: end[..system.states].iter().map(Real::nearest).collect(),
+        state: end[..system.layout.declared]
+            .iter()
+            .map(Real::nearest)
+            .collect(),
         bound: *bound,
     })
 }
 
-/// Encloses the states and parameters `until` some number of periods after the start.
+/// Encloses the states, parameters and held values `until` some number of periods after the start.
 fn follow(
     problem: Problem,
     scenario: &Scenario,
-    mut start: Vec<Interval>,
+    start: Vec<Interval>,
     until: f64,
     budget: Budget,
 ) -> Option<Vec<Interval>> {
@@ -122,7 +145,7 @@ fn follow(
     dynamics.settings.escape = f64::MAX;
     let settings = &dynamics.settings;
     let mut stepper = Stepper::<f64>::new(&dynamics);
-    let mut flows: BTreeMap<(bool, u64), Flow> = BTreeMap::new();
+    let mut flows: BTreeMap<(usize, u64), Flow> = BTreeMap::new();
     let mut changes: Vec<f64> = scenario
         .disturbances
         .iter()
@@ -143,19 +166,16 @@ fn follow(
         )
     };
 
-    start.resize(system.axes(), Interval::ZERO);
     let mut set = Zonotope::of_box(&start, problem.isa);
     let mut joiner = Joiner::new(vec![false; start.len()], 1.0, problem.isa);
-    for period in 0..until.ceil() as usize {
-        let event = if scenario.misses.binary_search(&period).is_ok() {
-            Event::Miss
-        } else {
-            Event::Meet
-        };
+    let mut previous = Event::Meet;
+    for period in 0.. {
+        let event = Event::of(scenario.misses.binary_search(&period).is_ok());
+        let mode = system.mode(std::mem::replace(&mut previous, event), event);
         let (mut now, end) = (period as f64, until.min(period as f64 + 1.0));
         stepper.set_disturbances(disturbances(now)?);
         stepper.begin(
-            event,
+            mode,
             &(0..start.len())
                 .map(|axis| set.range(axis))
                 .collect::<Vec<_>>(),
@@ -165,9 +185,9 @@ fn follow(
             let next = changes
                 .get(changes.partition_point(|&change| change <= now))
                 .map_or(end, |&change| change.min(end));
-            let (plant, duration) = (system.plant(event), next - now);
+            let (plant, duration) = (system.plant(mode), next - now);
             let flow = flows
-                .entry((event.missed(), duration.to_bits()))
+                .entry((system.modes[mode].plant, duration.to_bits()))
                 .or_insert_with(|| Flow::for_points(plant, duration, settings, budget));
             stepper.set_disturbances(disturbances(now)?);
             Integrator::new(plant, flow, stepper.start.columns(), settings).advance(
@@ -177,13 +197,16 @@ fn follow(
                 &mut stepper.path,
                 budget,
             );
-            for state in 0..system.states {
+            for state in 0..system.layout.states {
                 stepper
                     .start
                     .copy_row(state, &stepper.path.nodes, stepper.path.end() + state);
             }
             budget.charge(5 * stepper.work(0) + 3_000).ok()?;
             now = next;
+        }
+        if until < period as f64 + 1.0 {
+            break;
         }
         stepper.finish();
         set = set.stepped(&stepper, 0, &joiner.constant, &[], 0);
@@ -195,9 +218,10 @@ fn follow(
             set = joiner.join(vec![vec![set]], &scales).pop()?;
         }
     }
+    let variables = 0..system.layout.held_variables().end;
     Some(
-        (0..system.ranges.len())
-            .map(|axis| set.range(axis).interval(0))
+        variables
+            .map(|row| stepper.start.range(row).interval(0))
             .collect(),
     )
 }

@@ -2,5 +2,6 @@
 
 pub mod confirm;
 pub mod grid;
+pub mod proved_box;
 pub mod prover;
 pub mod zonotopes;

@@ -2,12 +2,10 @@
 
 use saw_grammar::MissConstraint;
 
-use crate::api::{Block, Cause, Proof};
+use crate::api::{Block, Bound, Cause, ControllerStart, Proof, Scenario, Verdict};
 use crate::budget::{Budget, Halt};
 use crate::numerics::{Extent, Isa};
-use crate::search::Hint;
-use crate::system::System;
-use crate::system::starts::Starts;
+use crate::system::{Starts, System};
 
 /// The question to decide.
 #[derive(Clone, Copy)]
@@ -16,6 +14,26 @@ pub struct Problem<'a> {
     pub starts: &'a Starts,
     pub constraints: &'a [MissConstraint],
     pub isa: Isa,
+}
+
+/// A run that is outside the safe set in floating point, for the confirmation.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Candidate {
+    pub scenario: Scenario,
+    pub controller: ControllerStart,
+    /// The instant, in periods: a dyadic fraction, and whole if only samples are checked.
+    pub at: f64,
+    pub bound: Bound,
+}
+
+/// The run along which a proof failed, for the search to start from.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Hint {
+    /// Values for the first axes, if any are known.
+    pub start: Vec<f64>,
+    pub misses: Vec<usize>,
+    /// The bound to aim for, and the instant in periods.
+    pub target: Option<(Bound, f64)>,
 }
 
 /// Where and why an attempt at a proof failed.
@@ -34,6 +52,12 @@ impl From<Cause> for Setback {
             near: None,
             hint: None,
         }
+    }
+}
+
+impl Setback {
+    pub fn verdict(self, effort_spent: bool) -> Verdict {
+        Verdict::unknown(self.cause, self.near, effort_spent)
     }
 }
 
@@ -56,6 +80,11 @@ pub trait Prover {
 
     /// The last failure, if there was one.
     fn setback(&self) -> Option<&Setback>;
+
+    /// For how many periods every start in [`Starts::inside`] is proved safe.
+    fn safe_periods(&self) -> u64 {
+        0
+    }
 
     /// The share of the initial set that is proved safe.
     fn share(&self) -> f64;

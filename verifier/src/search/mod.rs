@@ -14,7 +14,7 @@ mod tape;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use falsify::{Candidate, Hint, Search};
+pub(crate) use falsify::Search;
 pub use simulate::{Run, RunPoint, keeps_conditions, simulate};
 pub use tape::constant_value;
 

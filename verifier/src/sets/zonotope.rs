@@ -95,7 +95,13 @@ impl Zonotope {
         noise: &[Vec<f64>],
         noise_count: usize,
     ) -> Zonotope {
-        let Stepper { end, path, isa, .. } = stepper;
+        let Stepper {
+            system,
+            end,
+            path,
+            isa,
+            ..
+        } = stepper;
         let axes = self.center.len();
         let (mut center, mut rest) = (self.center.clone(), vec![0.0; axes]);
         let mut matrix = vec![0.0; axes * axes];
@@ -105,11 +111,11 @@ impl Zonotope {
                 continue;
             }
             center[axis] = end.values[axis].mid.lane(lane);
-            let mut error = path
-                .errors_without_noise
-                .get(axis)
-                .unwrap_or(&end.values[axis].rad)
-                .lane(lane);
+            let mut error = if system.flows(axis) {
+                path.errors_without_noise[axis].lane(lane)
+            } else {
+                end.values[axis].rad.lane(lane)
+            };
             for (column, (weight, slope)) in weights.iter_mut().zip(end.row(axis)).enumerate() {
                 *weight = slope.lane(lane);
                 error += weight.abs() * (self.rest[column] + DOT_ERROR * self.radius[column]);
@@ -125,7 +131,7 @@ impl Zonotope {
                 noise
                     .get(index)
                     .and_then(|vector| vector.get(row))
-                    .filter(|_| !constant[row])
+                    .filter(|_| !constant[row] && system.flows(row))
                     .copied()
                     .unwrap_or(0.0)
             });

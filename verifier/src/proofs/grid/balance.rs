@@ -1,10 +1,11 @@
 //! Which axes the next grid should cut finer. Any choice would be sound.
 //!
 //! An image is as wide as the cell's widths make it. Cutting a state finer is wasted while the other
-//! axes spread its image over many cells anyway, and cutting a parameter or a stored input is wasted
+//! axes spread its image over many cells anyway, and cutting a parameter or a register is wasted
 //! while it hardly spreads any.
 
 use super::geometry::Grid;
+use super::image::mode_of;
 use crate::budget::Budget;
 use crate::flow::{Dynamics, Stepper};
 use crate::numerics::Ball;
@@ -12,7 +13,7 @@ use crate::proofs::prover::Problem;
 use crate::system::Event;
 
 /// In cells: the spread from other axes above which a state waits, and the spread that a parameter or
-/// stored input must cause to be cut.
+/// register must cause to be cut.
 const SWAMPED: f64 = 3.0;
 const NOTICEABLE: f64 = 0.12;
 
@@ -26,16 +27,16 @@ pub fn parts(problem: Problem, grid: &Grid, samples: &[u64], budget: Budget) -> 
     let mut stepper = Stepper::<f64>::new(&dynamics);
     // By state and axis, the mean over the samples and events.
     let mut spreads = vec![vec![0.0; axes]; states];
-    for (&cell, event) in samples
+    for (&cell, mode) in samples
         .iter()
-        .flat_map(|cell| Event::BOTH.map(|event| (cell, event)))
+        .flat_map(|cell| Event::BOTH.map(|event| (cell, mode_of(problem.system, event))))
     {
         let boxes: Vec<Ball<f64>> = grid
             .axes
             .iter()
             .map(|axis| axis.cells(axis.index(cell) as f64))
             .collect();
-        stepper.step(event, &boxes, None, false, budget);
+        stepper.step(mode, &boxes, None, false, budget);
         for (state, spreads) in spreads.iter_mut().enumerate() {
             for (axis, spread) in spreads
                 .iter_mut()

@@ -110,7 +110,7 @@ impl Cache {
     ) -> Result<Arc<Draft>, Halt> {
         if let Some((known, draft)) = &self.0
             && known == system
-            && draft.graph.grid.counts() == grid.counts()
+            && draft.graph.grid.is_same(&grid)
             && draft.work <= budget.left()
         {
             return budget.charge(draft.work).map(|()| draft.clone());

@@ -6,7 +6,6 @@ use num_rational::BigRational;
 use num_traits::{ToPrimitive, Zero};
 
 use crate::numerics::{Ball, Extent, Interval, Lanes, Real};
-use crate::system::System;
 
 /// Positions along an axis stay exact in doubles.
 const MAX_COUNT: u64 = 1 << 40;
@@ -142,21 +141,7 @@ pub struct Grid {
 }
 
 impl Grid {
-    /// `None` if the cells cannot be numbered, or a stored input has no bounds.
-    pub fn new(system: &System, counts: &[u64]) -> Option<Grid> {
-        let mut extents = system.ranges.clone();
-        for (range, scale) in system
-            .input_ranges
-            .iter()
-            .zip(&system.scales[extents.len()..system.axes()])
-        {
-            // Uneven margins keep zero, which each run starts with, off the grid's lines.
-            let padded = *range + Interval::new(-0.013 * scale, 0.031 * scale);
-            extents.push(padded.is_defined().then(|| Extent::doubles(padded))?);
-        }
-        Grid::on(extents, system.states, counts)
-    }
-
+    /// `None` if the cells cannot be numbered.
     pub fn on(extents: Vec<Extent>, states: usize, counts: &[u64]) -> Option<Grid> {
         let mut grid = Grid {
             axes: Vec::new(),
@@ -177,8 +162,10 @@ impl Grid {
         Some(grid)
     }
 
-    pub fn counts(&self) -> Vec<u64> {
-        self.axes.iter().map(|axis| axis.count).collect()
+    pub fn is_same(&self, other: &Grid) -> bool {
+        let [own, other] =
+            [self, other].map(|grid| grid.axes.iter().map(|axis| (axis.count, &axis.extent)));
+        own.eq(other)
     }
 
     /// The grid with each cell cut in so many `parts` along each axis that has a width.
@@ -299,16 +286,14 @@ impl Grid {
             .collect()
     }
 
-    /// What to add to a cell of the states to get those in which its runs start: with any
-    /// parameters, and nothing stored.
-    pub fn start_offsets(&self, parameters: usize) -> Span {
-        self.span(self.axes.iter().enumerate().map(|(index, axis)| {
-            match index.checked_sub(self.states) {
-                None => [0, 0],
-                Some(other) if other < parameters => [0, axis.count - 1],
-                Some(_) => axis.cover(&Extent::doubles(Interval::ZERO)),
-            }
-        }))
+    /// What to add to a cell of the states to get those in which its runs start, given the starts of
+    /// the `others` among the axes.
+    pub fn start_offsets(&self, others: &[Extent]) -> Span {
+        let others = self.axes[self.states..]
+            .iter()
+            .zip(others)
+            .map(|(axis, start)| axis.cover(start));
+        self.span(std::iter::repeat_n([0, 0], self.states).chain(others))
     }
 
     /// Holds the states of a cell.

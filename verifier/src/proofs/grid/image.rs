@@ -8,9 +8,16 @@ use crate::api::{Bound, Cause};
 use crate::budget::Budget;
 use crate::flow::{Fence, Judge, Lane, Stepper};
 use crate::numerics::{Ball, Extent, Lanes, round_up};
+use crate::system::{Event, System};
 
 /// An inner estimate may be off by rounding, in cells.
 const GRAZE: f64 = 1e-6;
+
+/// A graph knows only the event of each period, and so no grid is laid on a system that needs more.
+pub fn mode_of(system: &System, event: Event) -> usize {
+    assert!(!system.recalls_event());
+    system.mode(Event::Meet, event)
+}
 
 /// What one period does to one cell.
 #[derive(Clone, Copy, Debug)]
@@ -58,10 +65,11 @@ pub struct Mapper<'a, L> {
     job: Mapping<'a>,
     stepper: Stepper<'a, L>,
     judge: Judge<'a>,
+    mode: usize,
     frozen: Vec<bool>,
     hopeful: bool,
-    /// The middle of each state's safe range, and how far from there a value is certainly in it.
-    safe: Vec<(f64, f64)>,
+    /// The middle of each axis' safe range, and how far from there a value is certainly in it.
+    safe: Vec<Option<(f64, f64)>>,
     boxes: Vec<Ball<L>>,
     landings: Vec<Landing<L>>,
     hull: Vec<Ball<L>>,
@@ -75,15 +83,19 @@ impl<'a, L: Lanes> Mapper<'a, L> {
             let ([low, high], middle) = (range.inner(), range.outer().mid());
             (middle, (middle - low).min(high - middle).next_down())
         };
+        let mode = mode_of(system, job.event);
         Mapper {
             job,
+            mode,
             stepper: Stepper::new(job.dynamics),
             judge: Judge::new(system),
-            frozen: (0..axes)
-                .map(|axis| system.is_frozen(job.event, axis))
-                .collect(),
+            frozen: (0..axes).map(|axis| system.is_frozen(mode, axis)).collect(),
             hopeful: !system.is_affine(),
-            safe: system.ranges[..system.states].iter().map(room).collect(),
+            safe: system
+                .safe
+                .iter()
+                .map(|range| range.as_ref().map(room))
+                .collect(),
             boxes: vec![Ball::zero(); axes],
             landings: vec![
                 Landing {
@@ -93,8 +105,8 @@ impl<'a, L: Lanes> Mapper<'a, L> {
                 };
                 axes
             ],
-            hull: vec![Ball::zero(); system.states],
-            fence: vec![[None; 2]; system.states],
+            hull: vec![Ball::zero(); system.layout.states],
+            fence: vec![[None; 2]; system.layout.states],
         }
     }
 
@@ -149,21 +161,26 @@ impl<'a, L: Lanes> Mapper<'a, L> {
             .at_least(zero);
             landing.outer = [position.lo(), position.hi()];
             landing.inner = [position.mid - core, position.mid + core];
-            if index >= system.states || self.frozen[index] {
+            let Some((middle, room)) = self.safe[index].filter(|_| !self.frozen[index]) else {
+                continue;
+            };
+            let is_inside = |range: Ball<L>| {
+                round_up((range - Ball::point(L::splat(middle))).size()).less(L::splat(room))
+            };
+            if !system.flows(index) {
+                triage.inside = triage.inside * is_inside(range);
                 continue;
             }
             let (below, above) = (landing.own, landing.own + one);
             triage.grazing = triage.grazing
                 + landing.outer[0].less(below) * below.less(landing.inner[0])
                 + above.less(landing.outer[1]) * landing.inner[1].less(above);
-            let (middle, room) = self.safe[index];
             let watched = if system.check == Check::Always {
                 path.hull(index)
             } else {
                 range
             };
-            let inside =
-                round_up((watched - Ball::point(L::splat(middle))).size()).less(L::splat(room));
+            let inside = is_inside(watched);
             triage.inside = triage.inside * inside;
             if (one - inside).any() {
                 let first = if system.check == Check::Always {
@@ -172,13 +189,13 @@ impl<'a, L: Lanes> Mapper<'a, L> {
                     path.len - 1
                 };
                 for node in first..path.len {
-                    let row = node * system.states + index;
+                    let row = node * system.layout.states + index;
                     let core = path.ranges[row].rad - path.nodes.values[row].rad.times(2.0);
                     let (offset, mark) = (
                         path.ranges[row].mid - L::splat(middle),
                         L::splat(index as f64 + 1.0),
                     );
-                    let limit = L::splat(room + 1e-9 * system.scales[index]);
+                    let limit = L::splat(room + 1e-9 * system.typical.scale(index));
                     triage.outside = limit.if_less(
                         offset.abs() + core.at_least(zero),
                         offset.if_less(zero, -mark, mark),
@@ -200,14 +217,15 @@ impl<'a, L: Lanes> Mapper<'a, L> {
                 if self.frozen[index] {
                     return [own, own];
                 }
-                // Clamping loses nothing: a safe run ends in the safe box, and a stored input in its range.
+                // Clamping loses nothing: an axis spans its safe range, or all that it can hold.
                 let [lo, hi] = if outer {
                     &landing.outer
                 } else {
                     &landing.inner
                 };
                 let [mut first, mut last] = axis.covering(lo.lane(lane), hi.lane(lane));
-                if fenced && let Some([below, above]) = self.fence.get(index) {
+                if fenced && self.stepper.system.flows(index) {
+                    let [below, above] = self.fence[index];
                     if below.is_some() {
                         (first, last) = (first.max(own), last.max(own));
                     }
@@ -245,7 +263,8 @@ impl<'a, L: Lanes> Mapper<'a, L> {
             self.judge.keep_uncrossed(&at, &self.hull, &mut self.fence);
         }
         if !inside || self.stepper.system.has_conditions() {
-            self.judge.judge(&at, &self.hull, &self.fence)?;
+            // A graph knows no time, so all conditions are due in it.
+            self.judge.judge(&at, &self.hull, &self.fence, u64::MAX)?;
         }
         Ok(self.span(lane, true, true))
     }
@@ -261,7 +280,7 @@ impl<L: Lanes> Map for Mapper<'_, L> {
                 || self.load(cells),
             );
             self.stepper.step(
-                self.job.event,
+                self.mode,
                 &self.boxes,
                 None,
                 system.check == Check::Always,

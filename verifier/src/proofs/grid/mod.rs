@@ -8,6 +8,7 @@
 
 mod balance;
 mod dense;
+mod extents;
 mod fixpoint;
 mod geometry;
 mod image;

@@ -4,16 +4,18 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use rayon::prelude::*;
+use saw_grammar::internal::ControlLoop;
 use saw_grammar::{Actuation, MissConstraint, Model, OnMiss};
 
 use super::dense::{Cache, DenseGraph, MAX_CELLS};
+use super::extents::extents;
 use super::fixpoint::Graph;
 use super::geometry::Grid;
 use super::paths::count_paths;
 use super::region::{Gaps, boxes, cell_counts, marked};
 use crate::api::{Cause, Options, Outcome, PaperCounts, Proof, Refusal, Verdict};
 use crate::budget::{Budget, Halt};
-use crate::portfolio::proved_box;
+use crate::proofs::proved_box;
 use crate::proofs::prover::{Problem, Setback};
 use crate::system::Event;
 
@@ -29,7 +31,9 @@ pub struct Blocks {
     pub periods: u32,
 }
 
-fn blocks(model: &Model) -> Result<Blocks, Refusal> {
+fn blocks(model: &ControlLoop) -> Result<Blocks, Refusal> {
+    // Whatever the language has gained or gains is refused here.
+    let model = Model::try_from(model).map_err(Refusal::NotInPaper)?;
     let refused = [
         (!model.parameters.is_empty(), "parameters"),
         (model.on_miss == OnMiss::Hold, "`on miss hold`"),
@@ -158,7 +162,7 @@ fn setback(graph: &DenseGraph, losses: &[u32], gap: usize) -> Setback {
 
 /// `problem` must be checked at samples. `extra` is the work allowed for what no verdict needs.
 pub fn verify_as_published(
-    model: &Model,
+    model: &ControlLoop,
     problem: Problem,
     options: &Options,
     cache: &mut Cache,
@@ -179,7 +183,8 @@ pub fn verify_as_published(
         .iter()
         .map(|&count| count.into())
         .collect();
-    let grid = Grid::new(system, &counts)
+    let grid = extents(problem)
+        .and_then(|extents| Grid::on(extents, counts.len(), &counts))
         .filter(|grid| grid.total <= MAX_CELLS)
         .ok_or(Refusal::TooManyCells(MAX_CELLS))?;
     let solved = cache
@@ -195,7 +200,7 @@ pub fn verify_as_published(
         });
     let (graph, losses) = match solved {
         Ok(solved) => solved,
-        Err(halt) => return Ok(Outcome::bare(Verdict::halted(halt), system.check)),
+        Err(halt) => return Ok(Outcome::bare(halt.into(), system.check)),
     };
     let grid = &graph.grid;
     let [safe, locally_safe] = [0, 1].map(|worst| {
@@ -213,8 +218,8 @@ pub fn verify_as_published(
         cells: needed,
     };
     let verdict = match (starts.overhang, gaps.cells.first()) {
-        (Some(bound), _) => Verdict::unknown(Cause::MayCross(bound).into(), false),
-        (None, Some(&gap)) => Verdict::unknown(setback(&graph, &losses, gap as usize), false),
+        (Some(bound), _) => Verdict::unknown(Cause::MayCross(bound), None, false),
+        (None, Some(&gap)) => setback(&graph, &losses, gap as usize).verdict(false),
         (None, None) => Verdict::Safe(Proof::Paper),
     };
     let mut outcome = Outcome::bare(verdict, system.check);

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::balance;
 use super::dense::{Cache, Draft, MAX_CELLS};
+use super::extents::extents;
 use super::fixpoint::{Graph, escape, lost_states};
 use super::geometry::Grid;
 use super::region::{Gaps, boxes, cell_counts, marked, starts_in};
@@ -13,8 +14,7 @@ use crate::api::{Block, Bound, Cause, Cells, Proof, Refusal};
 use crate::budget::{Budget, Halt};
 use crate::misses::Automaton;
 use crate::numerics::{Extent, Interval};
-use crate::proofs::prover::{Problem, Prover, Setback, Standing};
-use crate::search::Hint;
+use crate::proofs::prover::{Hint, Problem, Prover, Setback, Standing};
 
 /// A larger automaton is compressed at first, and tried whole only if refinement does not help.
 const AUTOMATON_STATES: usize = 3_000;
@@ -63,7 +63,9 @@ pub struct GridProver<'a> {
 }
 
 impl<'a> GridProver<'a> {
-    /// `hint` is the model's grid. `None` if a stored input has no bounds to lay a grid on.
+    /// `hint` is the model's grid. `None` if there is no box to lay a grid on, or if a period depends
+    /// on the time or on the event before it, which no graph here knows. A horizon is passed over, as
+    /// what is safe for ever is safe up to it.
     pub fn new(
         problem: Problem<'a>,
         hint: Option<&[u32]>,
@@ -71,7 +73,11 @@ impl<'a> GridProver<'a> {
         cache: &'a mut Cache,
     ) -> Result<Option<Self>, Refusal> {
         let system = problem.system;
-        let others = system.axes() - system.states;
+        let (axes, states) = (system.layout.axes(), system.layout.declared);
+        let is_timeless = !system.recalls_event() && system.last_onset() == 0;
+        let Some(extents) = is_timeless.then(|| extents(problem)).flatten() else {
+            return Ok(None);
+        };
         let even = |cells: f64, axes: usize| {
             (libm::pow(cells, 1.0 / axes as f64).min(128.0) as u64 / 2 * 2).max(2)
         };
@@ -79,15 +85,15 @@ impl<'a> GridProver<'a> {
             Some(hint) => hint.iter().map(|&count| count.into()).collect(),
             None => {
                 let affordable = DEFAULT_TAPE_WORK
-                    / (system.laws.work() + 30 * system.plants[0].rates.work()) as f64;
-                vec![even(DEFAULT_CELLS.min(affordable), system.axes()); system.states]
+                    / (system.modes[0].sample.work() + 30 * system.plants[0].rates.work()) as f64;
+                vec![even(DEFAULT_CELLS.min(affordable), axes); states]
             }
         };
         // The other axes get as many cells as a state, as far as that keeps the grid small.
         let room = if refine { 20_000.0 } else { 2_000_000.0 }
             / counts.iter().map(|&count| count as f64).product::<f64>();
         let finest = counts.iter().copied().max().unwrap_or(1);
-        counts.resize(system.axes(), finest.min(even(room, others.max(1))));
+        counts.resize(axes, finest.min(even(room, (axes - states).max(1))));
         if counts
             .iter()
             .try_fold(1u64, |total, &count| total.checked_mul(count))
@@ -95,7 +101,7 @@ impl<'a> GridProver<'a> {
         {
             return Err(Refusal::TooManyCells(MAX_CELLS));
         }
-        Ok(Grid::new(system, &counts).map(|first| GridProver {
+        Ok(Grid::on(extents, states, &counts).map(|first| GridProver {
             problem,
             cache,
             first,
@@ -146,7 +152,7 @@ impl<'a> GridProver<'a> {
         if self.levels.is_empty() {
             let offsets = level
                 .grid
-                .cells(level.grid.start_offsets(system.parameters));
+                .cells(level.grid.start_offsets(&self.problem.starts.others));
             let is_safe = |cell: u64| {
                 offsets
                     .iter()
@@ -166,7 +172,7 @@ impl<'a> GridProver<'a> {
     }
 
     fn solve_reached(&mut self, grid: Grid, budget: Budget) -> Result<(), Halt> {
-        let offsets = grid.start_offsets(self.problem.system.parameters);
+        let offsets = grid.start_offsets(&self.problem.starts.others);
         let gaps = self.gaps.as_ref().map_or(0, |gaps| gaps.cells.len() as u64);
         if (gaps << grid.states).saturating_mul(grid.size(offsets)) > MAX_NODES as u64 {
             return Err(Halt::Spent);
@@ -235,7 +241,7 @@ impl<'a> GridProver<'a> {
     ) -> Result<(), Halt> {
         let Problem { system, starts, .. } = self.problem;
         let (grid, inside) = (&level.grid, starts.inside.as_deref().unwrap_or_default());
-        let offsets = grid.cells(grid.start_offsets(system.parameters));
+        let offsets = grid.cells(grid.start_offsets(&self.problem.starts.others));
         let lost_node = |cell: u64| {
             let mut nodes = offsets
                 .iter()
@@ -282,7 +288,11 @@ impl<'a> GridProver<'a> {
             self.setback = Some(Setback {
                 cause,
                 near: Some(near),
-                hint: Some(Hint { start, misses }),
+                hint: Some(Hint {
+                    start,
+                    misses,
+                    target: None,
+                }),
             });
         }
         // The step is odd and near the golden ratio, so that the samples do not line up with an axis.

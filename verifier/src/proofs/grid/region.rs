@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::geometry::{Axis, Grid, Span};
 use crate::api::{Block, Cells};
 use crate::numerics::{Extent, Interval};
-use crate::system::starts::{Starts, outer};
+use crate::system::{Starts, outer};
 
 pub fn cell_counts(grid: &Grid, safe: &[bool]) -> Cells {
     Cells {

@@ -6,7 +6,7 @@ use super::scheme::History;
 use crate::api::Cause;
 use crate::budget::Budget;
 use crate::flow::{Dynamics, Fence, Judge, Lane, Stepper};
-use crate::numerics::{Ball, ForLanes, Lanes};
+use crate::numerics::{Ball, Extent, ForLanes, Lanes};
 use crate::sets::Zonotope;
 use crate::system::Event;
 
@@ -24,16 +24,19 @@ pub type Children = Vec<(Branch, Result<(), Cause>)>;
 /// Branches are handed to a worker this many at a time.
 pub const BATCH: usize = 8;
 
+/// Branches that go through a period alike, each with the history that this gives it.
+#[derive(Clone, Copy)]
+pub struct Batch<'a> {
+    pub period: u64,
+    pub mode: usize,
+    pub event: Event,
+    pub parents: &'a [(&'a Branch, History)],
+}
+
 /// What one thread needs to step branches.
 pub trait Worker: Send {
-    /// Steps each branch to the given history. Also returns the work, which is that of full lanes.
-    fn step(
-        &mut self,
-        event: Event,
-        parents: &[(&Branch, History)],
-        constant: &[bool],
-        budget: Budget,
-    ) -> (Children, u64);
+    /// Steps each branch. Also returns the work, which is that of full lanes.
+    fn step(&mut self, batch: Batch, constant: &[bool], budget: Budget) -> (Children, u64);
 }
 
 pub fn worker<'a>(dynamics: &'a Dynamics<'a>) -> Box<dyn Worker + 'a> {
@@ -48,9 +51,9 @@ pub fn worker<'a>(dynamics: &'a Dynamics<'a>) -> Box<dyn Worker + 'a> {
                 dynamics,
                 stepper: Stepper::new(dynamics),
                 judge: Judge::new(system),
-                boxes: vec![Ball::zero(); system.axes()],
-                hull: vec![Ball::zero(); system.states],
-                no_fence: vec![[None; 2]; system.states],
+                boxes: vec![Ball::zero(); system.layout.axes()],
+                hull: vec![Ball::zero(); system.layout.states],
+                no_fence: vec![[None; 2]; system.layout.states],
             })
         }
     }
@@ -67,7 +70,7 @@ struct InLanes<'a, L> {
 }
 
 impl<L: Lanes> InLanes<'_, L> {
-    fn enclose(&mut self, event: Event, parents: &[(&Branch, History)], budget: Budget) {
+    fn enclose(&mut self, mode: usize, parents: &[(&Branch, History)], budget: Budget) {
         let set = |lane: usize| &parents[lane.min(parents.len() - 1)].0.set;
         for (axis, ball) in self.boxes.iter_mut().enumerate() {
             *ball = Ball::new(
@@ -87,40 +90,46 @@ impl<L: Lanes> InLanes<'_, L> {
             })
         };
         self.stepper
-            .step(event, &self.boxes, Some(&true_reach), true, budget);
+            .step(mode, &self.boxes, Some(&true_reach), true, budget);
         L::kernel(
             #[inline(always)]
             || self.stepper.path.fill_hull(&mut self.hull),
         );
     }
 
-    /// Whether the runs from `parent` to `image` are safe.
-    fn verdict(&mut self, lane: usize, parent: &Zonotope, image: &Zonotope) -> Result<(), Cause> {
+    /// Whether the runs from `parent` to `image` are safe. At the horizon only the first instant counts.
+    fn verdict(
+        &mut self,
+        lane: usize,
+        period: u64,
+        parent: &Zonotope,
+        image: &Zonotope,
+    ) -> Result<(), Cause> {
         let system = self.dynamics.system;
-        let is_clear = |state: usize| {
-            let [low, high] = system.ranges[state].inner();
-            let range = if system.check == Check::Always {
-                self.hull[state].interval(lane)
-            } else {
-                image.range(state).interval(0)
-            };
-            low <= range.lo && range.hi <= high
+        let is_clear = |(axis, safe): (usize, &Option<Extent>)| {
+            safe.as_ref().map(Extent::inner).is_none_or(|[low, high]| {
+                let range = if system.check == Check::Always && system.flows(axis) {
+                    self.hull[axis].interval(lane)
+                } else {
+                    image.range(axis).interval(0)
+                };
+                low <= range.lo && range.hi <= high
+            })
         };
-        if !image.is_defined() {
+        let spread = |slopes: &[f64]| parent.support(slopes, self.dynamics.settings.isa);
+        let at = Lane {
+            stepper: &self.stepper,
+            lane,
+            spread: Some(&spread),
+        };
+        if system.horizon == Some(period) {
+            self.judge.judge_sample(&at, period)
+        } else if !image.is_defined() {
             Err(Cause::Integration)
-        } else if !system.has_conditions() && (0..system.states).all(is_clear) {
+        } else if !system.has_conditions() && system.safe.iter().enumerate().all(is_clear) {
             Ok(())
         } else {
-            let spread = |slopes: &[f64]| parent.support(slopes, self.dynamics.settings.isa);
-            self.judge.judge(
-                &Lane {
-                    stepper: &self.stepper,
-                    lane,
-                    spread: Some(&spread),
-                },
-                &self.hull,
-                &self.no_fence,
-            )
+            self.judge.judge(&at, &self.hull, &self.no_fence, period)
         }
     }
 }
@@ -128,28 +137,32 @@ impl<L: Lanes> InLanes<'_, L> {
 impl<L: Lanes> Worker for InLanes<'_, L> {
     fn step(
         &mut self,
-        event: Event,
-        parents: &[(&Branch, History)],
+        Batch {
+            period,
+            mode,
+            event,
+            parents,
+        }: Batch,
         constant: &[bool],
         budget: Budget,
     ) -> (Children, u64) {
-        let noise_count = Event::BOTH
-            .map(|event| self.dynamics.noise(event).len())
-            .into_iter()
+        let modes = 0..self.dynamics.system.modes.len();
+        let noise_count = modes
+            .map(|mode| self.dynamics.noise(mode).len())
             .max()
             .unwrap_or(0);
         let (mut children, mut work, mut slowest) = (Vec::with_capacity(parents.len()), 0, 0);
         for parents in parents.chunks(L::WIDTH) {
-            self.enclose(event, parents, budget);
+            self.enclose(mode, parents, budget);
             for (lane, &(parent, history)) in parents.iter().enumerate() {
                 let set = parent.set.stepped(
                     &self.stepper,
                     lane,
                     constant,
-                    self.dynamics.noise(event),
+                    self.dynamics.noise(mode),
                     noise_count,
                 );
-                let verdict = self.verdict(lane, &parent.set, &set);
+                let verdict = self.verdict(lane, period, &parent.set, &set);
                 work += set.work() + 2 * std::mem::take(&mut self.judge.work);
                 slowest = slowest.max(self.stepper.work(lane));
                 // A failure is reported at the last set that was defined.

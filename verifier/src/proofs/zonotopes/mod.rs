@@ -1,4 +1,5 @@
-//! Proofs by carrying sets forward, for loops with too many states or too short a period for a grid.
+//! Proofs by carrying sets forward, for loops with too many states or too short a period for a grid,
+//! after Girard, "Reachability of Uncertain Linear Systems Using Zonotopes", HSCC 2005.
 //!
 //! A set of starts is a zonotope. It is followed through every allowed miss pattern of a block of
 //! periods, a tree of zonotopes that are all checked for safety. At the end of the block the leaves
@@ -6,12 +7,13 @@
 //! later block ends inside that widened set, every block after it does too, and the proof is complete.
 //! Where a window has too many patterns, similar branches are also joined along the way.
 
-mod anchor;
 mod branch;
 mod cluster;
-mod patience;
+mod diagnosis;
+mod flowpipe;
+mod invariant;
+mod pacing;
 mod prover;
-mod reach;
 mod scheme;
 
 pub use prover::ZonotopeProver;

@@ -2,15 +2,16 @@
 
 use std::collections::VecDeque;
 
-use super::reach::{Failure, Reach};
+use super::diagnosis::Diagnosis;
+use super::flowpipe::{Flowpipe, Interruption};
+use super::pacing::WorkLimit;
 use super::scheme::Scheme;
 use crate::api::{Block, Bound, Cause, Proof};
 use crate::budget::{Budget, Halt};
 use crate::flow::Dynamics;
-use crate::numerics::{Extent, Interval, Real};
-use crate::proofs::prover::{Problem, Prover, Setback, Standing};
-use crate::search::Hint;
-use crate::system::starts::{inner, outer};
+use crate::numerics::{Extent, Real};
+use crate::proofs::prover::{Hint, Problem, Prover, Setback, Standing};
+use crate::system::{inner, outer};
 
 /// The work allowed for an attempt at the first level, per axis. It doubles with each level, and once
 /// more whenever an attempt runs out.
@@ -19,7 +20,7 @@ const CHEAP_LEVELS: usize = 1;
 /// Along one axis.
 const MAX_SPLITS: u32 = 20;
 
-/// A box of states and parameters that is not proved yet.
+/// A box of starts, on all axes, that is not proved yet.
 #[derive(Clone)]
 struct Piece {
     ranges: Vec<Extent>,
@@ -27,6 +28,8 @@ struct Piece {
     /// How often it was split along each axis, and how often in all since its level last rose.
     splits: Vec<u32>,
     splits_at_level: usize,
+    /// For how many periods it is proved.
+    safe_periods: u64,
 }
 
 impl Piece {
@@ -64,7 +67,7 @@ impl<'a> ZonotopeProver<'a> {
             problem,
             schemes: Vec::new(),
             convex: problem.system.is_affine() && problem.system.conditions.affine,
-            allowance: FIRST_ALLOWANCE * problem.system.axes() as u64,
+            allowance: FIRST_ALLOWANCE * problem.system.layout.axes() as u64,
             patient: false,
             open: VecDeque::new(),
             proved: Vec::new(),
@@ -81,19 +84,19 @@ impl<'a> ZonotopeProver<'a> {
     }
 
     fn piece(&self, block: &[Extent]) -> Piece {
-        let system = self.problem.system;
         Piece {
-            ranges: [block, &system.ranges[system.states..]].concat(),
+            ranges: self.problem.starts.on_axes(block),
             level: 0,
-            splits: vec![0; system.ranges.len()],
+            splits: vec![0; self.problem.system.layout.axes()],
             splits_at_level: 0,
+            safe_periods: 0,
         }
     }
 
     /// Whether there is such a level.
     fn prepare(&mut self, level: usize, budget: Budget) -> bool {
         while self.schemes.len() <= level {
-            let Some(scheme) = Scheme::new(self.problem.constraints, self.schemes.len()) else {
+            let Some(scheme) = Scheme::new(self.problem, self.schemes.len()) else {
                 return false;
             };
             let dynamics = Dynamics::for_wide_sets(
@@ -107,54 +110,62 @@ impl<'a> ZonotopeProver<'a> {
         true
     }
 
-    /// The level must be prepared.
+    /// How a piece fails, if it does. Its level must be prepared.
     fn attempt(
         &self,
-        ranges: &[Extent],
-        level: usize,
+        piece: &mut Piece,
         allowance: u64,
         budget: Budget,
-    ) -> Result<Result<(), Failure>, Halt> {
-        let system = self.problem.system;
-        let mut start = outer(ranges);
+    ) -> Result<Option<Diagnosis>, Halt> {
+        let (system, start) = (self.problem.system, outer(&piece.ranges));
         budget.charge(20_000)?;
         if let Some(condition) = system.doubtful_condition(&start) {
-            return Ok(Err(Failure {
+            let widths = start
+                .iter()
+                .enumerate()
+                .map(|(axis, range)| range.radius() / system.typical.scale(axis));
+            return Ok(Some(Diagnosis {
                 cause: Cause::MayCross(Bound::Condition(condition)),
-                near: start[..system.states]
-                    .iter()
-                    .map(|range| range.mid())
-                    .collect(),
+                near: start.iter().map(|range| range.mid()).collect(),
                 misses: Vec::new(),
-                worst_side: vec![1.0; ranges.len()],
-                influence: start
-                    .iter()
-                    .zip(&system.scales)
-                    .map(|(range, scale)| range.radius() / scale)
-                    .collect(),
+                worst_side: vec![1.0; start.len()],
+                influence: widths.collect(),
             }));
         }
-        start.resize(system.axes(), Interval::ZERO);
-        let (scheme, dynamics) = &self.schemes[level];
-        Reach::attempt(dynamics, scheme, &start, allowance, budget)
+        let (scheme, dynamics) = &self.schemes[piece.level];
+        let mut flowpipe = Flowpipe::new(
+            dynamics,
+            scheme,
+            &start,
+            WorkLimit::new(budget.spent(), allowance),
+        );
+        let result = flowpipe.follow(budget);
+        piece.safe_periods = piece.safe_periods.max(flowpipe.periods);
+        match result {
+            Ok(()) => Ok(None),
+            Err(Interruption::Failed(diagnosis)) => Ok(Some(diagnosis)),
+            Err(Interruption::Halted(halt)) => Err(halt),
+        }
     }
 
     /// The two parts of a piece along the axis that matters most, the worse first, unless it is a point.
-    fn split(&self, piece: &Piece, failure: &Failure) -> Option<[Piece; 2]> {
+    fn split(&self, piece: &Piece, failure: &Diagnosis) -> Option<[Piece; 2]> {
         let divisible = |&axis: &usize| {
             let [low, high] = piece.ranges[axis].inner();
-            piece.splits[axis] < MAX_SPLITS && high - low > 1e-9 * self.problem.system.scales[axis]
+            piece.splits[axis] < MAX_SPLITS
+                && high - low > 1e-9 * self.problem.system.typical.scale(axis)
         };
         // Influence is measured to first order, and misses a width that does its harm through a
         // product. So an axis also gains by not having been split, and a parameter most, as its
         // width never shrinks.
         let total = failure.influence.iter().sum::<f64>() + f64::MIN_POSITIVE;
         let score = |axis: usize| {
-            let urgency = if axis < self.problem.system.states || self.convex {
-                0.5
-            } else {
-                2.0
-            };
+            let urgency =
+                if !self.problem.system.layout.parameter_axes().contains(&axis) || self.convex {
+                    0.5
+                } else {
+                    2.0
+                };
             failure.influence[axis] / total + urgency / f64::from(1 << piece.splits[axis])
         };
         let axis = (0..piece.ranges.len())
@@ -188,11 +199,11 @@ impl<'a> ZonotopeProver<'a> {
     /// Works on one piece, whose level is prepared, and returns those that replace it.
     fn work_on(
         &mut self,
-        piece: &Piece,
+        piece: &mut Piece,
         allowance: u64,
         budget: Budget,
     ) -> Result<Vec<Piece>, Halt> {
-        let Err(failure) = self.attempt(&piece.ranges, piece.level, allowance, budget)? else {
+        let Some(failure) = self.attempt(piece, allowance, budget)? else {
             return Ok(Vec::new());
         };
         let end = |(range, &side): (&Extent, &f64)| {
@@ -212,47 +223,49 @@ impl<'a> ZonotopeProver<'a> {
                 high: end,
             })
             .collect();
-        let start = corner[..self.problem.system.states]
+        let layout = &self.problem.system.layout;
+        let start = corner[..layout.declared]
             .iter()
             .map(|range| range.low.nearest())
             .collect();
         let hint = Some(Hint {
             start,
             misses: failure.misses.clone(),
+            target: None,
         });
         self.setback = Some(Setback {
             cause: failure.cause,
-            near: Some(failure.near.clone()),
+            near: Some(failure.near[..layout.declared].to_vec()),
             hint,
         });
         let Some(parts) = self.split(piece, &failure) else {
             return Ok(vec![piece.raised()]);
         };
         // The next schemes cost little more than another round of splits.
-        if piece.level < CHEAP_LEVELS && piece.splits_at_level > piece.ranges.len() {
+        if piece.level < CHEAP_LEVELS && piece.splits_at_level > layout.common() {
             return Ok(vec![piece.raised()]);
         }
         // Splitting is no use if the scheme fails even from the worst corner alone.
-        let probe = piece.splits_at_level.is_multiple_of(piece.ranges.len());
-        if probe
-            && self
-                .attempt(&corner, piece.level, allowance, budget)?
-                .is_err()
-        {
+        let probe = piece.splits_at_level.is_multiple_of(layout.common());
+        let mut corner = Piece {
+            ranges: corner,
+            ..piece.clone()
+        };
+        if probe && self.attempt(&mut corner, allowance, budget)?.is_some() {
             return Ok(vec![piece.raised()]);
         }
         Ok(parts.into())
     }
 
-    /// The states of the proved pieces that span all the parameters.
+    /// The declared states of the proved pieces that span the starts of all other axes.
     fn whole_pieces(&self) -> impl Iterator<Item = &[Extent]> {
-        let system = self.problem.system;
+        let Problem { system, starts, .. } = self.problem;
         let pieces = self
             .proved
             .iter()
-            .map(|piece| piece.split_at(system.states));
+            .map(|piece| piece.split_at(system.layout.declared));
         pieces
-            .filter(|(_, parameters)| *parameters == &system.ranges[system.states..])
+            .filter(|(_, others)| *others == starts.others)
             .map(|(states, _)| states)
     }
 }
@@ -264,7 +277,7 @@ impl Prover for ZonotopeProver<'_> {
 
     fn step(&mut self, budget: Budget) -> Result<Standing, Halt> {
         let spent = budget.spent();
-        let Some(piece) = self
+        let Some(mut piece) = self
             .open
             .front()
             .cloned()
@@ -274,7 +287,9 @@ impl Prover for ZonotopeProver<'_> {
         };
         let allowance = self.allowance << piece.level;
         let limit = if self.patient { u64::MAX } else { allowance };
-        match self.work_on(&piece, allowance, budget.at_most(limit)) {
+        let result = self.work_on(&mut piece, allowance, budget.at_most(limit));
+        self.open[0].safe_periods = piece.safe_periods;
+        match result {
             Ok(parts) => {
                 self.open.pop_front();
                 if parts.is_empty() {
@@ -306,6 +321,14 @@ impl Prover for ZonotopeProver<'_> {
         self.setback.as_ref()
     }
 
+    fn safe_periods(&self) -> u64 {
+        self.open
+            .iter()
+            .map(|piece| piece.safe_periods)
+            .min()
+            .unwrap_or(0)
+    }
+
     fn share(&self) -> f64 {
         self.whole_pieces()
             .map(|piece| self.problem.starts.share(&outer(piece)))
@@ -317,17 +340,15 @@ impl Prover for ZonotopeProver<'_> {
     }
 
     fn proves(&mut self, block: &[Extent], budget: Budget) -> bool {
-        let ranges = self.piece(block).ranges;
+        let mut piece = self.piece(block);
         let mut levels = self.box_level.map_or(0..=1, |level| level..=level);
         let found = levels.find(|&level| {
             // Until some level is known to work, one that does not must leave work for the next.
             let budget =
                 budget.at_most(budget.left() / if self.box_level.is_some() { 1 } else { 3 });
+            piece.level = level;
             self.prepare(level, budget)
-                && matches!(
-                    self.attempt(&ranges, level, budget.left(), budget),
-                    Ok(Ok(()))
-                )
+                && matches!(self.attempt(&mut piece, budget.left(), budget), Ok(None))
         });
         self.box_level = self.box_level.or(found);
         found.is_some()

@@ -5,6 +5,8 @@
 use saw_grammar::MissConstraint;
 
 use crate::misses::Automaton;
+use crate::proofs::prover::Problem;
+use crate::system::Event;
 
 /// The attempts in order of cost.
 const LEVELS: [Level; 8] = [
@@ -92,6 +94,8 @@ pub struct History {
     state: usize,
     /// The misses in this block, if they are rationed.
     count: usize,
+    /// The last event, if the next mode depends on it.
+    pub previous: Event,
 }
 
 pub struct Scheme {
@@ -108,11 +112,19 @@ pub struct Scheme {
     /// How many branches are left each time that similar ones are joined, if they are.
     pub thin_to: Option<usize>,
     pub precision: f64,
+    recalls_event: bool,
 }
 
 impl Scheme {
     /// `None` past the last level.
-    pub fn new(constraints: &[MissConstraint], level: usize) -> Option<Scheme> {
+    pub fn new(
+        Problem {
+            system,
+            constraints,
+            ..
+        }: Problem,
+        level: usize,
+    ) -> Option<Scheme> {
         let Level {
             kind,
             nodes,
@@ -143,6 +155,7 @@ impl Scheme {
             ration: None,
             thin_to: None,
             precision,
+            recalls_event: system.recalls_event(),
         };
         Some(match widest {
             _ if kind == Kind::Sliding
@@ -169,7 +182,7 @@ impl Scheme {
                     remembers: false,
                     ration: Some(misses),
                     thin_to: Some(nodes / 60),
-                    precision,
+                    ..whole
                 }
             }
             _ => whole,
@@ -177,11 +190,12 @@ impl Scheme {
     }
 
     /// `None` if the event is not allowed.
-    pub fn next(&self, History { state, count }: History, missed: bool) -> Option<History> {
+    pub fn next(&self, History { state, count, .. }: History, missed: bool) -> Option<History> {
         let count = count + usize::from(missed && self.ration.is_some());
         (count <= self.ration.unwrap_or(0)).then_some(History {
             state: self.automaton.next(state, missed)?,
             count,
+            previous: Event::of(missed && self.recalls_event),
         })
     }
 
@@ -190,7 +204,10 @@ impl Scheme {
         if self.remembers {
             history
         } else {
-            History::default()
+            History {
+                previous: history.previous,
+                ..History::default()
+            }
         }
     }
 }

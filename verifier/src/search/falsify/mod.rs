@@ -26,8 +26,8 @@ use self::guess::Guesser;
 use self::report::starts_outside;
 use self::tracer::{Peak, Tracer, era_end, era_of};
 use self::trial::Trial;
-use crate::api::{Bound, Scenario};
 use crate::misses::Automaton;
+use crate::proofs::prover::{Candidate, Hint};
 
 /// An excess that needs no further climbing, and one too small to be told from rounding.
 const DECISIVE: f64 = 0.02;
@@ -43,22 +43,6 @@ const HINTS: usize = 16;
 
 type Stop<'a> = &'a (dyn Fn() -> bool + Sync);
 type Confirm<'a> = &'a mut dyn FnMut(&Candidate) -> bool;
-
-/// A run that is outside the safe set in floating point.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Candidate {
-    pub scenario: Scenario,
-    /// The instant, in periods: a dyadic fraction, and whole if only samples are checked.
-    pub at: f64,
-    pub bound: Bound,
-}
-
-/// Where a proof failed.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Hint {
-    pub start: Vec<f64>,
-    pub misses: Vec<usize>,
-}
 
 /// What is known about one [`Goal`].
 #[derive(Clone, Default)]

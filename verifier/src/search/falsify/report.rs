@@ -30,6 +30,7 @@ impl Search {
             let (simple, simple_exit) = tracer.simplify(trial, exit, stop);
             let mut offers = Vec::from([(&simple, simple_exit), (trial, exit)].map(
                 |(trial, exit)| Candidate {
+                    controller: Default::default(),
                     scenario: tracer.space.scenario(trial, exit.at),
                     at: exit.at,
                     bound: tracer.system.bound(exit.bound),
@@ -79,6 +80,7 @@ pub(super) fn starts_outside(model: &Model, tracer: &Tracer) -> Vec<Candidate> {
                 point[index] = end;
                 let scenario = tracer.space.scenario(&tracer.space.steady(point, 0), 0.0);
                 candidates.push(Candidate {
+                    controller: Default::default(),
                     scenario,
                     at: 0.0,
                     bound,

@@ -5,6 +5,7 @@ use std::path::Path;
 use saw_grammar::Node;
 
 use super::*;
+use crate::api::Bound;
 use crate::misses::allows;
 use crate::parse;
 use crate::search::constant_value;
@@ -265,6 +266,7 @@ fn a_hint_leads_to_a_needle() {
          safe x in [-1, 1], a in [-1, 2]; initial x = 0, a in [0, 1]",
     );
     let hint = Hint {
+        target: None,
         start: vec![0.0, 0.432101],
         misses: vec![0, 1],
     };

@@ -107,7 +107,7 @@ pub fn find(problem: Problem, proves: &mut dyn FnMut(&[Extent]) -> bool) -> Opti
     let mut seeds = vec![
         seed(&|_, [low, high]| 0.5 * (low + high)),
         seed(&|_, _| 0.0),
-        seed(&|state, _| problem.system.ranges[state].outer().mid()),
+        seed(&|state, _| problem.system.typical.axes[state].mid()),
     ];
     for corner in 0..1usize << limits.len().min(3) {
         seeds.push(seed(&|state, ends| ends[corner >> (state % 3) & 1]));
@@ -160,5 +160,5 @@ pub fn inward(block: &[[f64; 2]]) -> Option<Block> {
             high: Real::decimal(high),
         })
         .collect();
-    crate::system::starts::inner(&extents)
+    crate::system::inner(&extents)
 }

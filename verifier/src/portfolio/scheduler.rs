@@ -6,9 +6,8 @@ use saw_grammar::Model;
 use crate::api::{Bound, Cause, Counterexample, Verdict};
 use crate::budget::{Budget, Halt};
 use crate::proofs::confirm::confirm;
-use crate::proofs::prover::{Problem, Prover, Setback, Standing};
-use crate::search::constant_value;
-use crate::search::{Hint, Search};
+use crate::proofs::prover::{Hint, Problem, Prover, Setback, Standing};
+use crate::search::Search;
 
 /// The search's first turn. Each later one is as long as all before it.
 const FIRST_SEARCH: u64 = 300_000;
@@ -42,7 +41,7 @@ impl<'a> Entrant<'a> {
 }
 
 pub struct Hunter<'a> {
-    model: &'a Model,
+    model: Model,
     problem: Problem<'a>,
     search: Option<Search>,
     hints: Vec<Hint>,
@@ -52,7 +51,7 @@ pub struct Hunter<'a> {
 }
 
 impl<'a> Hunter<'a> {
-    pub fn new(model: &'a Model, problem: Problem<'a>, patience: u64) -> Self {
+    pub fn new(model: Model, problem: Problem<'a>, patience: u64) -> Self {
         Hunter {
             model,
             problem,
@@ -78,15 +77,14 @@ impl<'a> Hunter<'a> {
 
     fn turn(&mut self, budget: Budget) -> Result<Option<Counterexample>, Halt> {
         let (before, work) = (budget.spent(), self.next().min(budget.left()));
-        let period = constant_value(self.model, self.model.period);
         let mut found = None;
-        let search = self.search.get_or_insert_with(|| Search::new(self.model));
+        let search = self.search.get_or_insert_with(|| Search::new(&self.model));
         search.run(
             work,
             &std::mem::take(&mut self.hints),
             &|| budget.is_stopped(),
             &mut |candidate| {
-                found = confirm(self.problem, candidate, period, budget);
+                found = confirm(self.problem, candidate, budget);
                 found.is_some()
             },
         );
@@ -110,7 +108,7 @@ pub struct Contest<'a> {
 }
 
 impl<'a> Contest<'a> {
-    /// `overhang` is [`Starts::overhang`](crate::system::starts::Starts::overhang).
+    /// `overhang` is [`Starts::overhang`](crate::system::Starts::overhang).
     pub fn new(hunter: Option<Hunter<'a>>, overhang: Option<Bound>) -> Self {
         Contest {
             hunter,
@@ -142,7 +140,7 @@ impl<'a> Contest<'a> {
             Ok(Standing::Open(work)) => entrant.next = Some(work),
             Ok(Standing::Stuck) => {}
             Err(Halt::Spent) => self.starved = true,
-            Err(halt) => return Some(Verdict::halted(halt)),
+            Err(halt) => return Some(halt.into()),
         }
         None
     }
@@ -178,11 +176,11 @@ impl<'a> Contest<'a> {
                     }
                     budget.charge(0).err()
                 }
-                (None, None) => return Verdict::unknown(self.setback, self.starved),
+                (None, None) => return self.setback.verdict(self.starved),
             };
             match halt {
-                Some(Halt::Spent) => return Verdict::unknown(self.setback, true),
-                Some(halt) => return Verdict::halted(halt),
+                Some(Halt::Spent) => return self.setback.verdict(true),
+                Some(halt) => return halt.into(),
                 None => {}
             }
         }

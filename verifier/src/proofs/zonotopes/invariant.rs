@@ -1,8 +1,9 @@
 //! The argument for the infinite horizon.
 //!
-//! Let `W` be the widened sets at an anchor. Every run that starts safe in `W` is shown to be safe
+//! Let `W` be the widened sets at the end of some block. Every run that starts safe in `W` is shown to be safe
 //! for some blocks, and then to be in `W` again with the same history. By induction it is safe
-//! for ever. The loop's own runs are in `W` when the anchor is set.
+//! for ever. The loop's own runs are in `W` when it is proposed, which is only once
+//! all limits hold.
 
 use std::collections::BTreeMap;
 
@@ -14,7 +15,8 @@ use crate::numerics::{DOT_ERROR, Isa, round_up};
 use crate::sets::Zonotope;
 use crate::sets::{Joiner, Tag};
 
-pub struct Anchor {
+/// A candidate, until a later block ends inside it.
+pub struct Invariant {
     joins: usize,
     places: FxHashMap<Tag, usize>,
     /// As they were before they were widened by `slack`.
@@ -22,9 +24,21 @@ pub struct Anchor {
     slack: Vec<f64>,
 }
 
-impl Anchor {
-    /// Widens branches that were just joined. `slack` is zero on constant axes.
-    pub fn set(branches: &mut [Branch], slack: Vec<f64>, joiner: &mut Joiner, isa: Isa) -> Anchor {
+impl Invariant {
+    /// Widens branches that were just joined. Constant axes stay as they are.
+    pub fn propose(
+        branches: &mut [Branch],
+        mut slack: Vec<f64>,
+        joiner: &mut Joiner,
+        isa: Isa,
+    ) -> Invariant {
+        for (side, _) in slack
+            .iter_mut()
+            .zip(&joiner.constant)
+            .filter(|pair| *pair.1)
+        {
+            *side = 0.0;
+        }
         let places = joiner.tags.iter().copied().zip(0..).collect();
         let sets = branches
             .iter()
@@ -37,7 +51,7 @@ impl Anchor {
             set.measure(isa);
         }
         joiner.tag_up_to(branches[0].set.shared.count, usize::MAX / 2);
-        Anchor {
+        Invariant {
             joins: joiner.joins,
             places,
             sets,
@@ -47,9 +61,9 @@ impl Anchor {
 
     /// Whether a branch that was just joined is inside the widened set for its history.
     ///
-    /// Each generator `g` is paired with the anchor's `a` that was then as old, if there is one, and
+    /// Each generator `g` is paired with the invariant's `a` that was then as old, if there is one, and
     /// split as `λ a + (g - λ a)` with `|λ| <= 1`. No `a` is used twice, so the first parts sum to a
-    /// point of the anchor; the second parts must fit in the slack. On a constant axis only the pinned
+    /// point of the invariant; the second parts must fit in the slack. On a constant axis only the pinned
     /// generator has an entry, the same in both, so with `λ = 1` nothing is left there.
     pub fn contains(&self, branch: &Branch, joiner: &Joiner, units: &[f64]) -> bool {
         let Some(old) = self.sets.get(&branch.history) else {

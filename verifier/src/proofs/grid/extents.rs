@@ -1,0 +1,84 @@
+//! The box that a grid covers. An image is cut down to it, so no safe run may leave it.
+
+use crate::expr::{Op, Slot, Tape, ranges};
+use crate::numerics::{Ball, Extent, Interval};
+use crate::proofs::prover::Problem;
+use crate::system::{Update, outer, scale};
+
+/// Registers are cut into cells, so a tight range is worth this much work in each mode.
+const RANGE_WORK: u64 = 200_000;
+/// A register's range may grow this often before it counts as unbounded.
+const ROUNDS: usize = 4;
+
+/// A tape with other outputs, in which what they do not need is zero.
+fn part(tape: &Tape, outputs: Vec<Slot>) -> Tape {
+    let mut ops = vec![Op::Const(Interval::ZERO, Ball::zero()); tape.ops.len()];
+    let mut needed = vec![false; ops.len()];
+    outputs.iter().for_each(|&slot| needed[slot] = true);
+    for slot in (0..ops.len()).rev() {
+        if needed[slot] {
+            ops[slot] = tape.ops[slot];
+            ops[slot]
+                .operands()
+                .for_each(|operand| needed[operand] = true);
+        }
+    }
+    Tape { ops, outputs }
+}
+
+/// A range for each axis, unless a state has no limits or a register no bounds. It is the safe range
+/// if there is one, which every edge is checked against. Otherwise it holds the start, and every
+/// update from within the box.
+pub fn extents(Problem { system, starts, .. }: Problem) -> Option<Vec<Extent>> {
+    let (layout, start) = (&system.layout, starts.on_axes(&starts.initial));
+    let is_free = |axis: usize| axis >= layout.common() && system.safe[axis].is_none();
+    let mut extents = Vec::new();
+    for (axis, (safe, start)) in system.safe.iter().zip(&start).enumerate() {
+        extents.push(
+            safe.as_ref()
+                .or((axis >= layout.states).then_some(start))?
+                .clone(),
+        );
+    }
+    let mut ranges = [outer(&extents), outer(&system.disturbances)].concat();
+    let mut stale = vec![(0..layout.axes()).any(is_free); system.modes.len()];
+    let mut reads = vec![Vec::new(); stale.len()];
+    for round in 0.. {
+        let Some(mode) = stale.iter().position(|&stale| stale) else {
+            break;
+        };
+        if round == ROUNDS * stale.len() {
+            return None;
+        }
+        stale[mode] = false;
+        let free =
+            system.modes[mode].updates.iter().enumerate().filter_map(
+                |(axis, update)| match *update {
+                    Update::Value(slot) if is_free(axis) && !system.is_frozen(mode, axis) => {
+                        Some((axis, slot))
+                    }
+                    Update::Value(_) | Update::Flow => None,
+                },
+            );
+        let (axes, slots): (Vec<usize>, Vec<_>) = free.unzip();
+        let tape = part(&system.modes[mode].sample, slots);
+        let computes = tape.ops.iter().any(|op| op.operands().next().is_some());
+        reads[mode].clone_from(&tape.ops);
+        let updates = ranges::enclose(&tape, &ranges, if computes { RANGE_WORK } else { 0 });
+        for (axis, update) in axes.into_iter().zip(updates) {
+            let wider = Some(ranges[axis].hull(update)).filter(|range| range.is_defined())?;
+            if std::mem::replace(&mut ranges[axis], wider) != wider {
+                for (stale, reads) in stale.iter_mut().zip(&reads) {
+                    *stale |= reads.contains(&Op::Var(axis));
+                }
+            }
+        }
+    }
+    for axis in (0..layout.axes()).filter(|&axis| is_free(axis)) {
+        // Uneven margins keep zero, which most runs start with, off the grid's lines.
+        let unit = scale(ranges[axis]);
+        let padded = ranges[axis] + Interval::new(-0.013 * unit, 0.031 * unit);
+        extents[axis] = padded.is_defined().then(|| Extent::doubles(padded))?;
+    }
+    Some(extents)
+}

@@ -1,0 +1,244 @@
+//! Following one box of starts until it breaks the safe set, passes the horizon, or returns inside
+//! itself. The branches hold every run that has been safe so far, whatever [`Pacing`] proposes.
+
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+
+use super::branch::{BATCH, Batch, Branch, Worker, worker};
+use super::cluster::subdivide;
+use super::diagnosis::{Diagnosis, add_influence};
+use super::invariant::Invariant;
+use super::pacing::{Pacing, WorkLimit};
+use super::scheme::{History, Scheme, THINNING};
+use crate::budget::{Budget, Halt};
+use crate::flow::Dynamics;
+use crate::numerics::{Interval, Wide};
+use crate::sets::{Joiner, Zonotope};
+use crate::system::Event;
+
+/// So many proposed invariants are kept.
+const MAX_INVARIANTS: usize = 3;
+/// Less work than this in one period is not worth waking threads for.
+const PARALLEL_WORK: u64 = 300_000;
+/// The most memory for the zonotopes of one period.
+const MAX_BYTES: usize = 150 << 20;
+
+/// Why an attempt ended without a proof.
+pub enum Interruption {
+    Failed(Diagnosis),
+    Halted(Halt),
+}
+
+impl From<Halt> for Interruption {
+    fn from(halt: Halt) -> Self {
+        Interruption::Halted(halt)
+    }
+}
+
+pub struct Flowpipe<'a> {
+    dynamics: &'a Dynamics<'a>,
+    scheme: &'a Scheme,
+    branches: Vec<Branch>,
+    joiner: Joiner,
+    pacing: Pacing<'a>,
+    /// Kept from period to period, as their buffers are costly to make.
+    workers: Vec<Box<dyn Worker + 'a>>,
+    work_per_batch: u64,
+    /// The periods in which every run is shown to be safe.
+    pub periods: u64,
+    influence: Vec<f64>,
+}
+
+impl<'a> Flowpipe<'a> {
+    /// `start` is a box on the axes.
+    pub fn new(
+        dynamics: &'a Dynamics<'a>,
+        scheme: &'a Scheme,
+        start: &[Interval],
+        limit: WorkLimit,
+    ) -> Self {
+        let (system, isa) = (dynamics.system, dynamics.settings.isa);
+        let is_constant = |axis| (0..system.modes.len()).all(|mode| system.is_frozen(mode, axis));
+        let root = Branch {
+            set: Zonotope::of_box(start, isa),
+            history: History::default(),
+            misses: 0,
+        };
+        Flowpipe {
+            dynamics,
+            scheme,
+            joiner: Joiner::new(
+                (0..start.len()).map(is_constant).collect(),
+                scheme.precision,
+                isa,
+            ),
+            pacing: Pacing::new(system, &root, scheme.precision, limit),
+            branches: vec![root],
+            workers: Vec::new(),
+            work_per_batch: 0,
+            periods: 0,
+            influence: vec![0.0; start.len()],
+        }
+    }
+
+    /// Succeeds if every run that starts safe stays safe for as long as the system asks.
+    pub fn follow(&mut self, budget: Budget) -> Result<(), Interruption> {
+        let (system, scheme) = (self.dynamics.system, self.scheme);
+        let mut invariants: Vec<Invariant> = Vec::new();
+        loop {
+            for period in 0..scheme.length {
+                if self.pacing.limit.is_spent(budget.spent()) {
+                    return Err(Halt::Spent.into());
+                }
+                if let Some(wanted) = scheme
+                    .thin_to
+                    .filter(|_| period > 0 && period % THINNING == 0)
+                {
+                    self.join(wanted, budget)?;
+                }
+                self.advance(budget)?;
+                if system.horizon.is_some_and(|horizon| self.periods > horizon) {
+                    return Ok(());
+                }
+            }
+            for branch in &mut self.branches {
+                branch.history = scheme.carried(branch.history);
+            }
+            self.join(0, budget)?;
+            let closes = |invariant: &Invariant| {
+                let mut branches = self.branches.iter();
+                branches.all(|branch| invariant.contains(branch, &self.joiner, &self.pacing.units))
+            };
+            if invariants.iter().any(closes) {
+                return Ok(());
+            }
+            let slack = self
+                .pacing
+                .widening(&self.branches, &self.joiner.constant, budget.spent());
+            // Near the horizon, widening could only lose a proof that is about to end.
+            let is_far = system
+                .horizon
+                .is_none_or(|horizon| horizon > 4 * self.periods);
+            if let Some(slack) = slack.filter(|_| self.periods >= system.last_onset() && is_far) {
+                let isa = self.dynamics.settings.isa;
+                invariants.truncate(MAX_INVARIANTS - 1);
+                invariants.insert(
+                    0,
+                    Invariant::propose(&mut self.branches, slack, &mut self.joiner, isa),
+                );
+            }
+        }
+    }
+
+    /// Takes every branch one period on, with each event that its history allows.
+    fn advance(&mut self, budget: Budget) -> Result<(), Interruption> {
+        let branches = std::mem::take(&mut self.branches);
+        let set = &branches[branches.len() - 1].set;
+        if 2 * branches.len() * size_of::<Wide>() * (set.shared.chunks.len() + set.own.chunks.len())
+            > MAX_BYTES
+        {
+            return Err(Halt::Spent.into());
+        }
+        let (dynamics, constant, period) = (self.dynamics, &self.joiner.constant, self.periods);
+        let mut allowed = vec![(Event::Meet, Vec::new()); dynamics.system.modes.len()];
+        for (branch, event) in branches
+            .iter()
+            .flat_map(|branch| Event::BOTH.map(|event| (branch, event)))
+        {
+            let (own, parents) = &mut allowed[dynamics.system.mode(branch.history.previous, event)];
+            *own = event;
+            parents.extend(
+                self.scheme
+                    .next(branch.history, event.missed())
+                    .map(|next| (branch, next)),
+            );
+        }
+        let mut batches = Vec::new();
+        for (mode, &(event, ref parents)) in allowed.iter().enumerate() {
+            batches.extend(parents.chunks(BATCH).map(|parents| Batch {
+                period,
+                mode,
+                event,
+                parents,
+            }));
+        }
+        let is_parallel = self.work_per_batch * batches.len() as u64 >= PARALLEL_WORK;
+        let share = batches.len().div_ceil(if is_parallel {
+            2 * rayon::current_num_threads()
+        } else {
+            1
+        });
+        while self.workers.len() * share < batches.len() {
+            self.workers.push(worker(dynamics));
+        }
+        // What is left out once stopped is never read: the charge below fails.
+        let run = |(worker, batches): (&mut Box<dyn Worker + 'a>, &[Batch])| {
+            let wanted = batches
+                .iter()
+                .take_while(|_| !is_parallel || !budget.is_stopped());
+            wanted
+                .map(|&batch| worker.step(batch, constant, budget))
+                .collect::<Vec<_>>()
+        };
+        let results = if is_parallel {
+            let shares = self.workers.par_iter_mut().zip(batches.par_chunks(share));
+            shares.flat_map_iter(run).collect()
+        } else {
+            run((&mut self.workers[0], &batches))
+        };
+        let work: u64 = results.iter().map(|(_, work)| work).sum();
+        self.work_per_batch = work / batches.len() as u64;
+        budget.charge(work)?;
+        assert_eq!(results.len(), batches.len());
+        for (child, verdict) in results.into_iter().flat_map(|(children, _)| children) {
+            self.pacing.note(&child.set);
+            if let Err(cause) = verdict {
+                let mut influence = std::mem::take(&mut self.influence);
+                add_influence(&mut influence, &child.set, &self.joiner, &self.pacing.units);
+                let diagnosis = Diagnosis::new(&child, cause, period + 1, &self.joiner, influence);
+                return Err(Interruption::Failed(diagnosis));
+            }
+            self.branches.push(child);
+        }
+        self.periods += 1;
+        Ok(())
+    }
+
+    /// Joins the branches with the same history, in several groups if that leaves fewer than `wanted`.
+    fn join(&mut self, wanted: usize, budget: Budget) -> Result<(), Halt> {
+        let (branches, units) = (std::mem::take(&mut self.branches), &self.pacing.units);
+        let passes = if wanted > 0 { 6 } else { 3 };
+        budget.charge(
+            branches
+                .iter()
+                .map(|branch| passes * branch.set.work())
+                .sum::<u64>()
+                + 40 * units.len().pow(3) as u64,
+        )?;
+        add_influence(&mut self.influence, &branches[0].set, &self.joiner, units);
+        let mut groups: BTreeMap<History, Vec<Zonotope>> = BTreeMap::new();
+        for branch in branches {
+            groups.entry(branch.history).or_default().push(branch.set);
+        }
+        let (mut histories, mut groups): (Vec<History>, Vec<_>) = groups.into_iter().unzip();
+        // On a line a join is exact, so nothing is gained by keeping sets apart.
+        if wanted > groups.len() && units.len() > 1 {
+            let parts = subdivide(groups, wanted, units);
+            (histories, groups) = parts
+                .into_iter()
+                .map(|(group, sets)| (histories[group], sets))
+                .unzip();
+        }
+        let sets = self.joiner.join(groups, units);
+        let joined = histories.into_iter().zip(sets);
+        self.branches = joined
+            .map(|(history, set)| Branch {
+                set,
+                history,
+                misses: 0,
+            })
+            .collect();
+        Ok(())
+    }
+}

@@ -1,0 +1,177 @@
+//! When an attempt proposes an invariant, how wide, and how long it may go on. Any choice would be sound.
+//!
+//! A slow loop needs thousands of periods to settle, while a scheme that never closes should soon give
+//! way to the next. In the first the sets still change in size.
+
+use super::branch::Branch;
+use crate::numerics::Interval;
+use crate::sets::Zonotope;
+use crate::system::System;
+
+/// The share of its largest extent by which a settled set is widened, at precision 1.
+const WIDENING: f64 = 0.02;
+/// A size is news if it passes the peak, or the least since then, by this factor.
+const NEWS: f64 = 1.05;
+/// After news, the attempt may take this many times the work that it has taken so far.
+const EXTENSION: u64 = 3;
+/// Once the first allowance is gone, each new invariant is widened this many times as much as the last.
+const BOLDER: f64 = 4.0;
+const BOLDEST: f64 = 64.0;
+
+pub struct WorkLimit {
+    began: u64,
+    first_allowance: u64,
+    allowance: u64,
+    boldness: f64,
+    peak: f64,
+    least: f64,
+}
+
+impl WorkLimit {
+    /// `now` is the meter's count, here and below.
+    pub fn new(now: u64, allowance: u64) -> WorkLimit {
+        WorkLimit {
+            began: now,
+            first_allowance: allowance,
+            allowance,
+            boldness: 1.0,
+            peak: 0.0,
+            least: 0.0,
+        }
+    }
+
+    /// Notes how large the sets are.
+    pub fn observe(&mut self, now: u64, size: f64) {
+        if size > NEWS * self.peak || NEWS * size < self.least {
+            (self.peak, self.least) = (self.peak.max(size), size);
+            self.allowance = self.allowance.max(EXTENSION * (now - self.began));
+        }
+    }
+
+    /// A factor for the widening of an invariant that follows one that did not close. Over thousands of
+    /// joins the generators stop pairing up, and only a wide margin holds what is left over.
+    pub fn embolden(&mut self, now: u64) -> f64 {
+        let spent = now - self.began;
+        if spent > self.first_allowance && self.boldness < BOLDEST {
+            self.boldness *= BOLDER;
+            self.allowance = self.allowance.max(2 * spent);
+        }
+        self.boldness
+    }
+
+    pub fn is_spent(&self, now: u64) -> bool {
+        now - self.began > self.allowance
+    }
+}
+
+/// Watches the sets of one attempt.
+pub struct Pacing<'a> {
+    system: &'a System,
+    pub limit: WorkLimit,
+    share: f64,
+    /// The start's centre, and the largest distance from it along each axis so far: the unit in
+    /// which sets are compared, as a safe range may be far wider than any run.
+    origin: Vec<f64>,
+    pub units: Vec<f64>,
+    /// The blocks so far, and after how many the sets are next compared with `earlier`. The intervals
+    /// grow, so that slow dynamics do not pass for settled.
+    blocks: u64,
+    checkpoint: u64,
+    earlier: Vec<Interval>,
+    has_proposed: bool,
+}
+
+impl<'a> Pacing<'a> {
+    pub fn new(system: &'a System, start: &Branch, precision: f64, limit: WorkLimit) -> Self {
+        let unit = |(axis, radius)| 1e-7 * system.typical.scale(axis) + radius;
+        Pacing {
+            system,
+            limit,
+            share: WIDENING / precision,
+            origin: start.set.center.clone(),
+            units: start.set.radius.iter().enumerate().map(unit).collect(),
+            blocks: 0,
+            checkpoint: 1,
+            earlier: hull(std::slice::from_ref(start)),
+            has_proposed: false,
+        }
+    }
+
+    pub fn note(&mut self, set: &Zonotope) {
+        for (axis, unit) in self.units.iter_mut().enumerate() {
+            *unit = unit.max((set.center[axis] - self.origin[axis]).abs() + set.radius[axis]);
+        }
+    }
+
+    /// At the end of a block: by how much to widen the sets along each axis, if they have settled.
+    pub fn widening(
+        &mut self,
+        branches: &[Branch],
+        constant: &[bool],
+        now: u64,
+    ) -> Option<Vec<f64>> {
+        self.blocks += 1;
+        if self.blocks < self.checkpoint {
+            return None;
+        }
+        self.checkpoint += 1 + self.checkpoint / 3;
+        let earlier = std::mem::replace(&mut self.earlier, hull(branches));
+        let (hull, moving) = (&self.earlier, || {
+            (0..constant.len()).filter(|&axis| !constant[axis])
+        });
+        let size = moving().map(|axis| hull[axis].radius() / self.system.typical.scale(axis));
+        self.limit.observe(now, size.sum());
+        let drift = |axis: usize| {
+            (hull[axis].lo - earlier[axis].lo)
+                .abs()
+                .max((hull[axis].hi - earlier[axis].hi).abs())
+        };
+        if !moving().all(|axis| drift(axis) <= 2.0 * self.share * self.units[axis]) {
+            return None;
+        }
+        let boldness = if std::mem::replace(&mut self.has_proposed, true) {
+            self.limit.embolden(now)
+        } else {
+            1.0
+        };
+        Some(
+            self.units
+                .iter()
+                .map(|unit| boldness * (self.share * unit))
+                .collect(),
+        )
+    }
+}
+
+fn hull(branches: &[Branch]) -> Vec<Interval> {
+    let along = |axis| {
+        let ranges = branches
+            .iter()
+            .map(|branch| branch.set.range(axis).interval(0));
+        ranges.reduce(Interval::hull)
+    };
+    (0..branches[0].set.center.len())
+        .filter_map(along)
+        .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn lasts(size: impl Fn(f64) -> f64) -> bool {
+        let mut limit = WorkLimit::new(0, 10);
+        (0..200).all(|now| {
+            limit.observe(now, size(now as f64));
+            !limit.is_spent(now)
+        })
+    }
+
+    #[test]
+    fn only_a_trend_extends_an_attempt() {
+        assert!(lasts(|time| (-0.02 * time).exp()));
+        assert!(lasts(|time| 1.0 + time));
+        assert!(!lasts(|_| 1.0));
+        assert!(!lasts(|time| 2.0 + time.sin()));
+    }
+}
