@@ -15,7 +15,7 @@ use super::problem::{FileFault, Problem};
 use super::report::{Answer, Format, Report};
 use super::session::{Loaded, Watch};
 use super::settings::{Misses, Picture, Settings};
-use super::terminal::Stream;
+use super::terminal::{self, Stream};
 use super::{Status, Stop, parallel};
 use crate::wording::{self, Audience, Detail, count};
 use crate::{plot, replay};
@@ -53,7 +53,8 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Status, Stop> {
     let started = Instant::now();
-    let targets = files::find(&args.paths);
+    let found = files::find(&args.paths);
+    let targets = &found.targets;
     if args.picture.plot.is_some() && targets.len() > 1 {
         let found = targets.len();
         return Err(format!("`--plot` draws one model, and there are {found} here").into());
@@ -83,7 +84,10 @@ pub fn run(args: &Args) -> Result<Status, Stop> {
         },
     )?;
     let seconds = started.elapsed().as_secs_f64();
-    Stream::Out.write(args.format.closing(&reports, seconds))?;
+    Stream::Out.write(args.format.closing(&reports, &found.ignored, seconds))?;
+    if let Some(passed_over) = found.passed_over() {
+        terminal::note(&passed_over);
+    }
 
     if let [report] = &reports[..]
         && let (Some(answer), Some(subject)) = (&report.answer, report.file.subject())

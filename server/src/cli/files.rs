@@ -7,7 +7,9 @@ use std::path::{Path, PathBuf};
 
 use saw_grammar::{Encoding, limits};
 
+use super::folders;
 use super::problem::{FileFault, Problem};
+use crate::wording::count;
 
 /// A file to work on, or a place where looking for files failed.
 pub struct Target {
@@ -84,61 +86,70 @@ impl Source {
     }
 }
 
-/// The files that paths stand for, each once: in the order given, and by name within a folder.
-pub fn find(paths: &[PathBuf]) -> Vec<Target> {
-    let mut targets = Vec::new();
+/// What some paths stand for.
+#[derive(Default)]
+pub struct Found {
+    /// Each file once: in the order given, and by name within a folder.
+    pub targets: Vec<Target>,
+    /// The models in those folders that are passed over.
+    pub ignored: Vec<PathBuf>,
+}
+
+pub fn find(paths: &[PathBuf]) -> Found {
+    let mut found = Found::default();
     for path in paths {
         if path.as_os_str() != "-" && path.is_dir() {
-            targets.extend(models_under(path));
+            found.add_folder(path);
         } else {
-            targets.push(Target::file(path));
+            found.targets.push(Target::file(path));
         }
     }
     if paths.len() > 1 {
         let mut seen = HashSet::new();
-        targets.retain(|Target { path, .. }| {
-            seen.insert(fs::canonicalize(path).unwrap_or_else(|_| path.clone()))
-        });
+        let mut is_new =
+            |path: &PathBuf| seen.insert(fs::canonicalize(path).unwrap_or_else(|_| path.clone()));
+        found.targets.retain(|target| is_new(&target.path));
+        found.ignored.retain(is_new);
     }
-    targets
+    found
 }
 
-fn models_under(folder: &Path) -> Vec<Target> {
-    // In a repository, ignore files above its root must not count. Outside one, all do.
-    let absolute = fs::canonicalize(folder).unwrap_or_default();
-    let in_repository = absolute.ancestors().any(|up| up.join(".git").exists());
-    let mut walk = ignore::WalkBuilder::new(folder);
-    walk.require_git(in_repository).git_global(false);
-    walk.ignore(false).sort_by_file_name(Ord::cmp);
-
-    let failed = |fault, message: String| Target {
-        path: folder.to_owned(),
-        fault: Some(Problem::of_file(fault, message)),
-    };
-    let mut targets = Vec::new();
-    for entry in walk.build() {
-        match entry.as_ref().map(|entry| entry.path()) {
-            Ok(path) if is_model(path) => {
-                targets.push(Target::file(path.strip_prefix(".").unwrap_or(path)));
+impl Found {
+    fn add_folder(&mut self, folder: &Path) {
+        let folders::Contents { kept, ignored } = folders::search(folder);
+        let failed = |path, fault, message| Target {
+            path,
+            fault: Some(Problem::of_file(fault, message)),
+        };
+        if kept.is_empty() {
+            let mut message = "found no `*.saw` file here".to_owned();
+            if !ignored.is_empty() {
+                message += &format!(", apart from {} hidden or ignored", ignored.len());
             }
-            Ok(_) => {}
-            Err(error) if error.io_error().is_some() => {
-                let message = format!("cannot search the folder: {error}");
-                targets.push(failed(FileFault::Unreadable, message));
-            }
-            // Git too passes over a malformed pattern.
-            Err(_) => {}
+            let target = failed(folder.to_owned(), FileFault::NoModel, message);
+            self.targets.push(target);
         }
+        let short = |path: PathBuf| path.strip_prefix(".").unwrap_or(&path).to_owned();
+        let targets = kept.into_iter().map(|(path, error)| match error {
+            None => Target::file(short(path)),
+            Some(error) => {
+                let message = format!("cannot search the folder: {error}");
+                failed(path, FileFault::Unreadable, message)
+            }
+        });
+        self.targets.extend(targets);
+        self.ignored.extend(ignored.into_iter().map(short));
     }
-    if targets.is_empty() {
-        let message = "found no `*.saw` file here, apart from any hidden or ignored ones";
-        targets.push(failed(FileFault::NoModel, message.to_owned()));
-    }
-    targets
-}
 
-/// A broken link counts, so that it is reported. A pipe does not: reading it could wait for ever.
-fn is_model(path: &Path) -> bool {
-    let ending = path.extension().unwrap_or_default();
-    ending.eq_ignore_ascii_case("saw") && path.metadata().map_or(true, |found| found.is_file())
+    /// A sentence on the models that are passed over, if there are any.
+    pub fn passed_over(&self) -> Option<String> {
+        const NAMED: usize = 3;
+        let names = self.ignored.iter().take(NAMED);
+        let mut names: Vec<_> = names.map(|path| path.to_string_lossy()).collect();
+        if self.ignored.len() > NAMED {
+            names.push("...".into());
+        }
+        let models = count(self.ignored.len(), "hidden or ignored model");
+        (!names.is_empty()).then(|| format!("passed over {models}: {}", names.join(", ")))
+    }
 }

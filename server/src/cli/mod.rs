@@ -3,6 +3,7 @@
 mod args;
 mod check;
 mod files;
+mod folders;
 mod original;
 mod parallel;
 mod position;

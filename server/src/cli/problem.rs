@@ -123,17 +123,19 @@ pub fn render(source: &Source, problems: &[Problem], stream: Stream) -> String {
         };
         let hints = problem.hint.iter();
         let group = group.elements(hints.map(|hint| Level::HELP.message(escape::line(hint))));
-        renderer.render(&[group]) + "\n\n"
+        escape::log_commands(&renderer.render(&[group])) + "\n\n"
     });
     rendered.collect()
 }
 
 /// The text with its offsets kept, but without what the renderer would pass on to the terminal:
-/// a lone CR, which it does not take for a line end, and the upper control codes.
+/// a lone CR, which it does not take for a line end, the upper control codes, and marks that
+/// direct or break a line.
 fn displayable(text: &str) -> String {
     let shown = text.char_indices().map(|(offset, c)| match c {
         '\r' if !text[offset..].starts_with("\r\n") => '\n',
-        '\u{80}'..='\u{9f}' => '¿',
+        '\u{80}'..='\u{9f}' | '\u{61c}' => '¿',
+        '\u{200e}' | '\u{200f}' | '\u{2028}' | '\u{2029}' => '\u{fffd}',
         _ => c,
     });
     shown.collect()

@@ -1,7 +1,7 @@
 //! `saw fmt` and `saw convert`.
 
 use std::fs;
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use clap::ValueHint;
@@ -28,10 +28,14 @@ pub fn format(args: &Args) -> Result<Status, Stop> {
     let mut worst = Status::Success;
     // The files are formatted even if nobody reads the list of them.
     let mut printed = Ok(());
-    for target in files::find(&args.paths) {
-        let (status, output) = format_one(&target, args.check);
+    let found = files::find(&args.paths);
+    for target in &found.targets {
+        let (status, output) = format_one(target, args.check);
         worst = worst.max(status);
         printed = printed.and_then(|()| Stream::Out.write(output));
+    }
+    if let Some(passed_over) = found.passed_over() {
+        terminal::note(&passed_over);
     }
     printed.map(|()| worst)
 }
@@ -39,7 +43,8 @@ pub fn format(args: &Args) -> Result<Status, Stop> {
 pub fn convert(path: &Path) -> Result<Status, Stop> {
     let converted = rewritten(&Target::file(path), saw_grammar::convert);
     let (_, text) = converted.ok_or(Stop::Quietly)?;
-    Stream::Out.write(text)?;
+    // A valid model has control characters only in its comments, so its meaning is kept.
+    Stream::Out.write(escape::lines(&text))?;
     Ok(Status::Success)
 }
 
@@ -50,7 +55,9 @@ fn format_one(target: &Target, check: bool) -> (Status, Vec<u8>) {
     };
     let listed = |how| format!("{}: {how}\n", escape::line(&source.name())).into_bytes();
     let bytes = source.encoding.encode(&text);
-    if source.is_stdin() && !check {
+    if source.is_stdin() && !check && io::stdout().is_terminal() {
+        (Status::Success, escape::lines(&text).into_bytes())
+    } else if source.is_stdin() && !check {
         (Status::Success, bytes)
     } else if text == source.text {
         (Status::Success, Vec::new())

@@ -76,7 +76,7 @@ pub fn run(args: &Args) -> Result<Status, Stop> {
                 "rows": rows.collect::<Vec<_>>(),
                 "seconds": microseconds(started.elapsed().as_secs_f64()),
             });
-            format!("{document}\n")
+            escape::json(&format!("{document}\n"))
         }
     })?;
     if complete {

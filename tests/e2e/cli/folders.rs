@@ -29,6 +29,66 @@ fn a_folder_gives_its_models_by_name_and_honours_gitignore() {
     assert_eq!(named, ["z.saw", "f.txt", "a/old.saw", "a/B.SAW", "a/c.saw"]);
 }
 
+fn git(sandbox: &Sandbox, arguments: &str) {
+    let mut git = std::process::Command::new("git");
+    git.current_dir(sandbox.path("")).args(arguments.split(' '));
+    assert!(git.output().unwrap().status.success(), "git {arguments}");
+}
+
+fn repository_with_a_forced_model() -> Sandbox {
+    let sandbox = Sandbox::with(".gitignore", "build/\n");
+    git(&sandbox, "init");
+    sandbox.write("build/deep/BAD.SAW", unsafe_model());
+    for name in ["a.saw", ".ci/b.saw", ".ci/c.saw", "build/d.saw"] {
+        sandbox.write(name, SAFE);
+    }
+    git(&sandbox, "add --force build/deep/BAD.SAW .ci/b.saw");
+    sandbox
+}
+
+#[test]
+fn a_tracked_model_is_checked_and_the_ignored_ones_are_counted() {
+    let sandbox = repository_with_a_forced_model();
+    let all = [".ci/b.saw", "a.saw", "build/deep/BAD.SAW"];
+    assert_eq!(paths(&sandbox, "."), all);
+    let ran = run(&sandbox, "check .");
+    assert_eq!(ran.code, Some(1));
+    assert!(ran.stdout.ends_with("1 unsafe; 2 more ignored.\n"), "{ran}");
+    for command in ["check . --format sarif", "fmt --check ."] {
+        let told = run(&sandbox, command).stderr;
+        assert!(told.contains("2 hidden or ignored models: .ci"), "{told}");
+    }
+    let named = run(&sandbox, "check . build/d.saw --format json").json();
+    assert_eq!(named["ignored"].as_array().unwrap().len(), 1);
+}
+
+#[test]
+fn a_model_that_a_nested_repository_tracks_is_checked() {
+    let sandbox = Sandbox::with("inner/.gitignore", "*.saw\n");
+    sandbox.write("inner/a.saw", SAFE);
+    sandbox.write("inner/b.saw", SAFE);
+    git(&sandbox, "init inner");
+    git(&sandbox, "-C inner add --force a.saw");
+    assert_eq!(paths(&sandbox, "."), ["inner/a.saw"]);
+}
+
+#[test]
+fn without_git_nothing_in_a_repository_is_passed_over() {
+    let sandbox = repository_with_a_forced_model();
+    let mut check = sandbox.command(["check", "."]);
+    let ran = Ran::from(check.env("PATH", "").output().unwrap());
+    assert!(ran.stdout.ends_with("4 safe, 1 unsafe.\n"), "{ran}");
+}
+
+#[test]
+fn braces_in_a_gitignore_are_plain_characters() {
+    let sandbox = Sandbox::with(".gitignore", "{a,b}.saw\nc[{]*\n\\{d.saw\n");
+    for name in ["a.saw", "b.saw", "{a,b}.saw", "c{.saw", "{d.saw"] {
+        sandbox.write(name, SAFE);
+    }
+    assert_eq!(paths(&sandbox, "."), ["a.saw", "b.saw"]);
+}
+
 #[test]
 fn a_gitignore_above_the_repository_hides_nothing() {
     let sandbox = Sandbox::with(".gitignore", "*.saw\n");

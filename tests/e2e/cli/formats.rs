@@ -4,6 +4,7 @@ use insta::assert_snapshot;
 use serde_json::json;
 
 use super::*;
+use crate::support::model_text;
 
 /// A name with all that means something in one of the formats.
 const HOSTILE: &str = match cfg!(windows) {
@@ -55,7 +56,8 @@ fn sarif_has_what_code_scanning_needs() {
         for text in ["shortDescription", "fullDescription", "help"] {
             assert!(rule[text]["text"].is_string());
         }
-        assert!(result["message"]["text"].is_string() && result["partialFingerprints"].is_object());
+        assert!(result["message"]["text"].is_string());
+        assert!(result["partialFingerprints"]["primaryLocationLineHash"].is_string());
         let place = &result["locations"][0]["physicalLocation"];
         let region =
             ["startLine", "startColumn", "endLine", "endColumn"].map(|k| &place["region"][k]);
@@ -171,4 +173,30 @@ fn no_file_name_or_text_can_steer_a_terminal() {
         );
     }
     assert!(each(&report(&sandbox, "json"), "path").contains(&HOSTILE.to_owned()));
+}
+
+#[test]
+fn no_format_passes_a_log_command_or_a_character_that_steers() {
+    const TEXT: &str = "##[error]a ##vso[task]b \u{9b}c \u{202e}d \u{200f}e";
+    let sandbox = Sandbox::with("a.saw", format!("{SAFE}const spare = 1 # {TEXT}\n"));
+    sandbox.write(
+        "b.txt",
+        format!("# {TEXT} \u{1b}[2J\n{}", model_text("paper/bench4")),
+    );
+    sandbox.write(format!("{TEXT}.saw"), unsafe_model());
+    #[cfg(unix)]
+    sandbox.write("::stop-commands::x.saw", SAFE);
+    let formats = ["human", "json", "sarif", "github", "junit"];
+    let calls = formats.map(|format| format!("check . --format {format}"));
+    for call in calls.iter().map(String::as_str).chain(["convert b.txt"]) {
+        let output = run(&sandbox, call).to_string();
+        assert!(output.contains("error]a"), "{call}: {output}");
+        for part in [
+            "##[", "##vso[", "\u{9b}", "\u{202e}", "\u{200f}", "\u{1b}", "\n::stop",
+        ] {
+            assert!(!output.contains(part), "{call}: {part:?} in {output}");
+        }
+    }
+    let paths = each(&run(&sandbox, &calls[1]), "path");
+    assert!(paths.contains(&format!("{TEXT}.saw")));
 }

@@ -1,20 +1,26 @@
 //! Results as JSON, as docs/check.schema.json describes it.
 
+use std::path::PathBuf;
+
 use saw_verifier::{Bound, Cause, Counterexample, Obstacle, Outcome, Proof, Verdict};
 use serde_json::{Value, json};
 
 use super::{Answer, Report};
 use crate::cli::problem::Problem;
+use crate::escape;
 use crate::wording::{self, Subject, checked_name};
 
 /// It changes only if a key is removed or changes its meaning.
 pub const VERSION: u32 = 1;
 
 /// The document, with a line for each file.
-pub fn document(reports: &[Report]) -> String {
+pub fn document(reports: &[Report], ignored: &[PathBuf]) -> String {
     let files: Vec<_> = reports.iter().map(file).collect();
     let files = files.join(",\n");
-    format!("{{\"version\":{VERSION},\"files\":[\n{files}\n]}}\n")
+    let ignored: Value = ignored.iter().map(|path| path.to_string_lossy()).collect();
+    escape::json(&format!(
+        "{{\"version\":{VERSION},\"files\":[\n{files}\n],\"ignored\":{ignored}}}\n"
+    ))
 }
 
 /// Seconds, to the microsecond.

@@ -1,10 +1,13 @@
 //! The results of `saw check`, in each format.
 
+mod fingerprint;
 mod github;
 mod human;
 mod json;
 mod junit;
 mod sarif;
+
+use std::path::PathBuf;
 
 use saw_grammar::Span;
 use saw_verifier::{Outcome, Verdict};
@@ -35,10 +38,10 @@ impl Format {
     }
 
     /// What is printed at the end. A document comes whole or not at all.
-    pub fn closing(self, reports: &[Report], seconds: f64) -> String {
+    pub fn closing(self, reports: &[Report], ignored: &[PathBuf], seconds: f64) -> String {
         match self {
-            Format::Human | Format::Github => summary(reports, seconds),
-            Format::Json => json::document(reports),
+            Format::Human | Format::Github => summary(reports, ignored.len(), seconds),
+            Format::Json => json::document(reports, ignored),
             Format::Sarif => sarif::document(reports),
             Format::Junit => junit::document(reports, seconds),
         }
@@ -137,7 +140,7 @@ fn tally(reports: &[Report], status: Status) -> usize {
     statuses.filter(|&other| other == status).count()
 }
 
-fn summary(reports: &[Report], seconds: f64) -> String {
+fn summary(reports: &[Report], ignored: usize, seconds: f64) -> String {
     let kinds = [
         (Status::Success, "safe"),
         (Status::Failed, "unsafe"),
@@ -148,5 +151,12 @@ fn summary(reports: &[Report], seconds: f64) -> String {
     let parts = parts.iter().filter(|(files, _)| *files > 0);
     let parts: Vec<_> = parts.map(|(n, name)| format!("{n} {name}")).collect();
     let (files, time) = (count(reports.len(), "file"), duration(seconds));
-    format!("Checked {files} in {time}: {}.\n", parts.join(", "))
+    let ignored = match ignored {
+        0 => String::new(),
+        _ => format!("; {ignored} more ignored"),
+    };
+    format!(
+        "Checked {files} in {time}: {}{ignored}.\n",
+        parts.join(", ")
+    )
 }

@@ -5,7 +5,9 @@ use std::path::{MAIN_SEPARATOR, Path};
 
 use serde_json::{Value, json};
 
+use super::fingerprint::Lines;
 use super::{Finding, Report};
+use crate::escape;
 
 pub fn document(reports: &[Report]) -> String {
     let (mut rules, mut results) = (Vec::<Value>::new(), Vec::new());
@@ -14,6 +16,7 @@ pub fn document(reports: &[Report]) -> String {
     for report in reports {
         let location = json!({ "uri": uri(&report.file.source.path, &here) });
         let mut artifact = json!({ "location": location });
+        let lines = Lines::of(&report.file.source.text);
         let mut repeats = HashMap::new();
         for finding in report.findings() {
             // Every result becomes an alert, so a proof is told with its file instead.
@@ -26,7 +29,7 @@ pub fn document(reports: &[Report]) -> String {
                 rules.push(rule(&finding));
                 rules.len() - 1
             });
-            let hash = line_hash(&report.file.source.text, finding.range[0].line);
+            let hash = lines.own_hash(finding.range[0].line);
             let repeat = repeats.entry((finding.code, hash)).or_insert(0);
             *repeat += 1;
             let [start, end] = finding.range;
@@ -44,7 +47,10 @@ pub fn document(reports: &[Report]) -> String {
                         "endColumn": end.column,
                     },
                 }}],
-                "partialFingerprints": { "sawLineHash/v1": format!("{hash:016x}:{repeat}") },
+                "partialFingerprints": {
+                    "primaryLocationLineHash": lines.github_hash(start.line),
+                    "sawLineHash/v1": format!("{hash:016x}:{repeat}"),
+                },
             }));
         }
         if artifacts.last() != Some(&artifact) {
@@ -68,7 +74,7 @@ pub fn document(reports: &[Report]) -> String {
             "results": results,
         }],
     });
-    format!("{log:#}\n")
+    escape::json(&format!("{log:#}\n"))
 }
 
 fn rule(finding: &Finding) -> Value {
@@ -88,19 +94,8 @@ fn rule(finding: &Finding) -> Value {
 
 /// Even in a plain message, `[text](target)` is a link and `{0}` a placeholder.
 fn message(text: &str) -> Value {
-    let text = text.replace("](", "] (");
+    let text = escape::lines(text).replace("](", "] (");
     json!({ "text": text.replace('{', "{{").replace('}', "}}") })
-}
-
-/// Identifies a line by its words, so that an alert follows it through edits elsewhere. This is
-/// FNV-1a, since the standard library's hash may change from one release to the next.
-fn line_hash(text: &str, line: usize) -> u64 {
-    let mut lines = text.split("\r\n").flat_map(|part| part.split(['\n', '\r']));
-    let bytes = lines.nth(line - 1).unwrap_or_default().bytes();
-    let bytes = bytes.filter(|byte| !byte.is_ascii_whitespace());
-    bytes.fold(0xcbf2_9ce4_8422_2325, |hash, byte| {
-        (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
-    })
 }
 
 /// A path as a URI: relative to the working folder if it can be, as code scanning needs.
