@@ -10,9 +10,14 @@ use crate::wording::{Subject, number};
 /// A quotation of the model is cut after this many characters.
 const LONGEST_QUOTE: usize = 80;
 
-/// Parses and checks a text, and warns where the safe set may leave a function's domain.
+/// As [`analyze_in`], for a text that reads no data file.
 pub fn analyze(text: &str) -> LoopAnalysis {
-    let mut analysis = saw_grammar::internal::analyze(text, &Environment::default());
+    analyze_in(text, &Environment::default())
+}
+
+/// Parses and checks a text, and warns where the safe set may leave a function's domain.
+pub fn analyze_in(text: &str, environment: &Environment) -> LoopAnalysis {
+    let mut analysis = saw_grammar::internal::analyze(text, environment);
     let faults = analysis.model.iter().flat_map(domain_faults);
     let room = limits::DIAGNOSTICS.saturating_sub(analysis.diagnostics.len());
     let warnings = faults.take(room).map(|fault| {

@@ -2,6 +2,7 @@
 
 mod analysis;
 mod cli;
+mod data;
 mod escape;
 mod lines;
 mod lsp;

@@ -18,6 +18,7 @@ pub struct Target {
 }
 
 /// The text of a model. It is empty if the file could not be read.
+#[derive(Clone)]
 pub struct Source {
     /// As given or as found; `-` is standard input.
     pub path: PathBuf,
@@ -50,6 +51,11 @@ impl Source {
 
     pub fn is_stdin(&self) -> bool {
         self.path.as_os_str() == "-"
+    }
+
+    /// What its data files are relative to. For standard input that is the working folder.
+    pub fn folder(&self) -> &Path {
+        self.path.parent().unwrap_or(&self.path)
     }
 
     /// What messages call it.

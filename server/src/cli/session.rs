@@ -4,7 +4,8 @@ use std::path::Path;
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
-use saw_grammar::internal::LoopAnalysis;
+use saw_grammar::Code;
+use saw_grammar::internal::{Environment, LoopAnalysis, Override};
 use saw_verifier::{Monitor, Progress, Refusal};
 
 use super::Stop;
@@ -13,8 +14,8 @@ use super::problem::{self, FileFault, Problem};
 use super::progress::Bar;
 use super::settings::{Misses, Settings};
 use super::terminal::{self, Stream};
-use crate::analysis;
 use crate::wording::Subject;
+use crate::{analysis, data};
 
 /// A file, as far as it could be understood.
 pub struct Loaded {
@@ -30,9 +31,37 @@ impl Loaded {
         if let Some(problem) = unread {
             return Loaded::failed(source, problem);
         }
-        let mut analysis = analysis::analyze(&source.text);
-        let diagnostics = std::mem::take(&mut analysis.diagnostics);
-        let mut problems: Vec<_> = diagnostics.into_iter().map(Problem::from).collect();
+        let overrides = settings.overrides();
+        Loaded::of(
+            source,
+            &overrides,
+            &data::Cache::default(),
+            settings,
+            misses,
+        )
+    }
+
+    /// A text that has been read, with these constants in place of its own.
+    pub fn of(
+        source: Source,
+        overrides: &[Override],
+        data: &data::Cache,
+        settings: &Settings,
+        misses: &Misses,
+    ) -> Self {
+        let reader = data.reader(Some(source.folder()), None);
+        let load = |path: &str, name: Option<&str>| reader.load(path, name);
+        let environment = Environment {
+            load: &load,
+            overrides,
+        };
+        let mut analysis = analysis::analyze_in(&source.text, &environment);
+        let diagnostics = std::mem::take(&mut analysis.diagnostics).into_iter();
+        let problems = diagnostics.map(|diagnostic| match diagnostic.code {
+            Code::InvalidOverride => Problem::unplaced(diagnostic),
+            _ => diagnostic.into(),
+        });
+        let mut problems: Vec<_> = problems.collect();
         let model = analysis.model.as_mut();
         let edited = model.map(|model| settings.edit(model, misses));
         let analysis = matches!(edited, Some(Ok(()))).then_some(analysis);

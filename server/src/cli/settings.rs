@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{ValueEnum, ValueHint, value_parser};
-use saw_grammar::internal::ControlLoop;
+use saw_grammar::internal::{ControlLoop, Override};
 use saw_grammar::{Check, MissConstraint, limits};
 use saw_verifier::{Method, Options};
 
@@ -21,6 +21,10 @@ pub struct Settings {
     /// `paper` is the published method: the model's grid, blocks of K periods, sampling instants
     #[arg(long, default_value = "auto")]
     pub method: MethodName,
+
+    /// Replace a scalar `const`; repeat it for each
+    #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
+    set: Vec<Assignment>,
 
     /// Require safety at sampling instants only
     #[arg(long)]
@@ -50,6 +54,13 @@ pub struct Settings {
     /// Use no wide vector instructions; results do not depend on it
     #[arg(long)]
     no_simd: bool,
+}
+
+/// One `--set`, and how it was written.
+#[derive(Clone)]
+struct Assignment {
+    constant: Override,
+    text: String,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
@@ -102,7 +113,11 @@ impl Settings {
         options
     }
 
-    /// Puts the overrides into a model, or says why they do not fit it.
+    pub fn overrides(&self) -> Vec<Override> {
+        self.set.iter().map(|set| set.constant.clone()).collect()
+    }
+
+    /// Puts the other overrides into a model, or says why they do not fit it.
     pub fn edit(&self, model: &mut ControlLoop, misses: &Misses) -> Result<(), String> {
         let states = model.states.len();
         match self.grid[..] {
@@ -138,8 +153,13 @@ impl Settings {
             flag(self.no_refine, "--no-refine"),
             self.effort.map(|by| format!("--effort {}", exact(by))),
         ];
+        let constants = self
+            .set
+            .iter()
+            .map(|set| escape::shell(set.text.as_bytes()));
+        let constants = constants.map(|text| format!("--set {text}"));
         replay::Context {
-            overrides: overrides.into_iter().flatten().collect(),
+            overrides: constants.chain(overrides.into_iter().flatten()).collect(),
             search: search.into_iter().flatten().collect(),
         }
     }
@@ -176,6 +196,13 @@ fn svg_path(path: PathBuf) -> Result<PathBuf, &'static str> {
         Some(ending) if ending.eq_ignore_ascii_case("svg") => Ok(path),
         _ => Err("plots are SVG, so the name must end in .svg"),
     }
+}
+
+fn assignment(text: &str) -> Result<Assignment, String> {
+    Ok(Assignment {
+        constant: text.parse()?,
+        text: text.to_owned(),
+    })
 }
 
 fn effort(text: &str) -> Result<f64, &'static str> {

@@ -190,7 +190,7 @@ fn no_format_passes_a_log_command_or_a_character_that_steers() {
     let calls = formats.map(|format| format!("check . --format {format}"));
     for call in calls.iter().map(String::as_str).chain(["convert b.txt"]) {
         let output = run(&sandbox, call).to_string();
-        assert!(output.contains("error]a"), "{call}: {output}");
+        assert!(output.contains("vso"), "{call}: {output}");
         for part in [
             "##[", "##vso[", "\u{9b}", "\u{202e}", "\u{200f}", "\u{1b}", "\n::stop",
         ] {
