@@ -22,8 +22,10 @@ pub use api::{
 pub use expr::ranges::DomainFault;
 pub use misses::{allows, greedy_pattern};
 pub use portfolio::verifier::Tolerance;
-pub use released::{Verifier, domain_faults, value_range};
-pub use search::{Run, RunPoint, constant_value, keeps_conditions, simulate};
+pub use released::{
+    Verifier, constant_value, domain_faults, keeps_conditions, simulate, value_range,
+};
+pub use search::{Run, RunPoint};
 
 /// A model whose statements are separated by "; ".
 #[cfg(test)]

@@ -1,6 +1,7 @@
 //! How far the values of a loop can go, whatever its safe set says.
 
 use saw_grammar::ExprId;
+use saw_grammar::internal::{Binary, Term, Terms, Variable};
 
 use super::{Bound, ControllerStart, Scenario};
 
@@ -17,6 +18,21 @@ pub enum Quantity {
     Side(ExprId),
     /// The lesser side of a safe condition minus the greater, where neither is constant.
     Excess(ExprId, ExprId),
+}
+
+impl Quantity {
+    /// Its value as a safe condition would read it, added to the model's `terms` if need be.
+    pub(crate) fn expression(self, terms: &mut Terms) -> ExprId {
+        match self {
+            Quantity::State(index) => terms.push(Term::Variable(Variable::State(index))),
+            Quantity::Memory(index) => terms.push(Term::Variable(Variable::Memory(index))),
+            Quantity::Input(index) => terms.push(Term::Variable(Variable::Input(index))),
+            Quantity::Side(side) => side,
+            Quantity::Excess(lesser, greater) => {
+                terms.push(Term::Binary(Binary::Sub, lesser, greater))
+            }
+        }
+    }
 }
 
 /// Which quantities to bound.

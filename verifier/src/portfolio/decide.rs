@@ -1,6 +1,5 @@
 //! The default method: which provers take part, and what is said beside the verdict.
 
-use saw_grammar::Model;
 use saw_grammar::internal::ControlLoop;
 
 use crate::api::{Options, Outcome, Proof, Refusal, Verdict};
@@ -78,10 +77,9 @@ pub fn decide(
         }
     };
 
-    let hunter = Model::try_from(model)
-        .ok()
-        .filter(|_| options.counterexamples)
-        .map(|model| Hunter::new(model, problem, total / if options.refine { 8 } else { 100 }));
+    let hunter = options
+        .counterexamples
+        .then(|| Hunter::new(problem, total / if options.refine { 8 } else { 100 }));
     let mut contest = Contest::new(hunter, starts.overhang);
     // A grid that is cheap, or that the model names, goes first: most safe models need nothing else.
     let contenders = if starts.overhang.is_none() {

@@ -1,13 +1,11 @@
 //! Provers and the search for a counterexample take turns until one succeeds. The next turn always
 //! goes to whoever will have spent least after it, so a quick answer never waits long for a slow one.
 
-use saw_grammar::Model;
-
 use crate::api::{Bound, Cause, Counterexample, Verdict};
 use crate::budget::{Budget, Halt};
 use crate::proofs::confirm::confirm;
 use crate::proofs::prover::{Hint, Problem, Prover, Setback, Standing};
-use crate::search::Search;
+use crate::search::{Purpose, Search};
 
 /// The search's first turn. Each later one is as long as all before it.
 const FIRST_SEARCH: u64 = 300_000;
@@ -41,9 +39,8 @@ impl<'a> Entrant<'a> {
 }
 
 pub struct Hunter<'a> {
-    model: Model,
     problem: Problem<'a>,
-    search: Option<Search>,
+    search: Option<Search<'a>>,
     hints: Vec<Hint>,
     spent: u64,
     /// With no prover left, it goes on only until it has spent this much.
@@ -51,9 +48,8 @@ pub struct Hunter<'a> {
 }
 
 impl<'a> Hunter<'a> {
-    pub fn new(model: Model, problem: Problem<'a>, patience: u64) -> Self {
+    pub fn new(problem: Problem<'a>, patience: u64) -> Self {
         Hunter {
-            model,
             problem,
             search: None,
             hints: Vec::new(),
@@ -75,19 +71,17 @@ impl<'a> Hunter<'a> {
         }
     }
 
-    fn turn(&mut self, budget: Budget) -> Result<Option<Counterexample>, Halt> {
+    fn turn(&mut self, budget: Budget<'a>) -> Result<Option<Counterexample>, Halt> {
         let (before, work) = (budget.spent(), self.next().min(budget.left()));
         let mut found = None;
-        let search = self.search.get_or_insert_with(|| Search::new(&self.model));
-        search.run(
-            work,
-            &std::mem::take(&mut self.hints),
-            &|| budget.is_stopped(),
-            &mut |candidate| {
-                found = confirm(self.problem, candidate, budget);
-                found.is_some()
-            },
-        );
+        let search = self
+            .search
+            .get_or_insert_with(|| Search::new(self.problem, Purpose::Falsify, budget));
+        search.suggest(self.hints.drain(..));
+        search.falsify(work, &mut |candidate| {
+            found = confirm(self.problem, candidate, budget);
+            found.is_some()
+        });
         let halt = budget.charge(if found.is_some() { 0 } else { work + 1 });
         self.spent += budget.spent() - before;
         // A search that was cut short may have returned a run that a whole one would not.
@@ -145,7 +139,7 @@ impl<'a> Contest<'a> {
         None
     }
 
-    pub fn run(mut self, entrants: &mut [Entrant], budget: Budget) -> Verdict {
+    pub fn run(mut self, entrants: &mut [Entrant], budget: Budget<'a>) -> Verdict {
         let total = budget.left().max(1) as f64;
         loop {
             let fraction = 1.0 - budget.left() as f64 / total;

@@ -1,24 +1,30 @@
-//! Single runs in floating point: simulation, and the search for one that leaves the safe set.
-//! Nothing here proves anything.
+//! Single runs of a sampled system in floating point: simulation, and falsification, which is the
+//! search for a run that breaks a limit. Nothing here proves anything.
 //!
-//! A *point* is the states, the applied inputs, the disturbances and the parameters in one slice,
-//! in that order. *Work* is counted in units of roughly a nanosecond.
+//! Time is counted in periods, and *work* in units of roughly a nanosecond.
 
+mod estimate;
+mod evaluator;
 mod falsify;
-mod matrix;
-mod plant;
+mod objectives;
+mod odometer;
 mod simulate;
+mod simulator;
+mod slices;
+mod solver;
+mod square;
 mod steps;
-mod system;
-mod tape;
 #[cfg(test)]
 mod tests;
+mod tuning;
 
-pub(crate) use falsify::Search;
-pub use simulate::{Run, RunPoint, keeps_conditions, simulate};
-pub use tape::constant_value;
+pub use estimate::estimate_reach;
+pub use falsify::Search;
+pub use objectives::Purpose;
+pub use simulate::{Run, RunPoint, Trace, constant_value, keeps_conditions, simulate, trace};
 
-/// The sum of products, in order, so that every CPU gives the same.
+/// The sum of products, in an order that is the same on every CPU.
+#[inline(always)]
 fn dot(left: &[f64], right: &[f64]) -> f64 {
     left.iter().zip(right).map(|(a, b)| a * b).sum()
 }

@@ -1,22 +1,22 @@
 //! One run, for people to look at.
 
-use saw_grammar::Model;
+use num_rational::BigRational;
+use num_traits::ToPrimitive;
+use saw_grammar::internal::{ControlLoop, SafeCondition, Term, Variable};
+use saw_grammar::{Check, ExprId};
 
-use super::plant::Care;
-use super::system::{System, sides};
-use super::tape::Layout;
-use crate::api::{Bound, Scenario};
-
-const CARE: Care = Care {
-    tolerance: 1e-11,
-    steps: 1_000_000,
-    fenced: false,
-};
-/// A run along the boundary is not outside, though rounding may put it this far beyond.
-const ROUNDING: f64 = 1e-12;
+use super::evaluator::{Evaluator, nearest};
+use super::objectives::{Objectives, Purpose};
+use super::simulator::Simulator;
+use super::solver::Accuracy;
+use super::tuning::{ROUNDING, SIMULATION};
+use crate::api::{Bound, ControllerStart, Monitor, Quantity, Refusal, Scenario};
+use crate::budget::Meter;
+use crate::expr::{Bindings, Builder, Lowering};
+use crate::system::{Event, System};
 
 /// A run in floating point: accurate, but no proof.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Run {
     /// In order of time, from the start to the end of the last period. If a run leaves the safe
@@ -48,81 +48,174 @@ pub struct RunPoint {
     pub memories: Vec<f64>,
 }
 
-/// Follows a scenario, which must have a value for each state, parameter and disturbance.
-pub fn simulate(
-    model: &Model,
-    scenario: &Scenario,
-    periods: usize,
-    points_per_period: usize,
-) -> Run {
-    let mut system = System::new(model, CARE);
-    let mut point = vec![0.0; system.layout.len()];
-    point[..system.layout.states].copy_from_slice(&scenario.start);
-    point[system.layout.parameters.clone()].copy_from_slice(&scenario.parameters);
-    system.plant.restart(&point);
-    let run = Run {
-        points: Vec::new(),
-        exit: None,
-        failed: false,
-    };
-    let mut simulation = Simulation {
-        system,
-        scenario,
-        point,
-        period: 0,
-        run,
-    };
-    simulation.run.failed = !simulation.follow(periods, points_per_period.max(1));
-    simulation.run
+/// A run, and some values along it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Trace {
+    /// The run.
+    pub run: Run,
+    /// For each quantity, its value at each of the run's points.
+    pub values: Vec<Vec<f64>>,
 }
 
-/// For each of `states`, whether it keeps all the model's further conditions under these
-/// parameters, in floating point. A condition that is undefined is not kept.
-pub fn keeps_conditions(model: &Model, parameters: &[f64], states: &[Vec<f64>]) -> Vec<bool> {
-    let (layout, mut sides) = (Layout::new(model), sides(model));
-    let mut point = vec![0.0; layout.len()];
-    point[layout.parameters].copy_from_slice(parameters);
+/// Follows a scenario, which must have a value for each state, parameter and disturbance.
+pub fn simulate(
+    model: &ControlLoop,
+    scenario: &Scenario,
+    controller: &ControllerStart,
+    periods: usize,
+    points_per_period: usize,
+) -> Result<Run, Refusal> {
+    Ok(trace(model, scenario, controller, &[], periods, points_per_period)?.run)
+}
+
+/// As [`simulate`], with the values of some quantities.
+pub fn trace(
+    model: &ControlLoop,
+    scenario: &Scenario,
+    controller: &ControllerStart,
+    quantities: &[Quantity],
+    periods: usize,
+    points_per_period: usize,
+) -> Result<Trace, Refusal> {
+    // Each quantity is the output of one more condition, which is never enforced.
+    let (mut probed, probes) = (model.clone(), quantities.len());
+    let greater = probed.terms.push(Term::Number(BigRational::default()));
+    for quantity in quantities {
+        let lesser = quantity.expression(&mut probed.terms);
+        probed.conditions.push(SafeCondition {
+            lesser,
+            greater,
+            after: 0,
+        });
+    }
+    let ((system, starts), meter) = (System::new(&probed)?, Meter::new(Monitor::default()));
+    let mut simulator = Simulator::new(&system, &system.typical.axes, SIMULATION, meter.allow(1.0));
+    let ranges = [&starts.initial[..], &starts.others, &system.disturbances].concat();
+    let middle: Vec<_> = ranges.iter().map(|range| range.outer().mid()).collect();
+    let mut objectives = Objectives::new(&mut simulator, &middle, Purpose::Falsify);
+    objectives.all.truncate(objectives.all.len() - probes);
+    objectives.excesses.truncate(objectives.all.len());
+
+    let (layout, mut start) = (&system.layout, vec![0.0; system.layout.axes()]);
+    start[..layout.declared].copy_from_slice(&scenario.start);
+    start[layout.parameter_axes()].copy_from_slice(&scenario.parameters);
+    let memories = layout.memory_axes().zip(&controller.memories);
+    let actuator = layout.actuator.iter().zip(&controller.actuator);
+    for (axis, &value) in memories.chain(actuator.filter_map(|(&axis, value)| Some((axis?, value))))
+    {
+        start[axis] = value;
+    }
+    let mut simulation = Simulation {
+        point: simulator.start(&start),
+        simulator,
+        objectives,
+        scenario,
+        seconds: system.seconds(),
+        period: 0,
+        mode: 0,
+        trace: Trace {
+            run: Run::default(),
+            values: vec![Vec::new(); probes],
+        },
+    };
+    simulation.trace.run.failed = !simulation.follow(periods, points_per_period.max(1));
+    Ok(simulation.trace)
+}
+
+/// For each of `states`, whether it keeps those of the model's further conditions that hold from
+/// the start and read only states and parameters. A condition that is undefined is not kept.
+pub fn keeps_conditions(model: &ControlLoop, parameters: &[f64], states: &[Vec<f64>]) -> Vec<bool> {
+    let mut is_static: Vec<bool> = Vec::new();
+    for (_, term) in model.terms.iter() {
+        is_static.push(match term {
+            Term::Variable(variable) => {
+                matches!(variable, Variable::State(_) | Variable::Parameter(_))
+            }
+            Term::Nominal(_) => false,
+            _ => term.operands().all(|id| is_static[id.index()]),
+        });
+    }
+    let lasting = model
+        .conditions
+        .iter()
+        .filter(|condition| condition.after == 0);
+    let pairs = lasting.map(|condition| [condition.lesser, condition.greater]);
+    let sides: Vec<_> = pairs
+        .filter(|pair| pair.iter().all(|id| is_static[id.index()]))
+        .flatten()
+        .collect();
+
+    let places: Vec<_> = (0..model.states.len() + model.parameters.len()).collect();
+    let (mut builder, mut bindings) = (Builder::default(), Bindings::default());
+    bindings.states = places
+        .iter()
+        .map(|&place| builder.variable(place))
+        .collect();
+    bindings.parameters = bindings.states.split_off(model.states.len());
+    let slots = Lowering::new(&model.terms).lower(&mut builder, &sides, &bindings);
+    let tape = builder.finish(&slots, false);
+    let (mut evaluator, mut values) = (
+        Evaluator::new(&tape, &tape.outputs, &places),
+        vec![0.0; sides.len()],
+    );
     let keeps = |state: &Vec<f64>| {
-        point[..layout.states].copy_from_slice(state);
-        sides.eval(&point);
-        (0..model.conditions.len())
-            .all(|index| sides.output(2 * index) <= sides.output(2 * index + 1))
+        evaluator.eval_into(&[state, parameters].concat(), &mut values);
+        values.chunks(2).all(|pair| pair[0] <= pair[1])
     };
     states.iter().map(keeps).collect()
 }
 
+/// The double nearest to a constant expression, or within rounding error of it.
+pub fn constant_value(model: &ControlLoop, expr: ExprId) -> f64 {
+    match model.terms.exact(expr) {
+        Some(value) => value.to_f64().unwrap_or(f64::NAN),
+        None => nearest(Lowering::new(&model.terms).real(expr).enclosure),
+    }
+}
+
 struct Simulation<'a> {
-    system: System,
+    simulator: Simulator<'a>,
+    objectives: Objectives,
     scenario: &'a Scenario,
+    /// The length of a period.
+    seconds: f64,
     point: Vec<f64>,
     period: usize,
-    run: Run,
+    mode: usize,
+    trace: Trace,
 }
 
 impl Simulation<'_> {
     /// Returns whether the run reaches its end.
     fn follow(&mut self, periods: usize, points_per_period: usize) -> bool {
-        let mut command = vec![0.0; self.system.layout.inputs.len()];
-        let parts = points_per_period as f64;
+        let (parts, mut previous) = (points_per_period as f64, Event::Meet);
         for period in 0..=periods {
             self.period = period;
-            let begins = period as f64;
+            let (begins, event) = (period as f64, Event::of(self.missed()));
+            self.mode = self
+                .simulator
+                .system
+                .mode(std::mem::replace(&mut previous, event), event);
             self.disturb(begins);
-            let missed = self.missed();
-            let sampled = self.system.sample(&mut self.point, &mut command, missed);
-            self.record(begins, true);
+            let before = self.point.clone();
+            let sampled = self.simulator.sample(self.mode, &mut self.point);
+            if !sampled {
+                self.point = before;
+            }
+            self.record(begins);
             if period == periods || !sampled {
                 return period == periods;
             }
             let instant = |part: usize| begins + part as f64 / parts;
             for part in 0..points_per_period {
                 if part > 0 {
-                    self.record(instant(part), self.system.always);
+                    self.record(instant(part));
                 }
                 if !self.stretch(instant(part), instant(part + 1), 1.0 / parts) {
                     return false;
                 }
             }
+            self.simulator.finish(&mut self.point);
         }
         true
     }
@@ -135,10 +228,10 @@ impl Simulation<'_> {
                 let past = signal.changes.partition_point(|&(when, _)| when <= from);
                 signal.changes.get(past).map(|&(when, _)| when)
             });
-            let change = changes
+            let Some(change) = changes
                 .filter(|&when| from < when && when < to)
-                .reduce(f64::min);
-            let Some(change) = change else {
+                .reduce(f64::min)
+            else {
                 return self.advance(from, length);
             };
             if !self.advance(from, change - from) {
@@ -149,26 +242,30 @@ impl Simulation<'_> {
     }
 
     fn advance(&mut self, from: f64, length: f64) -> bool {
-        let (before, duration) = (self.point.clone(), length * self.system.period);
-        if self.system.plant.advance(&mut self.point, duration) {
+        let before = self.point.clone();
+        if self.simulator.advance(self.mode, &mut self.point, length) {
             return true;
         }
-        if self.run.exit.is_none() && self.system.always {
-            self.system.plant.care = Care {
+        if self.must_be_safe(from + length / 2.0) {
+            self.simulator.solver.accuracy = Accuracy {
                 steps: 10_000,
                 fenced: true,
-                ..CARE
+                ..SIMULATION
             };
-            if let Some(crossing) = self.system.crossing(&before, duration, 1e-6) {
+            let during = (self.period, self.mode);
+            if let Some(crossing) =
+                self.objectives
+                    .crossing(&mut self.simulator, during, &before, length, 1e-6)
+            {
                 self.point = crossing.point;
-                self.record(from + crossing.fraction * length, true);
+                self.record(from + crossing.fraction * length);
             }
         }
         false
     }
 
     fn disturb(&mut self, at: f64) {
-        let values = &mut self.point[self.system.layout.disturbances.clone()];
+        let values = &mut self.point[self.simulator.places.disturbances.clone()];
         for (value, signal) in values.iter_mut().zip(&self.scenario.disturbances) {
             *value = signal.at(at);
         }
@@ -178,26 +275,50 @@ impl Simulation<'_> {
         self.scenario.misses.binary_search(&self.period).is_ok()
     }
 
-    fn record(&mut self, at: f64, must_be_safe: bool) {
-        if must_be_safe && self.run.exit.is_none() {
-            let (worst, excess) = self.system.worst(&self.point);
+    /// Whether the run has not left the safe set yet, and must not at this instant.
+    fn must_be_safe(&self, at: f64) -> bool {
+        let system = self.simulator.system;
+        let is_watched = system.check == Check::Always || at.fract() == 0.0;
+        is_watched
+            && system.horizon.is_none_or(|last| at <= last as f64)
+            && self.trace.run.exit.is_none()
+    }
+
+    fn record(&mut self, at: f64) {
+        self.objectives
+            .measure(&mut self.simulator, &self.point, self.period);
+        if self.must_be_safe(at) {
+            let (worst, excess) = self.objectives.worst();
             let undefined = || {
-                self.system
+                self.objectives
                     .excesses
                     .iter()
                     .position(|excess| excess.is_nan())
             };
             let broken = (excess > ROUNDING).then_some(worst).or_else(undefined);
-            self.run.exit = broken.map(|bound| (self.run.points.len(), self.system.bound(bound)));
+            self.trace.run.exit = broken.map(|index| {
+                (
+                    self.trace.run.points.len(),
+                    self.objectives.all[index].bound,
+                )
+            });
         }
-        let layout = &self.system.layout;
-        self.run.points.push(RunPoint {
-            time: at * self.system.period,
+        let (system, places) = (self.simulator.system, &self.simulator.places);
+        let probed = self
+            .simulator
+            .conditions
+            .outputs()
+            .skip(system.timings.len() - self.trace.values.len());
+        for (values, value) in self.trace.values.iter_mut().zip(probed) {
+            values.push(value);
+        }
+        self.trace.run.points.push(RunPoint {
+            time: at * self.seconds,
             period: self.period,
             missed: self.missed(),
-            state: self.point[..layout.states].to_vec(),
-            inputs: self.point[layout.inputs.clone()].to_vec(),
-            memories: Vec::new(),
+            state: self.point[..system.layout.declared].to_vec(),
+            inputs: self.point[places.inputs.clone()].to_vec(),
+            memories: self.point[system.layout.memory_axes()].to_vec(),
         });
     }
 }

@@ -1,9 +1,11 @@
 //! Single integration steps, each with an estimate of its error.
 
-use super::matrix::Matrix;
-use super::tape::Tape;
+use super::dot;
+use super::evaluator::Evaluator;
+use super::square::Square;
 
-/// Dormand and Prince's pair of orders 5 and 4. The last stage is at the result.
+/// The pair of orders 5 and 4 from Dormand and Prince, *A family of embedded Runge-Kutta formulae*,
+/// 1980. The last stage is at the result.
 #[rustfmt::skip]
 const EXPLICIT: [&[f64]; 6] = [
     &[1.0 / 5.0],
@@ -18,8 +20,8 @@ const EXPLICIT_ERROR: [f64; 7] = [
     71.0 / 57600.0, 0.0, -71.0 / 16695.0, 71.0 / 1920.0, -17253.0 / 339200.0, 22.0 / 525.0, -1.0 / 40.0,
 ];
 
-/// Shampine's Rosenbrock pair of orders 4 and 3. For each stage, the weights of the earlier ones
-/// in its argument and in its right-hand side.
+/// The pair of orders 4 and 3 from Shampine, *Implementation of Rosenbrock methods*, 1982. For each
+/// stage, the weights of the earlier ones in its argument and in its right-hand side.
 #[rustfmt::skip]
 const IMPLICIT: [(&[f64], &[f64]); 4] = [
     (&[], &[]),
@@ -43,11 +45,6 @@ pub(super) struct Stages {
     pub error: Vec<f64>,
 }
 
-#[inline(always)]
-fn blend(weights: &[f64], stages: &[f64; 7]) -> f64 {
-    super::dot(weights, stages)
-}
-
 impl Stages {
     pub fn new(states: usize) -> Stages {
         let zeros = vec![0.0; states];
@@ -62,19 +59,19 @@ impl Stages {
     }
 
     /// A Runge-Kutta step.
-    pub fn explicit(&mut self, rates: &mut Tape, state: &[f64], step: f64) {
+    pub fn explicit(&mut self, rates: &mut Evaluator, state: &[f64], step: f64) {
         self.next_rate.copy_from_slice(&self.rate);
         for (stage, weights) in EXPLICIT.into_iter().enumerate() {
             std::mem::swap(&mut self.scratch, &mut self.next);
             for (at, stages) in self.stages.iter_mut().enumerate() {
                 stages[stage] = self.next_rate[at];
-                self.next[at] = state[at] + step * blend(weights, stages);
+                self.next[at] = state[at] + step * dot(weights, stages);
             }
             rates.eval_into(&self.next, &mut self.next_rate);
         }
         for (at, stages) in self.stages.iter_mut().enumerate() {
             stages[6] = self.next_rate[at];
-            self.error[at] = step * blend(&EXPLICIT_ERROR, stages);
+            self.error[at] = step * dot(&EXPLICIT_ERROR, stages);
         }
     }
 
@@ -90,19 +87,19 @@ impl Stages {
     }
 
     /// A linearly implicit step, which is stable however fast a mode decays.
-    pub fn implicit(&mut self, rates: &mut Tape, jacobian: &Matrix, state: &[f64], step: f64) {
+    pub fn implicit(&mut self, rates: &mut Evaluator, jacobian: &Square, state: &[f64], step: f64) {
         let factors = jacobian.clone().affine(-1.0, 2.0 / step).factor();
         self.next_rate.copy_from_slice(&self.rate);
         for (stage, (argument, right)) in IMPLICIT.into_iter().enumerate() {
             // The first stage is at the state, and the last shares its argument with the third.
             if matches!(stage, 1 | 2) {
                 for (at, stages) in self.stages.iter().enumerate() {
-                    self.next[at] = state[at] + blend(argument, stages);
+                    self.next[at] = state[at] + dot(argument, stages);
                 }
                 rates.eval_into(&self.next, &mut self.next_rate);
             }
             for (at, stages) in self.stages.iter().enumerate() {
-                self.error[at] = self.next_rate[at] + blend(right, stages) / step;
+                self.error[at] = self.next_rate[at] + dot(right, stages) / step;
             }
             factors.solve(&self.error, &mut self.scratch);
             for (stages, &value) in self.stages.iter_mut().zip(&self.scratch) {
@@ -110,8 +107,8 @@ impl Stages {
             }
         }
         for (at, stages) in self.stages.iter().enumerate() {
-            self.next[at] = state[at] + blend(&IMPLICIT_RESULT, stages);
-            self.error[at] = blend(&IMPLICIT_ERROR, stages);
+            self.next[at] = state[at] + dot(&IMPLICIT_RESULT, stages);
+            self.error[at] = dot(&IMPLICIT_ERROR, stages);
         }
         rates.eval_into(&self.next, &mut self.next_rate);
     }

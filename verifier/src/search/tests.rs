@@ -2,10 +2,40 @@
 
 use std::f64::consts::{E, PI};
 
-use super::tape::Tape;
-use super::*;
-use crate::api::{Bound, Scenario, Signal};
-use crate::parse;
+use saw_grammar::internal::{ControlLoop, Environment, analyze};
+
+use super::evaluator::Evaluator;
+use super::{Run, estimate_reach, trace};
+use crate::api::{Bound, ControllerStart, Monitor, Quantity, Scenario, Signal};
+use crate::budget::{Budget, Meter};
+use crate::numerics::Isa;
+use crate::proofs::prover::Problem;
+use crate::system::System;
+use crate::{constant_value, keeps_conditions, parse, simulate};
+
+/// A loop whose statements are separated by "; ".
+pub(super) fn control_loop(text: &str) -> ControlLoop {
+    let analysis = analyze(&text.replace("; ", "\n"), &Environment::default());
+    let diagnostics = analysis.diagnostics;
+    analysis
+        .model
+        .unwrap_or_else(|| panic!("{text}\n{diagnostics:?}"))
+}
+
+pub(super) fn with_problem<T>(
+    model: &ControlLoop,
+    monitor: Monitor,
+    task: impl FnOnce(Problem, Budget) -> T,
+) -> T {
+    let ((system, starts), meter) = (System::new(model).unwrap(), Meter::new(monitor));
+    let problem = Problem {
+        system: &system,
+        starts: &starts,
+        constraints: &model.constraints,
+        isa: Isa::new(true),
+    };
+    task(problem, meter.allow(1.0))
+}
 
 /// A model with one state `x`, safe within 10, sampled every second.
 fn one_state(rest: &str) -> saw_grammar::Model {
@@ -179,14 +209,57 @@ fn derivatives_agree_with_differences() {
         "abs(-x) + x^x + x^-3 + 2^x",
         "min(x, x^2) + 3 * max(x, x^2)",
     ] {
-        let model = one_state(&format!("x' = {rate}"));
-        let mut tape = Tape::new(&model, &[model.states[0].derivative]);
+        let (system, _) = System::new(&(&one_state(&format!("x' = {rate}"))).into()).unwrap();
+        let rates = &system.plants[0].rates;
+        let mut tape = Evaluator::new(rates, &rates.outputs, &[0]);
         let [above, below, _] = [0.70001, 0.69999, 0.7].map(|x| {
             tape.eval(&[x]);
-            tape.output(0)
+            tape.outputs().sum::<f64>()
         });
         let mut gradient = [0.0];
-        tape.pull_back(|_| 1.0, &mut gradient);
+        tape.pull_back(&[1.0], &mut gradient);
         assert_near(gradient[0], (above - below) / 2e-5, 1e-6);
     }
+}
+
+/// The swing has radius 1 in `p` and 3 in `v`, and `w` takes `x` to 5.
+#[test]
+fn the_estimate_finds_the_reach_whatever_the_safe_set() {
+    let [tight, roomy] = [1.1, 1e6].map(|safe| {
+        let model = control_loop(&format!(
+            "state p, v, x; disturbance w in [-0.1, 0.5]; p' = v; v' = -9 * p; x' = w - 0.1 * x; period 0.1; \
+             misses at most 1 in 2; safe p in [-{safe}, {safe}], v in [-{safe}, {safe}], x in [-{safe}, {safe}]; \
+             initial p in [0, 1], v = 0, x = 0"
+        ));
+        with_problem(&model, Monitor::default(), |problem, budget| estimate_reach(problem, budget.at_most(20_000_000)))
+    });
+    assert_eq!(tight, roomy);
+    for (range, [low, high]) in tight.iter().zip([[-1.0, 1.0], [-3.0, 3.0], [-1.0, 5.0]]) {
+        assert_near(range.lo, low, 0.02);
+        assert_near(range.hi, high, 0.02);
+    }
+}
+
+#[test]
+fn a_trace_has_the_values_that_hold_from_each_point_on() {
+    let model = (&one_state("input u; x' = u; u = -x / 2")).into();
+    let scenario = Scenario {
+        misses: vec![1],
+        ..from(&[8.0])
+    };
+    let quantities = [Quantity::Input(0), Quantity::State(0)];
+    let traced = trace(
+        &model,
+        &scenario,
+        &ControllerStart::default(),
+        &quantities,
+        2,
+        2,
+    )
+    .unwrap();
+    assert_eq!(
+        traced.values,
+        [[-4.0, -4.0, 0.0, 0.0, -2.0], [8.0, 6.0, 4.0, 4.0, 4.0]]
+    );
+    assert_eq!(traced.run.exit, None);
 }

@@ -1,4 +1,4 @@
-//! Chooses the misses by dynamic programming over real runs.
+//! Chooses the misses by a beam search over real runs.
 //!
 //! Many patterns are followed side by side. Of those that may go on in the same ways, only the
 //! most promising is kept, as judged by the slopes along the best run so far. On a linear loop
@@ -7,137 +7,125 @@
 use rustc_hash::FxHashMap;
 
 use super::climb::Goal;
-use super::tracer::{Tracer, era_end};
-use super::trial::Trial;
-use super::{DECISIVE, Stop};
+use super::tracer::Tracer;
+use super::trial::{Trial, era_of};
 use crate::misses::{Automaton, Pattern};
 use crate::search::dot;
+use crate::search::tuning::BEAM_WIDTH;
+use crate::system::Event;
 
-/// The most runs followed side by side.
-const WIDEST: usize = 256;
-
-/// One run, at the beginning of a period.
+/// One run, up to a sample.
 #[derive(Clone)]
-struct Branch {
-    /// Its point, then its command.
-    values: Vec<f64>,
+struct Prefix {
+    point: Vec<f64>,
     pattern: Pattern,
+    last: Event,
     /// Its state in the automaton.
     class: usize,
     promise: f64,
 }
 
-impl Tracer {
+impl Tracer<'_> {
     /// Replaces the misses of `trial` by the best found for `goal`. Patterns are told apart by
     /// `classes` if that is exact, and otherwise by their recent misses.
-    pub fn choose_misses(
-        &mut self,
-        trial: &mut Trial,
-        goal: Goal,
-        classes: &Automaton,
-        stop: Stop,
-    ) {
-        self.follow(trial, era_end(goal.era), DECISIVE);
-        let mut best = self.peak(goal.era, goal.bound);
-        if self.top.excess >= DECISIVE || best.slices == 0 {
+    pub fn choose_misses(&mut self, trial: &mut Trial, goal: Goal, classes: &Automaton) {
+        self.follow(trial, self.space.era_end(goal.era));
+        let mut best = self.peak(goal.era, goal.objective);
+        if self.is_done() || best.slice == 0 {
             return;
         }
-        let slopes = self.slopes(trial, goal.bound, best.slices).by_period;
-        let layout = self.space.layout.clone();
-        let mut slopes = slopes.chunks_exact(layout.inputs.end).skip(1);
-        let mut values = trial.values[..layout.len()].to_vec();
-        values.resize(layout.len() + layout.inputs.len(), 0.0);
-        let pattern = self.space.no_misses.clone();
-        let mut branches = vec![Branch {
-            values,
-            pattern,
+        let (axes, recalls) = (self.space.axes, self.simulator.system.recalls_event());
+        let slopes = self
+            .sensitivity(trial, goal.objective, best.slice)
+            .by_period;
+        let mut beam = vec![Prefix {
+            point: self.simulator.start(&trial.values[..axes]),
+            pattern: self.space.no_misses.clone(),
+            last: Event::Meet,
             class: 0,
             promise: 0.0,
         }];
         let mut places = FxHashMap::default();
         // A few periods more let the peak move later.
-        let periods = (best.periods() + 3).min(era_end(goal.era));
-        for period in (0..periods).take_while(|_| !stop()) {
-            let slopes = slopes.next();
-            let mut next: Vec<Branch> = Vec::with_capacity(2 * branches.len());
+        for period in 0..=(best.periods() + 3).min(self.space.era_end(goal.era)) {
+            let slopes = &slopes[((period + 1) * axes).min(slopes.len() - axes)..][..axes];
+            let mut next: Vec<Prefix> = Vec::with_capacity(2 * beam.len());
             places.clear();
-            for met in branches {
-                let mut missing = None;
-                if met.pattern.may_miss(period) {
-                    missing.insert(met.clone()).pattern.try_miss(period);
+            for met in beam {
+                let mut missing = met.pattern.may_miss(period).then(|| met.clone());
+                if let Some(prefix) = &mut missing {
+                    prefix.pattern.try_miss(period);
+                    self.odometer().add(150 + prefix.pattern.misses().len() / 4);
                 }
-                for (missed, branch) in [(false, Some(met)), (true, missing)] {
-                    let Some(mut branch) = branch else { continue };
-                    self.charge(if missed { 200 } else { 50 });
-                    let Some(excess) = self.extend(&mut branch, trial, period, missed, goal.bound)
-                    else {
-                        continue;
-                    };
-                    let in_era = period >= era_end(goal.era - 1);
-                    if excess >= DECISIVE || (in_era && excess > best.excess) {
-                        best.excess = excess;
-                        trial.misses = branch.pattern.misses().to_vec();
-                        if excess >= DECISIVE {
-                            return;
-                        }
+                for (event, prefix) in Event::BOTH.into_iter().zip([Some(met), missing]) {
+                    let Some(mut prefix) = prefix else { continue };
+                    let (excess, goes_on) = self.extend(&mut prefix, trial, period, event, goal);
+                    if excess > best.excess {
+                        (best.excess, trial.misses) = (excess, prefix.pattern.misses().to_vec());
                     }
-                    branch.promise = slopes.map_or(excess, |slopes| {
-                        let (by_states, by_command) = slopes.split_at(layout.states);
-                        dot(by_states, &branch.values)
-                            + dot(by_command, &branch.values[layout.len()..])
-                    });
-                    branch.class = classes.next(branch.class, missed).unwrap_or(0);
-                    let key = if classes.is_exact() {
-                        branch.class
-                    } else {
-                        branch.pattern.summary(period + 1)
+                    if excess >= self.enough || self.odometer().halted() {
+                        return;
+                    } else if !goes_on {
+                        continue;
+                    }
+                    prefix.promise = dot(slopes, &prefix.point);
+                    prefix.class = classes.next(prefix.class, event.missed()).unwrap_or(0);
+                    let class = match classes.is_exact() {
+                        true => prefix.class,
+                        false => prefix.pattern.summary(period + 1),
                     };
-                    let place = *places.entry(key).or_insert(next.len());
+                    let place = *places
+                        .entry((class, recalls && event.missed()))
+                        .or_insert(next.len());
                     match next.get_mut(place) {
-                        None => next.push(branch),
-                        Some(rival) if branch.promise > rival.promise => *rival = branch,
+                        None => next.push(prefix),
+                        Some(rival) if prefix.promise > rival.promise => *rival = prefix,
                         Some(_) => {}
                     }
                 }
             }
-            if next.len() > WIDEST {
+            if next.len() > BEAM_WIDTH {
                 next.sort_by(|a, b| b.promise.max(f64::MIN).total_cmp(&a.promise.max(f64::MIN)));
-                next.truncate(WIDEST);
+                next.truncate(BEAM_WIDTH);
             }
-            branches = next;
+            beam = next;
         }
     }
 
-    /// Takes a branch through a period. Returns its highest excess over `bound`, or over any bound
-    /// if that is decisive.
+    /// Takes a prefix through a period. Returns its highest excess for the goal, or for any
+    /// objective if that is enough, and whether it can go on.
     fn extend(
         &mut self,
-        branch: &mut Branch,
+        prefix: &mut Prefix,
         trial: &Trial,
         period: usize,
-        missed: bool,
-        bound: usize,
-    ) -> Option<f64> {
-        let (point, command) = branch.values.split_at_mut(self.space.layout.len());
-        let (slices, mut highest) = (self.space.slices(), f64::NEG_INFINITY);
-        for within in 0..slices {
-            self.disturb(trial, period * slices + within, point);
-            if within == 0 && !self.system.sample(point, command, missed) {
-                return None;
+        event: Event,
+        goal: Goal,
+    ) -> (f64, bool) {
+        let mode = self
+            .simulator
+            .system
+            .mode(std::mem::replace(&mut prefix.last, event), event);
+        let (point, mut highest) = (&mut prefix.point, f64::NEG_INFINITY);
+        self.odometer().add(50);
+        for within in 0..self.space.slices() {
+            let defined = self.enter(trial, (period, within), mode, point);
+            if self.objectives.worst().1 >= self.enough {
+                return (self.enough, false);
             }
-            if !self.advance(point, within) {
+            if era_of(period + usize::from(self.always && within > 0)) == goal.era {
+                highest = highest.max(self.objectives.excesses[goal.objective]);
+            }
+            if !defined || period == self.space.era_end(goal.era) {
+                return (highest, false);
+            }
+            if !self.cross(within, mode, point) {
                 // It may have gone through the fence.
-                let outside = self.system.always && self.system.worst(point).1 >= DECISIVE;
-                return outside.then_some(DECISIVE);
-            }
-            if self.system.always || within + 1 == slices {
-                let (_, worst) = self.system.worst(point);
-                if worst >= DECISIVE {
-                    return Some(worst);
-                }
-                highest = highest.max(self.system.excesses[bound]);
+                self.objectives.measure(&mut self.simulator, point, period);
+                let outside = self.always && self.objectives.worst().1 >= self.enough;
+                return (if outside { self.enough } else { highest }, false);
             }
         }
-        Some(highest)
+        (highest, true)
     }
 }

@@ -36,18 +36,21 @@ impl Guesser {
         (low * (1.0 - share) + high * share).min(high).max(low)
     }
 
-    /// A point in the ranges, with the given chance for each value to be at an end.
-    pub fn point(&mut self, space: &Space, at_end: f64) -> Vec<f64> {
-        let ranges = space.ranges().take(space.layout.len());
-        ranges.map(|range| self.within(range, at_end)).collect()
+    /// A start and first disturbances, with the given chance for each value to be at an end.
+    pub fn values(&mut self, space: &Space, at_end: f64) -> Vec<f64> {
+        space
+            .ranges
+            .iter()
+            .map(|&range| self.within(range, at_end))
+            .collect()
     }
 
     pub fn trial(&mut self, space: &Space, periods: usize) -> Trial {
         let at_end = [0.0, 0.5, 1.0][self.below(3)];
-        let mut trial = space.steady(self.point(space, at_end), periods);
-        trial.misses = self.misses(space, periods);
+        let mut trial = space.steady(self.values(space, at_end), periods);
+        trial.misses = self.misses(space, periods + 1);
         if self.below(2) == 0 {
-            self.shake(space, &mut trial, 0, periods * space.slices());
+            self.shake(space, &mut trial, 0, periods * space.slices() + 1);
         }
         trial
     }
@@ -55,8 +58,7 @@ impl Guesser {
     /// Gives the disturbances random values from one slice to another, at a random pace.
     fn shake(&mut self, space: &Space, trial: &mut Trial, from: usize, to: usize) {
         let (pace, at_end) = (self.smallish(to - from), [0.0, 1.0, 1.0][self.below(3)]);
-        let ranges = space.ranges().skip(space.layout.len());
-        for (index, range) in ranges.take(space.layout.disturbances.len()).enumerate() {
+        for (index, &range) in space.ranges[space.axes..].iter().enumerate() {
             let mut value = self.within(range, at_end);
             for slice in from..to {
                 if self.below(pace) == 0 {
@@ -67,7 +69,8 @@ impl Guesser {
         }
     }
 
-    pub fn misses(&mut self, space: &Space, periods: usize) -> Vec<usize> {
+    /// A pattern for this many periods.
+    fn misses(&mut self, space: &Space, periods: usize) -> Vec<usize> {
         let (cycle, from) = (self.smallish(periods), self.smallish(periods) - 1);
         match self.below(8) {
             0 => Vec::new(),
@@ -88,8 +91,8 @@ impl Guesser {
 
     /// A trial of `periods` that differs from `trial` in one way.
     pub fn variant(&mut self, space: &Space, trial: &Trial, periods: usize) -> Trial {
-        let (from, length) = (self.below(periods), self.smallish(periods));
-        let to = (from + length).min(periods);
+        let (from, length) = (self.below(periods + 1), self.smallish(periods));
+        let to = (from + length).min(periods + 1);
         let mut variant = trial.clone();
         space.resize(&mut variant, periods);
         let old = variant.misses.clone();
@@ -98,10 +101,12 @@ impl Guesser {
         match self.below(9) {
             0 => return space.shifted(trial, length as isize, periods),
             1 => return space.shifted(trial, -(length as isize), periods),
-            2 => variant.misses = self.misses(space, periods),
+            2 => variant.misses = self.misses(space, periods + 1),
             3 => variant.misses = space.grant(before.chain(from..to).chain(after(to))),
             4 => {
-                let later = after(from).map(|at| at + length).filter(|&at| at < periods);
+                let later = after(from)
+                    .map(|at| at + length)
+                    .filter(|&at| at <= periods);
                 variant.misses = space.grant(before.chain(later));
             }
             5 => {
@@ -111,18 +116,17 @@ impl Guesser {
             6 => {
                 // What pumps a loop up once may do so again and again.
                 let repeats = |at: &usize| old.binary_search(&(from / 2 + at % length)).is_ok();
-                variant.misses = space.grant((0..periods).filter(repeats));
+                variant.misses = space.grant((0..=periods).filter(repeats));
             }
-            7 if !space.layout.disturbances.is_empty() => {
-                self.shake(
-                    space,
-                    &mut variant,
-                    from * space.slices(),
-                    to * space.slices(),
-                );
+            7 if space.disturbances > 0 => {
+                let end = (to * space.slices()).min(periods * space.slices() + 1);
+                self.shake(space, &mut variant, from * space.slices(), end);
             }
             _ => {
-                let (fresh, odds) = (self.point(space, 0.5), self.smallish(space.layout.states));
+                let (fresh, odds) = (
+                    self.values(space, 0.5),
+                    self.smallish(space.problem.system.layout.declared),
+                );
                 for (value, fresh) in variant.values.iter_mut().zip(fresh) {
                     if self.below(odds) == 0 {
                         *value = fresh;

@@ -1,16 +1,11 @@
 //! Makes a run that leaves the safe set easy to read: short, with few misses, few changes of the
-//! disturbances, and round numbers.
+//! disturbances, and round numbers. Parts are dropped in halves, as in delta debugging (Zeller and
+//! Hildebrandt, *Simplifying and isolating failure-inducing input*, 2002).
 
-use super::Stop;
 use super::climb::Goal;
-use super::tracer::{Peak, Tracer, era_end, era_of};
-use super::trial::Trial;
-
-/// The excess that a simplified run keeps, if the run that was found has twice as much.
-const CLEAR: f64 = 2e-3;
-/// The work for each kind of simplification, and the attempts that it gets however long they take.
-const STAGE_WORK: u64 = 4_000_000;
-const STAGE_ATTEMPTS: usize = 3;
+use super::tracer::{Peak, Tracer};
+use super::trial::{Trial, era_of, round_middle};
+use crate::search::tuning::{CLEAR, STAGE_ATTEMPTS, STAGE_WORK};
 
 /// Numbers in a range near `value`, the roundest first. A double strictly between the ends prints
 /// as a decimal between the exact ends, and a double at an end stands for that end.
@@ -40,33 +35,32 @@ pub(super) fn round_numbers(value: f64, [low, high]: [f64; 2]) -> Vec<f64> {
 }
 
 /// A trial that leaves the safe set, and the simplest such found so far.
-struct Simplifier<'a> {
-    tracer: &'a mut Tracer,
-    stop: Stop<'a>,
+struct Simplifier<'t, 'a> {
+    /// Its `enough` is the excess that the trial must keep.
+    tracer: &'t mut Tracer<'a>,
     trial: Trial,
     exit: Peak,
-    /// The excess that it must keep, and within how many periods.
-    needed: f64,
+    /// Within how many periods it must leave.
     periods: usize,
     /// What is left for the present stage.
     until: u64,
     attempts: usize,
 }
 
-impl Tracer {
+impl Tracer<'_> {
     /// A simpler trial than one that leaves the safe set at `exit`, and where that one leaves.
-    pub fn simplify(&mut self, trial: &Trial, exit: Peak, stop: Stop) -> (Trial, Peak) {
+    pub fn simplify(&mut self, trial: &Trial, exit: Peak) -> (Trial, Peak) {
+        let enough = std::mem::replace(&mut self.enough, CLEAR.min(exit.excess / 2.0));
+        let (trial, periods) = (trial.clone(), exit.periods());
         let mut simplifier = Simplifier {
             tracer: self,
-            stop,
-            trial: trial.clone(),
+            trial,
             exit,
-            needed: CLEAR.min(exit.excess / 2.0),
-            periods: exit.periods(),
+            periods,
             until: 0,
             attempts: 0,
         };
-        simplifier.attempt(trial.clone());
+        simplifier.attempt(simplifier.trial.clone());
         for stage in [
             Simplifier::shorten,
             Simplifier::drop_misses,
@@ -78,23 +72,24 @@ impl Tracer {
             simplifier.attempts = STAGE_ATTEMPTS;
             stage(&mut simplifier);
         }
+        simplifier.tracer.enough = enough;
         (simplifier.trial, simplifier.exit)
     }
 }
 
-impl Simplifier<'_> {
-    fn has_time(&self) -> bool {
-        (self.attempts > 0 || self.tracer.work() < self.until) && !(self.stop)()
+impl Simplifier<'_, '_> {
+    fn has_time(&mut self) -> bool {
+        (self.attempts > 0 || self.tracer.work() < self.until) && !self.tracer.odometer().halted()
     }
 
     /// Takes `trial` if it still leaves the safe set.
     fn attempt(&mut self, mut trial: Trial) -> bool {
         self.attempts = self.attempts.saturating_sub(1);
         self.tracer.space.resize(&mut trial, self.periods);
-        self.tracer.charge(trial.values.len());
-        self.tracer.follow(&trial, self.periods, self.needed);
-        let exit = self.tracer.summit(self.needed);
-        let leaves = exit.excess >= self.needed;
+        self.tracer.odometer().add(trial.values.len());
+        self.tracer.follow(&trial, self.periods);
+        let exit = self.tracer.summit();
+        let leaves = exit.excess >= self.tracer.enough;
         if leaves {
             (self.trial, self.exit) = (trial, exit);
         }
@@ -102,28 +97,33 @@ impl Simplifier<'_> {
     }
 
     fn shorten(&mut self) {
-        let bound = self.exit.bound;
+        let (objective, slices) = (self.exit.objective, self.tracer.space.slices());
         for era in 1..era_of(self.exit.periods()) {
             if !self.has_time() {
                 break;
             }
-            let space = &self.tracer.space;
-            let mut trial = space.shifted(&self.trial, 0, era_end(era));
+            let periods = self.tracer.space.era_end(era);
+            let mut trial = self.tracer.space.shifted(&self.trial, 0, periods);
+            self.tracer.aim(&mut trial, objective, periods * slices);
             self.tracer
-                .aim(&mut trial, bound, era_end(era) * space.slices());
-            self.tracer
-                .climb(&mut trial, Goal { bound, era }, 1.0, 3, self.stop);
-            if self.tracer.top.excess >= self.needed && self.attempt(trial) {
+                .climb(&mut trial, Goal { objective, era }, 1.0, 3);
+            if self.tracer.is_done() && self.attempt(trial) {
                 break;
             }
         }
         let mut cut = self.exit.periods() / 2;
         while cut > 0 && self.has_time() {
             self.periods = self.exit.periods().saturating_sub(1);
-            let space = &self.tracer.space;
-            let mut sooner = space.shifted(&self.trial, -(cut as isize), self.periods);
-            let end = self.exit.slices.saturating_sub(cut * space.slices());
-            self.tracer.aim(&mut sooner, self.exit.bound, end);
+            let mut sooner = self
+                .tracer
+                .space
+                .shifted(&self.trial, -(cut as isize), self.periods);
+            let end = self
+                .exit
+                .slice
+                .saturating_sub(cut * slices)
+                .min(self.periods * slices);
+            self.tracer.aim(&mut sooner, self.exit.objective, end);
             if self.periods == 0 || !self.attempt(sooner) {
                 cut /= 2;
             }
@@ -134,8 +134,9 @@ impl Simplifier<'_> {
     }
 
     fn drop_misses(&mut self) {
-        let periods = self.exit.periods();
-        self.trial.misses.retain(|&period| period < periods);
+        self.trial
+            .misses
+            .retain(|&period| period as f64 <= self.exit.at);
         let mut size = self.trial.misses.len();
         while size > 0 {
             let mut first = 0;
@@ -152,36 +153,35 @@ impl Simplifier<'_> {
         }
     }
 
-    /// The trial with one disturbance replaced by a function of the slice and its present values.
-    fn with_signal(
-        &self,
-        index: usize,
-        value: impl Fn(usize, &dyn Fn(usize) -> f64) -> f64,
-    ) -> Trial {
+    /// The values of one disturbance, by slice.
+    fn signal(&self, index: usize) -> Vec<f64> {
         let space = &self.tracer.space;
-        let place = |slice: usize| space.place(slice).start + index;
-        let mut trial = self.trial.clone();
-        for slice in 0..(self.periods * space.slices()).max(1) {
-            trial.values[place(slice)] = value(slice, &|slice| self.trial.values[place(slice)]);
+        let values = self.trial.values[space.axes + index..].iter();
+        values.step_by(space.disturbances).copied().collect()
+    }
+
+    /// Attempts the trial with other values for one disturbance. It is true if they are no change.
+    fn attempt_signal(&mut self, index: usize, signal: impl Iterator<Item = f64>) -> bool {
+        let (space, mut trial) = (&self.tracer.space, self.trial.clone());
+        let values = trial.values[space.axes + index..].iter_mut();
+        for (value, new) in values.step_by(space.disturbances).zip(signal) {
+            *value = new;
         }
-        trial
+        trial == self.trial || (self.has_time() && self.attempt(trial))
     }
 
     fn calm_disturbances(&mut self) {
-        let layout = self.tracer.space.layout.clone();
-        let ranges: Vec<_> = self.tracer.space.ranges().take(layout.len()).collect();
-        let mut changing = Vec::new();
-        for (index, &[low, high]) in ranges[layout.disturbances].iter().enumerate() {
-            let calm = round_numbers(low.midpoint(high), [low, high]);
-            let mut constants = calm.into_iter().take(1).chain([high, low]);
-            if !constants
-                .any(|value| self.has_time() && self.attempt(self.with_signal(index, |_, _| value)))
-            {
-                changing.push((index, low, high));
+        let (space, mut changing) = (&self.tracer.space, Vec::new());
+        let (slices, ranges) = (space.slices(), space.ranges[space.axes..].to_vec());
+        for (index, &[low, high]) in ranges.iter().enumerate() {
+            let mut constants = [round_middle([low, high]), high, low].into_iter();
+            if !constants.any(|value| self.attempt_signal(index, std::iter::repeat(value))) {
+                changing.push(index);
             }
         }
-        let slices = self.tracer.space.slices();
-        for &(index, low, high) in &changing {
+        for &index in &changing {
+            self.attempts += 2;
+            let [low, high] = ranges[index];
             let end = |value: f64| {
                 if value - low < high - value {
                     low
@@ -189,64 +189,58 @@ impl Simplifier<'_> {
                     high
                 }
             };
-            self.attempt(self.with_signal(index, |slice, old| end(old(slice))));
-            let middle = |slice: usize| slice / slices * slices + slices / 2;
-            self.attempt(self.with_signal(index, |slice, old| old(middle(slice))));
+            self.attempt_signal(index, self.signal(index).into_iter().map(end));
+            let signal = self.signal(index);
+            let by_period = signal.chunks(slices).map(|period| period[period.len() / 2]);
+            self.attempt_signal(
+                index,
+                by_period.flat_map(|value| std::iter::repeat_n(value, slices)),
+            );
         }
-        let mut size = self.exit.slices.next_power_of_two() / 2;
+        let mut size = self.exit.slice.next_power_of_two() / 2;
         while size > 0 {
-            for &(index, ..) in &changing {
-                self.flatten(index, size);
-            }
+            changing.iter().for_each(|&index| self.flatten(index, size));
             size /= 2;
         }
     }
 
     /// Tries to rid each block of `size` slices of a disturbance's changes.
     fn flatten(&mut self, index: usize, size: usize) {
-        let last = (self.periods * self.tracer.space.slices()).saturating_sub(1);
-        for first in (0..self.exit.slices).step_by(size) {
-            let block = first..(first + size).min(last + 1);
-            let value =
-                |slice: usize| self.trial.values[self.tracer.space.place(slice).start + index];
-            let around = block.start.saturating_sub(1)..block.end.min(last);
-            let changes = around
-                .clone()
-                .filter(|&slice| value(slice) != value(slice + 1))
-                .count();
-            // The block takes its neighbour's value, which must leave fewer changes.
-            let source = if first == 0 { around.end } else { around.start };
-            let remaining = usize::from(value(source) != value(around.end));
+        let mut signal = self.signal(index);
+        let last = signal.len() - 1;
+        for first in (0..self.exit.slice.min(last)).step_by(size) {
             if !self.has_time() {
                 return;
             }
-            if changes > remaining {
-                let pick = |slice: usize| {
-                    if block.contains(&slice) {
-                        source
-                    } else {
-                        slice
-                    }
-                };
-                self.attempt(self.with_signal(index, |slice, old| old(pick(slice))));
+            let (before, after) = (first.saturating_sub(1), (first + size).min(last));
+            let changes = signal[before..=after]
+                .windows(2)
+                .filter(|pair| pair[0] != pair[1]);
+            // The block takes its neighbour's value, which must leave fewer changes.
+            let value = signal[if first == 0 { after } else { before }];
+            if changes.count() > usize::from(value != signal[after]) {
+                let mut flatter = signal.clone();
+                flatter[first..after].fill(value);
+                if self.attempt_signal(index, flatter.iter().copied()) {
+                    signal = flatter;
+                }
             }
         }
     }
 
     fn round_values(&mut self) {
-        let layout = self.tracer.space.layout.clone();
-        let ranges: Vec<_> = self.tracer.space.ranges().take(layout.len()).collect();
-        for place in (0..layout.states).chain(layout.parameters) {
-            let value = self.trial.values[place];
-            for number in round_numbers(value, ranges[place]) {
+        let (axes, ranges) = (self.tracer.space.axes, self.tracer.space.ranges.clone());
+        for (axis, &range) in ranges[..axes].iter().enumerate() {
+            let value = self.trial.values[axis];
+            for number in round_numbers(value, range) {
                 let mut rounded = self.trial.clone();
-                rounded.values[place] = number;
+                rounded.values[axis] = number;
                 if number == value || !self.has_time() || self.attempt(rounded) {
                     break;
                 }
             }
         }
-        for (index, &[low, high]) in ranges[layout.disturbances].iter().enumerate() {
+        for (index, &[low, high]) in ranges[axes..].iter().enumerate() {
             for digits in [0, 1, 2, 4] {
                 let round = |value: f64| match value == low || value == high {
                     true => value,
@@ -256,8 +250,9 @@ impl Simplifier<'_> {
                         .min(high)
                         .max(low),
                 };
-                let rounded = self.with_signal(index, |slice, old| round(old(slice)));
-                if rounded == self.trial || !self.has_time() || self.attempt(rounded) {
+                if !self.has_time()
+                    || self.attempt_signal(index, self.signal(index).into_iter().map(round))
+                {
                     break;
                 }
             }

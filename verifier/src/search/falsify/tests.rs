@@ -1,82 +1,46 @@
-//! The search on its own, with an accurate simulation in place of the interval check.
+//! The search on its own. Each run that it offers must pass the confirmation.
 
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
 
-use saw_grammar::Node;
+use saw_grammar::internal::{ControlLoop, Term};
 
 use super::*;
-use crate::api::Bound;
-use crate::misses::allows;
-use crate::parse;
-use crate::search::constant_value;
-use crate::search::simulate;
+use crate::api::Monitor;
+use crate::proofs::confirm::confirm;
+use crate::search::tests::{control_loop, with_problem};
 
 const MILLISECOND: u64 = 1_000_000;
 
-fn shared_model(name: &str) -> Model {
+fn shared_model(name: &str) -> ControlLoop {
     let models = Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/models");
-    parse(&std::fs::read_to_string(models.join(format!("{name}.txt"))).unwrap())
+    control_loop(&std::fs::read_to_string(models.join(format!("{name}.txt"))).unwrap())
 }
 
-/// Whether the candidate is a run of the model, and outside at its instant.
-fn is_real(model: &Model, candidate: &Candidate) -> bool {
-    let scenario = &candidate.scenario;
-    let holds = |range: saw_grammar::Range, value: &f64| {
-        (constant_value(model, range.low)..=constant_value(model, range.high)).contains(value)
-    };
-    assert!(allows(&model.constraints, &scenario.misses));
-    assert!(
-        model
-            .states
-            .iter()
-            .zip(&scenario.start)
-            .all(|(s, v)| holds(s.initial, v))
-    );
-    assert!(
-        model
-            .parameters
-            .iter()
-            .zip(&scenario.parameters)
-            .all(|(p, v)| holds(p.range, v))
-    );
-    for (disturbance, signal) in model.disturbances.iter().zip(&scenario.disturbances) {
-        let mut values = signal
-            .changes
-            .iter()
-            .map(|change| change.1)
-            .chain([signal.first]);
-        assert!(values.all(|value| holds(disturbance.range, &value)));
-    }
-    let parts = (0..20)
-        .map(|bits| 1 << bits)
-        .find(|&parts| (candidate.at * parts as f64).fract() == 0.0);
-    let parts = parts.unwrap();
-    let run = simulate(model, scenario, candidate.at.ceil() as usize, parts);
-    let Some(point) = run.points.get((candidate.at * parts as f64) as usize) else {
-        return false;
-    };
-    match candidate.bound {
-        Bound::Low(at) => point.state[at] < constant_value(model, model.states[at].safe.low),
-        Bound::High(at) => point.state[at] > constant_value(model, model.states[at].safe.high),
-        Bound::Condition(_) => !crate::search::keeps_conditions(
-            model,
-            &scenario.parameters,
-            std::slice::from_ref(&point.state),
-        )[0],
-    }
+fn with_search<T>(model: &ControlLoop, task: impl FnOnce(&mut Search) -> T) -> T {
+    with_problem(model, Monitor::default(), |problem, budget| {
+        task(&mut Search::new(problem, Purpose::Falsify, budget))
+    })
 }
 
-fn search(model: &Model, milliseconds: u64) -> Option<Candidate> {
-    let mut confirm = |candidate: &Candidate| {
-        assert!(is_real(model, candidate), "{candidate:?}");
-        true
-    };
-    Search::new(model).run(milliseconds * MILLISECOND, &[], &|| false, &mut confirm)
+fn search(model: &ControlLoop, milliseconds: u64) -> Option<Candidate> {
+    with_problem(model, Monitor::default(), |problem, budget| {
+        Search::new(problem, Purpose::Falsify, budget).falsify(
+            milliseconds * MILLISECOND,
+            &mut |candidate| {
+                assert!(
+                    confirm(problem, candidate, budget).is_some(),
+                    "{candidate:?}"
+                );
+                true
+            },
+        )
+    })
 }
 
 #[track_caller]
 fn found(text: &str) -> Candidate {
-    search(&parse(text), 500).unwrap_or_else(|| panic!("nothing found in {text}"))
+    search(&control_loop(text), 500).unwrap_or_else(|| panic!("nothing found in {text}"))
 }
 
 #[test]
@@ -121,9 +85,10 @@ fn every_ladder_bound_falls_at_98_percent_of_its_reach() {
         let model = shared_model(&format!("ladder/{name}"));
         for state in 0..model.states.len() {
             let mut twin = model.clone();
-            let high = model.exprs.exact(model.states[state].safe.high).unwrap();
+            let safe = twin.states[state].safe.as_mut().unwrap();
+            let high = model.terms.exact(safe.high).unwrap();
             let tight = high * num_rational::BigRational::new(98.into(), 150.into());
-            twin.states[state].safe.high = twin.exprs.push(Node::Number(tight));
+            safe.high = twin.terms.push(Term::Number(tight));
             let bound = search(&twin, 200).map(|candidate| candidate.bound);
             assert_eq!(bound, Some(Bound::High(state)), "{name}");
         }
@@ -248,20 +213,22 @@ fn a_refused_candidate_is_not_returned_and_calls_add_up() {
         false
     };
     assert_eq!(
-        Search::new(&model).run(50 * MILLISECOND, &[], &|| false, &mut refuse),
+        with_search(&model, |search| search
+            .falsify(50 * MILLISECOND, &mut refuse)),
         None
     );
     assert!((2..100).contains(&offers), "{offers}");
 
-    let mut resumed = Search::new(&model);
-    let piecewise = (0..1000).find_map(|_| resumed.run(10_000, &[], &|| false, &mut |_| true));
+    let piecewise = with_search(&model, |search| {
+        (0..1000).find_map(|_| search.falsify(10_000, &mut |_| true))
+    });
     assert!(piecewise.is_some());
     assert_eq!(piecewise, search(&model, 10));
 }
 
 #[test]
 fn a_hint_leads_to_a_needle() {
-    let model = parse(
+    let model = control_loop(
         "state x, a; x' = max(0, 1 - 1e5 * abs(a - 0.4321)); a' = 0; period 1; misses at most 1 in 2; \
          safe x in [-1, 1], a in [-1, 2]; initial x = 0, a in [0, 1]",
     );
@@ -270,7 +237,10 @@ fn a_hint_leads_to_a_needle() {
         start: vec![0.0, 0.432101],
         misses: vec![0, 1],
     };
-    let candidate = Search::new(&model).run(MILLISECOND, &[hint], &|| false, &mut |_| true);
+    let candidate = with_search(&model, |search| {
+        search.suggest([hint]);
+        search.falsify(MILLISECOND, &mut |_| true)
+    });
     assert_eq!(candidate.unwrap().scenario.start, [0.0, 0.4321]);
 }
 
@@ -282,31 +252,60 @@ fn slopes_agree_with_differences() {
         "actuation delayed",
         "on miss hold; actuation delayed",
     ] {
-        let mut tracer = Tracer::new(&parse(&format!(
+        let model = control_loop(&format!(
             "state x, v; input u; disturbance w in [-1, 1]; parameter m in [1, 2]; x' = v; \
              v' = (sin(x) + u + w) / m; u = -3 * tanh(x + w) - m * v; period 0.05; misses at most 2 in 3; \
              safe x in [-9, 9], v in [-9, 9]; initial x in [0, 1], v in [0, 1]; {extra}"
-        )));
-        let mut trial = tracer.space.steady(tracer.system.middle(), 8);
-        trial.misses = vec![1, 2, 5];
-        let end = 8 * tracer.space.slices();
-        tracer.follow(&trial, 8, DECISIVE);
-        let slopes = tracer.slopes(&trial, 3, end).by_values;
-        let sampled = (0..8).map(|period| tracer.space.place(period * tracer.space.slices()).start);
-        for place in [0, 1, 4].into_iter().chain(sampled).collect::<Vec<_>>() {
-            let [above, below] = [1e-4, -1e-4].map(|change| {
-                let mut moved = trial.clone();
-                moved.values[place] += change;
-                tracer.follow(&moved, 8, DECISIVE);
-                tracer.point(end)[1] / 8.5
-            });
-            let expected = (above - below) / 2e-4;
-            assert!(
-                (slopes[place] - expected).abs() <= 0.01 * expected.abs() + 1e-9,
-                "{extra} {place}"
-            );
-        }
+        ));
+        with_search(&model, |search| assert_slopes(&mut search.tracer, 3, extra));
     }
+}
+
+/// Compares the slopes of an objective after eight periods with differences.
+fn assert_slopes(tracer: &mut Tracer, objective: usize, case: &str) {
+    let mut trial = tracer.space.steady(tracer.space.middle(), 8);
+    trial.misses = vec![1, 2, 5];
+    tracer.follow(&trial, 8);
+    let slopes = tracer
+        .sensitivity(&trial, objective, tracer.completed())
+        .by_values;
+    let sampled = (0..=8).map(|period| tracer.space.place(period * tracer.space.slices()).start);
+    for place in (0..tracer.space.axes).chain(sampled).collect::<Vec<_>>() {
+        let [above, below] = [1e-4, -1e-4].map(|change| {
+            let mut moved = trial.clone();
+            moved.values[place] += change;
+            tracer.follow(&moved, 8);
+            tracer.objectives.excesses[objective]
+        });
+        let expected = (above - below) / 2e-4;
+        assert!(
+            (slopes[place] - expected).abs() <= 0.01 * expected.abs() + 1e-9,
+            "{case}: {place}"
+        );
+    }
+}
+
+#[test]
+fn a_cancelled_search_stops_within_a_run() {
+    let terms: Vec<_> = (1..=2000).map(|i| format!("sin({i} * x) / 1e7")).collect();
+    let model = control_loop(&format!(
+        "state x; x' = -x + {}; period 1; misses at most 1 in 2; safe x in [-1, 1]; initial x = 0.5",
+        terms.join(" + ")
+    ));
+    let cancel = AtomicBool::new(false);
+    let monitor = Monitor {
+        cancel: Some(&cancel),
+        ..Monitor::default()
+    };
+    with_problem(&model, monitor, |problem, budget| {
+        let mut search = Search::new(problem, Purpose::Falsify, budget);
+        let trial = search.tracer.space.steady(vec![0.5], 1000);
+        let before = search.tracer.work();
+        cancel.store(true, Ordering::Relaxed);
+        search.tracer.follow(&trial, 1000);
+        assert_eq!(search.falsify(u64::MAX, &mut |_| true), None);
+        assert!(search.tracer.work() - before < MILLISECOND);
+    });
 }
 
 #[test]
@@ -341,18 +340,30 @@ fn extreme_models_keep_to_their_work() {
     };
     texts.push((0..64).map(link).collect::<String>() + "period 1; misses at most 1 in 2");
     for text in texts {
-        let mut search = Search::new(&parse(&text));
-        let found = search.run(20 * MILLISECOND, &[], &|| false, &mut |_| false);
-        assert_eq!(found, None);
-        let work = search.tracer.work();
+        let work = with_search(&control_loop(&text), |search| {
+            assert_eq!(search.falsify(20 * MILLISECOND, &mut |_| false), None);
+            search.tracer.work()
+        });
         assert!(work < 100 * MILLISECOND, "{work}: {text}");
     }
 }
 
 #[test]
 fn a_nonlinear_ringing_is_driven_within_a_period() {
-    found(
+    let model = control_loop(
         "state x, y; x' = 40 * y; y' = -40 * x - 8 * y + w - x^3; disturbance w in [-0.4, 0.4]; period 1; \
          misses at most 0 in 1; safe x in [-0.063, 0.063], y in [-1, 1]; initial x = 0, y = 0",
     );
+    let found = with_search(&model, |search| {
+        search.falsify(500 * MILLISECOND, &mut |_| true)
+    })
+    .unwrap();
+    let run = crate::search::simulate(
+        &model,
+        &found.scenario,
+        &found.controller,
+        found.at as usize + 1,
+        1024,
+    );
+    assert_eq!(run.unwrap().exit.unwrap().1, found.bound);
 }

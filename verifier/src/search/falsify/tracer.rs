@@ -1,32 +1,32 @@
-//! Follows a trial, and finds where it comes nearest to each bound.
+//! Follows a trial, and finds where it comes nearest to each limit.
 
-use saw_grammar::Model;
+use saw_grammar::Check;
 
-use super::trial::{Space, Trial};
-use crate::search::plant::Care;
-use crate::search::system::{FAR_OUTSIDE, System};
+use super::trial::{Space, Trial, era_of};
+use crate::budget::Budget;
+use crate::proofs::prover::{Candidate, Problem};
+use crate::search::objectives::{Objectives, Purpose};
+use crate::search::odometer::Odometer;
+use crate::search::simulator::Simulator;
+use crate::search::solver::Accuracy;
+use crate::search::tuning::{DECISIVE, DIVERGED, EXPLORATION, FAR_OUTSIDE, NEGLIGIBLE};
+use crate::system::Event;
 
-/// The tolerance while exploring.
-pub(super) const ROUGH: f64 = 1e-5;
-/// A state this much smaller than its safe range is zero, since subnormal numbers are slow.
-const NEGLIGIBLE: f64 = 1e-60;
-
-/// An instant of a run, and how far it is beyond a bound.
+/// An instant of a run, and its excess for one objective.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Peak {
     pub excess: f64,
-    pub bound: usize,
-    /// The number of slices before it, or before the end of a slice near it.
-    pub slices: usize,
-    /// In periods.
+    pub objective: usize,
+    /// A slice that begins at it, or near it.
+    pub slice: usize,
     pub at: f64,
 }
 
 impl Peak {
     const NONE: Peak = Peak {
         excess: f64::NEG_INFINITY,
-        bound: 0,
-        slices: 0,
+        objective: 0,
+        slice: 0,
         at: 0.0,
     };
 
@@ -36,193 +36,248 @@ impl Peak {
     }
 }
 
-/// The last period of an era. Era 0 is the start, era 1 the first period, and each later one
-/// doubles the length of the run.
-pub(super) fn era_end(era: usize) -> usize {
-    (1 << era) / 2
-}
-
-/// The era in which a run of `periods` ends.
-pub(super) fn era_of(periods: usize) -> usize {
-    (2 * periods).next_power_of_two().ilog2() as usize
+/// A part of one slice.
+struct Stretch {
+    from: Vec<f64>,
+    length: f64,
+    period: usize,
 }
 
 /// A system, and the run that it last followed.
-pub(super) struct Tracer {
-    pub system: System,
-    pub space: Space,
-    /// The point at the beginning of each slice, and at the end of the run.
-    trace: Vec<f64>,
-    /// For each era that the run reached, the highest point towards each bound.
+pub(super) struct Tracer<'a> {
+    pub simulator: Simulator<'a>,
+    pub objectives: Objectives,
+    pub space: Space<'a>,
+    pub purpose: Purpose,
+    /// The excess at which a run is followed no further.
+    pub enough: f64,
+    /// Whether the limits hold between samples.
+    pub always: bool,
+    /// The point at the beginning of each slice, and the mode of each period.
+    points: Vec<f64>,
+    pub modes: Vec<usize>,
+    /// For each era that the run reached, its highest point for each objective.
     pub peaks: Vec<Peak>,
-    /// For each bound, its excess when last observed, and the most that this changed at once.
+    /// For each objective, its excess when last observed, and the most that this changed at once.
     swings: Vec<(f64, f64)>,
     /// The highest of all.
     pub top: Peak,
 }
 
-impl Tracer {
-    pub fn new(model: &Model) -> Tracer {
-        let care = Care {
-            tolerance: ROUGH,
-            steps: 5000,
-            fenced: false,
+impl<'a> Tracer<'a> {
+    pub fn new(problem: Problem<'a>, purpose: Purpose, budget: Budget<'a>) -> Self {
+        let (system, always) = (problem.system, problem.system.check == Check::Always);
+        let accuracy = Accuracy {
+            fenced: always,
+            ..EXPLORATION
         };
-        let mut system = System::new(model, care);
-        system.plant.care.fenced = system.always;
+        let mut simulator = Simulator::new(system, &system.typical.axes, accuracy, budget);
+        let space = Space::new(problem, &mut simulator);
         Tracer {
-            space: Space::new(&mut system, &model.constraints),
-            system,
-            trace: Vec::new(),
+            objectives: Objectives::new(&mut simulator, &space.middle(), purpose),
+            simulator,
+            space,
+            purpose,
+            enough: match purpose {
+                Purpose::Falsify => DECISIVE,
+                Purpose::Maximise => DIVERGED,
+            },
+            always,
+            points: Vec::new(),
+            modes: Vec::new(),
             peaks: Vec::new(),
             swings: Vec::new(),
             top: Peak::NONE,
         }
     }
 
-    pub fn bounds(&self) -> usize {
-        self.system.excesses.len()
+    /// The number of objectives.
+    pub fn count(&self) -> usize {
+        self.objectives.all.len()
+    }
+
+    pub fn odometer(&mut self) -> &mut Odometer<'a> {
+        &mut self.simulator.solver.odometer
     }
 
     /// The work done so far.
     pub fn work(&self) -> u64 {
-        self.system.plant.work
+        self.simulator.solver.odometer.work
     }
 
-    pub fn charge(&mut self, work: usize) {
-        self.system.plant.work += work as u64;
+    /// Whether there is no more to gain from varying the run, or no more time.
+    pub fn is_done(&mut self) -> bool {
+        self.top.excess >= self.enough || self.odometer().halted()
     }
 
     /// The number of slices that the run completed.
     pub fn completed(&self) -> usize {
-        self.trace.len() / self.space.layout.len() - 1
+        self.points.len() / self.simulator.places.len() - 1
     }
 
-    /// The run's point after some slices.
-    pub fn point(&self, slices: usize) -> &[f64] {
-        let width = self.space.layout.len();
-        &self.trace[slices * width..][..width]
+    /// The run's point as a slice begins.
+    pub fn point(&self, slice: usize) -> &[f64] {
+        let width = self.simulator.places.len();
+        &self.points[slice * width..][..width]
     }
 
-    /// The run's highest point towards `bound` in `era`.
-    pub fn peak(&self, era: usize, bound: usize) -> Peak {
-        let peak = self.peaks.get(era * self.bounds() + bound);
+    /// The run's highest point for an objective in an era.
+    pub fn peak(&self, era: usize, objective: usize) -> Peak {
+        let peak = self.peaks.get(era * self.count() + objective);
         peak.copied().unwrap_or(Peak::NONE)
     }
 
-    /// Sets the disturbances of `point` to those of a slice.
-    pub fn disturb(&self, trial: &Trial, slice: usize, point: &mut [f64]) {
-        let places = self.space.layout.disturbances.clone();
-        if !places.is_empty() {
-            point[places].copy_from_slice(&trial.values[self.space.place(slice)]);
+    /// The run of a trial up to a peak.
+    pub fn candidate(&self, trial: &Trial, peak: Peak) -> Candidate {
+        let (objective, at) = (&self.objectives.all[peak.objective], peak.at);
+        let matters = |instant| {
+            instant < at || (instant == at && objective.timing.jumps && at.fract() == 0.0)
+        };
+        let (scenario, controller) = self.space.scenario(trial, matters);
+        Candidate {
+            scenario,
+            controller,
+            at,
+            bound: objective.bound,
         }
     }
 
-    /// Moves `point` through the slice that is number `within` of its period.
-    pub fn advance(&mut self, point: &mut [f64], within: usize) -> bool {
+    /// Takes `point` into slice number `within` of a period, and measures it there if the limits
+    /// hold there. Returns whether the run can go on.
+    pub fn enter(
+        &mut self,
+        trial: &Trial,
+        (period, within): (usize, usize),
+        mode: usize,
+        point: &mut [f64],
+    ) -> bool {
+        if self.space.disturbances > 0 {
+            let values = &trial.values[self.space.place(period * self.space.slices() + within)];
+            point[self.simulator.places.disturbances.clone()].copy_from_slice(values);
+        }
+        let defined = within > 0 || self.simulator.sample(mode, point);
+        if self.always || within == 0 {
+            self.objectives.measure(&mut self.simulator, point, period);
+        }
+        defined
+    }
+
+    /// Moves `point` through slice number `within` of a period.
+    pub fn cross(&mut self, within: usize, mode: usize, point: &mut [f64]) -> bool {
         let length = self.space.cuts[within + 1] - self.space.cuts[within];
-        let plant = &mut self.system.plant;
-        let advanced = plant.advance(point, length * self.system.period);
-        for (value, scale) in point.iter_mut().zip(&plant.scales) {
-            if value.abs() < NEGLIGIBLE * scale {
-                *value = 0.0;
+        let advanced = self.simulator.advance(mode, point, length);
+        if within + 1 == self.space.slices() {
+            self.simulator.finish(point);
+            for (value, scale) in point.iter_mut().zip(&self.simulator.scales) {
+                if value.abs() < NEGLIGIBLE * scale {
+                    *value = 0.0;
+                }
             }
         }
-        plant.work += 25;
+        self.odometer().add(25 + point.len() / 2);
         advanced
     }
 
-    /// Follows a trial for `periods`, or until it fails or has an excess of `enough`.
-    pub fn follow(&mut self, trial: &Trial, periods: usize, enough: f64) {
-        let mut point = trial.values[..self.space.layout.len()].to_vec();
-        let mut command = vec![0.0; self.space.layout.inputs.len()];
-        let mut misses = trial.misses.iter().peekable();
-        let slices = self.space.slices();
-        self.charge(150);
-        self.system.plant.restart(&point);
-        self.trace.clear();
+    /// Follows a trial for `periods`, or until it fails or has excess enough.
+    pub fn follow(&mut self, trial: &Trial, periods: usize) {
+        let mut point = self.simulator.start(&trial.values[..self.space.axes]);
+        let (mut misses, mut previous) = (trial.misses.iter().peekable(), Event::Meet);
+        let (slices, last) = (self.space.slices(), periods.min(self.space.longest));
+        self.odometer().add(150);
+        self.points.clear();
+        self.modes.clear();
         self.peaks.clear();
-        self.swings.clear();
-        self.swings.resize(self.bounds(), (f64::NAN, 0.0));
+        self.swings = vec![(f64::NAN, 0.0); self.count()];
         self.top = Peak::NONE;
-        self.observe(&point, 0, 0, 0.0);
-        'run: for period in 0..periods {
-            let (missed, era) = (misses.next_if_eq(&&period).is_some(), era_of(period + 1));
+        'run: for period in 0..=last {
+            let event = Event::of(misses.next_if_eq(&&period).is_some());
+            let mode = self
+                .simulator
+                .system
+                .mode(std::mem::replace(&mut previous, event), event);
+            self.modes.push(mode);
             for within in 0..slices {
-                let slice = period * slices + within;
-                self.disturb(trial, slice, &mut point);
-                if self.top.excess >= enough
-                    || (within == 0 && !self.system.sample(&mut point, &mut command, missed))
-                {
+                let defined = self.enter(trial, (period, within), mode, &mut point);
+                self.points.extend_from_slice(&point);
+                if self.always || within == 0 {
+                    self.observe(period, within);
+                }
+                if !defined || period == last || self.top.excess >= self.enough {
                     break 'run;
                 }
-                self.trace.extend_from_slice(&point);
-                if !self.advance(&mut point, within) {
-                    return self.step_back(slice, enough);
-                }
-                if self.system.always || within + 1 == slices {
-                    let at = period as f64 + self.space.cuts[within + 1];
-                    self.observe(&point, era, slice + 1, at);
+                if !self.cross(within, mode, &mut point) {
+                    return self.step_back(period * slices + within);
                 }
             }
         }
-        self.trace.extend_from_slice(&point);
-        if self.top.excess > FAR_OUTSIDE && self.top.slices > 0 {
-            self.step_back(self.top.slices - 1, enough);
+        if self.top.excess > FAR_OUTSIDE && self.top.slice > 0 {
+            let jumped =
+                self.objectives.all[self.top.objective].timing.jumps && self.top.at.fract() == 0.0;
+            if !jumped {
+                self.step_back(self.top.slice - 1);
+            }
         }
     }
 
-    fn observe(&mut self, point: &[f64], era: usize, slices: usize, at: f64) {
-        self.system.measure(point);
-        let first = era * self.bounds();
-        self.peaks.resize(first + self.bounds(), Peak::NONE);
-        for (bound, &excess) in self.system.excesses.iter().enumerate() {
-            let (last, swing) = self.swings[bound];
-            self.swings[bound] = (excess, swing.max((excess - last).abs()));
-            if excess > self.peaks[first + bound].excess {
-                let peak = Peak {
+    fn observe(&mut self, period: usize, within: usize) {
+        let (slice, at) = (
+            period * self.space.slices() + within,
+            period as f64 + self.space.cuts[within],
+        );
+        let (count, era) = (self.count(), era_of(period + usize::from(within > 0)));
+        self.peaks.resize((era + 1) * count, Peak::NONE);
+        let tallies = self.peaks[era * count..].iter_mut().zip(&mut self.swings);
+        for (objective, ((peak, swing), &excess)) in
+            tallies.zip(&self.objectives.excesses).enumerate()
+        {
+            *swing = (excess, swing.1.max((excess - swing.0).abs()));
+            if excess > peak.excess {
+                *peak = Peak {
                     excess,
-                    bound,
-                    slices,
+                    objective,
+                    slice,
                     at,
                 };
-                self.peaks[first + bound] = peak;
                 if excess > self.top.excess {
-                    self.top = peak;
+                    self.top = *peak;
                 }
             }
         }
     }
 
     /// Looks inside a slice that failed or ended far outside, for an exit that can be confirmed.
-    fn step_back(&mut self, slice: usize, enough: f64) {
-        if !self.system.always {
+    fn step_back(&mut self, slice: usize) {
+        if !self.always || self.purpose != Purpose::Falsify {
             return;
         }
         let (from, length) = (self.point(slice).to_vec(), self.space.length(slice));
-        let duration = length * self.system.period;
-        // A function's domain may end just beyond the bound.
-        let mut depths = [enough, enough / 1000.0].into_iter();
-        let crossing = depths.find_map(|least| self.system.crossing(&from, duration, least));
+        let period = slice / self.space.slices();
+        let during = (period, self.modes[period]);
+        // A function's domain may end just beyond the limit.
+        let mut depths = [self.enough, self.enough / 1000.0].into_iter();
+        let crossing = depths.find_map(|least| {
+            self.objectives
+                .crossing(&mut self.simulator, during, &from, length, least)
+        });
         if let Some(crossing) = crossing {
             self.top = Peak {
                 excess: crossing.excess,
-                bound: crossing.bound,
-                slices: slice,
+                objective: crossing.objective,
+                slice,
                 at: self.space.instant(slice) + crossing.fraction * length,
             };
         }
     }
 
     /// The run's highest point, looking between the ends of slices too, or else an early one with
-    /// an excess of `enough`.
-    pub fn summit(&mut self, enough: f64) -> Peak {
+    /// excess enough.
+    pub fn summit(&mut self) -> Peak {
         let mut best = self.top;
         for index in 0..self.peaks.len() {
             let peak = self.peaks[index];
-            let near = peak.excess + 0.5 * self.swings[peak.bound].1 > -0.1;
-            if self.system.always && best.excess < enough && near {
-                let peak = self.zoom(peak, enough);
+            if best.excess < self.enough && peak.excess + 0.5 * self.swings[peak.objective].1 > -0.1
+            {
+                let peak = self.zoom(peak, 0.0);
                 if peak.excess > best.excess {
                     best = peak;
                 }
@@ -231,50 +286,58 @@ impl Tracer {
         best
     }
 
-    /// Halves the stretches on both sides of a peak, keeping the highest point between them.
-    fn zoom(&mut self, mut peak: Peak, enough: f64) -> Peak {
-        // Each stretch is its first point and its length, and lies within one slice.
-        let stretch = |slice: usize| {
-            let length = if slice < self.completed() {
-                self.space.length(slice)
-            } else {
-                0.0
-            };
-            (self.point(slice).to_vec(), length)
-        };
-        let mut after = stretch(peak.slices);
-        let mut before = peak
-            .slices
-            .checked_sub(1)
-            .map_or((after.0.clone(), 0.0), stretch);
+    /// Halves the stretches on both sides of a peak, keeping the highest point between them, for as
+    /// long as that may pass `bar`.
+    pub fn zoom(&mut self, mut peak: Peak, bar: f64) -> Peak {
+        if !self.always || self.odometer().halted() {
+            return peak;
+        }
+        let [mut before, mut after] = [peak.slice.checked_sub(1), Some(peak.slice)].map(|slice| {
+            let followed = slice.filter(|&slice| slice < self.completed());
+            Stretch {
+                from: self.point(slice.unwrap_or(0)).to_vec(),
+                length: followed.map_or(0.0, |slice| self.space.length(slice)),
+                period: slice.unwrap_or(0) / self.space.slices(),
+            }
+        });
         for _ in 0..16 {
-            let [(early, early_excess), (late, late_excess)] =
-                [&mut before, &mut after].map(|side| {
-                    side.1 /= 2.0;
-                    let (mut middle, duration) = (side.0.clone(), side.1 * self.system.period);
-                    if duration > 0.0 && !self.system.plant.advance(&mut middle, duration) {
-                        return (middle, f64::NAN);
-                    }
-                    self.system.measure(&middle);
-                    (middle, self.system.excesses[peak.bound])
-                });
-            self.charge(100);
+            let (early, early_excess) = self.halve(&mut before, peak.objective);
+            let (late, late_excess) = self.halve(&mut after, peak.objective);
             let spread = (peak.excess - early_excess).abs() + (peak.excess - late_excess).abs();
             if early_excess > peak.excess.max(late_excess) {
-                (peak.excess, peak.at) = (early_excess, peak.at - before.1);
-                after = (early, before.1);
+                (peak.excess, peak.at) = (early_excess, peak.at - before.length);
+                after = early;
             } else if late_excess > peak.excess {
-                (peak.excess, peak.at) = (late_excess, peak.at + after.1);
-                before = std::mem::replace(&mut after, (late, 0.0));
-                after.1 = before.1;
+                (peak.excess, peak.at) = (late_excess, peak.at + after.length);
+                before = std::mem::replace(&mut after, late);
             } else {
-                before.0 = early;
+                before = early;
             }
-            let hopeful = peak.excess + 2.0 * spread > 0.0 && spread > 1e-3 * peak.excess.abs();
-            if !hopeful || peak.excess >= enough {
+            let hopeful = peak.excess + 2.0 * spread > bar && spread > 1e-3 * peak.excess.abs();
+            if !hopeful || peak.excess >= self.enough {
                 break;
             }
         }
         peak
+    }
+
+    /// Cuts a stretch to its first half. Returns the second, and the excess where that begins.
+    fn halve(&mut self, stretch: &mut Stretch, objective: usize) -> (Stretch, f64) {
+        stretch.length /= 2.0;
+        let mut rest = Stretch {
+            from: stretch.from.clone(),
+            ..*stretch
+        };
+        self.odometer().add(50);
+        if rest.length > 0.0
+            && !self
+                .simulator
+                .advance(self.modes[rest.period], &mut rest.from, rest.length)
+        {
+            return (rest, f64::NAN);
+        }
+        self.objectives
+            .measure(&mut self.simulator, &rest.from, rest.period);
+        (rest, self.objectives.excesses[objective])
     }
 }

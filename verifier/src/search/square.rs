@@ -1,59 +1,60 @@
 //! The little dense linear algebra that runs need.
 
 use super::dot;
+use super::odometer::Odometer;
 
 /// A square matrix.
 #[derive(Clone, Debug)]
-pub(super) struct Matrix {
+pub(super) struct Square {
     size: usize,
     /// Row after row.
     entries: Vec<f64>,
 }
 
 /// What a linear plant `x' = J x` does over some time `h`.
-pub(super) struct Flow {
+pub(super) struct Motion {
     /// `exp(h J) - I`, which keeps the digits that `exp(h J)` would lose for slow modes.
-    pub change: Matrix,
+    pub change: Square,
     /// The integral of `exp(s J)` from 0 to `h`. An affine plant moves by this times its rate.
-    pub integral: Matrix,
-    /// How many matrix products it took.
-    pub products: u64,
+    pub integral: Square,
 }
 
-impl Matrix {
-    pub fn zero(size: usize) -> Matrix {
+impl Square {
+    pub fn zero(size: usize) -> Square {
         let entries = vec![0.0; size * size];
-        Matrix { size, entries }
+        Square { size, entries }
     }
 
     pub fn rows(&self) -> impl Iterator<Item = &[f64]> {
         self.entries.chunks_exact(self.size)
     }
 
-    pub fn rows_mut(&mut self) -> impl Iterator<Item = &mut [f64]> {
-        self.entries.chunks_exact_mut(self.size)
+    pub fn row_mut(&mut self, row: usize) -> &mut [f64] {
+        &mut self.entries[row * self.size..][..self.size]
     }
 
     /// The work of one product of two such matrices.
-    pub fn product_work(&self) -> u64 {
-        (40 + self.size * self.size * (4 + self.size / 3)) as u64
+    pub fn product_work(&self) -> usize {
+        40 + self.size * self.size * (4 + self.size / 3)
     }
 
     /// `factor * self + diagonal * I`.
-    pub fn affine(mut self, factor: f64, diagonal: f64) -> Matrix {
-        for (index, row) in self.rows_mut().enumerate() {
+    pub fn affine(mut self, factor: f64, diagonal: f64) -> Square {
+        for (index, row) in self.entries.chunks_exact_mut(self.size).enumerate() {
             row.iter_mut().for_each(|entry| *entry *= factor);
             row[index] += diagonal;
         }
         self
     }
 
-    pub fn times(&self, other: &Matrix) -> Matrix {
-        let mut product = Matrix::zero(self.size);
-        for (row, weights) in product.rows_mut().zip(self.rows()) {
-            other.add_rows(weights, row);
+    /// `None` if the work is halted.
+    pub fn times(&self, other: &Square, odometer: &mut Odometer) -> Option<Square> {
+        let mut product = Square::zero(self.size);
+        for (row, weights) in self.rows().enumerate() {
+            other.add_rows(weights, product.row_mut(row));
         }
-        product
+        odometer.add(self.product_work());
+        (!odometer.halted()).then_some(product)
     }
 
     /// Adds the transpose times `weights` to `sum`.
@@ -62,6 +63,20 @@ impl Matrix {
             if weight != 0.0 {
                 sum.iter_mut().zip(row).for_each(|(s, r)| *s += weight * r);
             }
+        }
+    }
+
+    /// Adds the matrix times `vector` to `sum`. Four rows at a time keep the CPU's adders busy.
+    pub fn add_product(&self, vector: &[f64], sum: &mut [f64]) {
+        for (sums, rows) in sum.chunks_mut(4).zip(self.entries.chunks(4 * self.size)) {
+            let row = |index: usize| &rows[index.min(sums.len() - 1) * self.size..][..vector.len()];
+            let (rows, mut parts) = ([row(0), row(1), row(2), row(3)], [0.0; 4]);
+            for (column, value) in vector.iter().enumerate() {
+                (0..4).for_each(|index| parts[index] += rows[index][column] * value);
+            }
+            sums.iter_mut()
+                .zip(parts)
+                .for_each(|(sum, part)| *sum += part);
         }
     }
 
@@ -78,18 +93,25 @@ impl Matrix {
     }
 
     /// An estimate from above: the sixteenth root of the norm of the sixteenth power.
-    pub fn spectral_radius(&self, scales: &[f64]) -> f64 {
+    pub fn spectral_radius(&self, scales: &[f64], odometer: &mut Odometer) -> Option<f64> {
         let norm = self.norm(scales);
         if !norm.is_normal() {
-            return 0.0;
+            return Some(0.0);
         }
         let unit = self.clone().affine(1.0 / norm, 0.0);
-        let power = (0..4).fold(unit, |power, _| power.times(&power));
-        norm * (0..4).fold(power.norm(scales), |root, _| root.sqrt())
+        let power = (0..4).try_fold(unit, |power, _| power.times(&power, odometer))?;
+        Some(norm * (0..4).fold(power.norm(scales), |root, _| root.sqrt()))
     }
 
-    /// By a Taylor series of `terms` on a short time, which is then doubled.
-    pub fn flow(&self, duration: f64, scales: &[f64], terms: u32) -> Flow {
+    /// By scaling and squaring: a Taylor series of `terms` on a short time, which is then doubled
+    /// (Moler and Van Loan, *Nineteen dubious ways to compute the exponential of a matrix*, 1978).
+    pub fn motion(
+        &self,
+        duration: f64,
+        scales: &[f64],
+        terms: u32,
+        odometer: &mut Odometer,
+    ) -> Option<Motion> {
         let (mut step, mut doublings) = (duration, 0);
         let norm = self.norm(scales);
         while norm * step > 0.5 && doublings < 200 {
@@ -97,20 +119,20 @@ impl Matrix {
         }
         let mut series = self.clone().affine(step / f64::from(terms), 1.0);
         for term in (2..terms).rev() {
-            series = self.times(&series).affine(step / f64::from(term), 1.0);
+            series = self
+                .times(&series, odometer)?
+                .affine(step / f64::from(term), 1.0);
         }
         let mut integral = series.affine(step, 0.0);
-        let mut change = self.times(&integral);
+        let mut change = self.times(&integral, odometer)?;
         for _ in 0..doublings {
             let twice = change.clone().affine(1.0, 2.0);
-            (integral, change) = (integral.times(&twice), change.times(&twice));
+            (integral, change) = (
+                integral.times(&twice, odometer)?,
+                change.times(&twice, odometer)?,
+            );
         }
-        let products = u64::from(terms) + 2 * doublings;
-        Flow {
-            change,
-            integral,
-            products,
-        }
+        Some(Motion { change, integral })
     }
 
     /// Gaussian elimination with row exchanges. A singular matrix gives solutions that are not
@@ -141,13 +163,13 @@ impl Matrix {
 
 /// A matrix as the product of two triangles, for solving.
 pub(super) struct Factors {
-    triangles: Matrix,
+    triangles: Square,
     order: Vec<usize>,
 }
 
 impl Factors {
     pub fn solve(&self, right: &[f64], solution: &mut [f64]) {
-        let Matrix { size, entries } = &self.triangles;
+        let Square { size, entries } = &self.triangles;
         let rows = || entries.chunks_exact(*size).enumerate();
         for (at, row) in rows() {
             solution[at] = right[self.order[at]] - dot(&row[..at], solution);
