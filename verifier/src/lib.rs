@@ -21,7 +21,7 @@ pub use api::{
 };
 pub use expr::ranges::DomainFault;
 pub use misses::{allows, greedy_pattern};
-pub use portfolio::verifier::Tolerance;
+pub use portfolio::Tolerance;
 pub use released::{
     Verifier, constant_value, domain_faults, keeps_conditions, simulate, value_range,
 };

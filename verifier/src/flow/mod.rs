@@ -26,7 +26,7 @@ use self::affine::{AffineFlow, AffineIntegrator};
 use self::stiff::{StiffFlow, StiffIntegrator};
 use self::taylor::TaylorIntegrator;
 use crate::budget::Budget;
-use crate::numerics::{Interval, Isa, Lanes};
+use crate::numerics::{Extent, Interval, Isa, Lanes};
 use crate::system::{Plant, System, scale};
 
 /// Given slopes, how far they can take a form over the true set, which may be smaller than its box.
@@ -51,11 +51,15 @@ pub struct Settings {
 impl Settings {
     pub fn new(system: &System, precision: f64, isa: Isa) -> Settings {
         let domain = system.typical.plant.clone();
+        let room = |(axis, safe): (usize, &Option<Extent>)| {
+            Some(40.0 * safe.as_ref()?.outer().radius() / system.typical.scale(axis))
+        };
+        let rooms = system.safe.iter().enumerate().filter_map(room);
         Settings {
             precision,
             scales: domain.iter().copied().map(scale).collect(),
             domain,
-            escape: 200.0,
+            escape: rooms.fold(200.0, f64::max),
             shells: 1,
             isa,
         }

@@ -12,11 +12,14 @@ pub(super) enum Limit {
     Cluster { span: u64, gap: u64 },
 }
 
-/// Whether every pattern with at most `stronger.0` misses in any `stronger.1` periods also keeps
-/// `weaker`.
-pub(crate) fn implies(stronger: (u32, u32), weaker: (u32, u32)) -> bool {
-    let (misses, window) = (stronger.0.min(stronger.1), stronger.1);
-    most_misses(misses.into(), window.into(), weaker.1.into()) <= weaker.0.into()
+/// Whether every pattern that keeps `stronger` also keeps all of `weaker`. It is never wrongly true,
+/// and exact between windows.
+pub(crate) fn implies(stronger: MissConstraint, weaker: &[MissConstraint]) -> bool {
+    let stronger = Limit::new(stronger);
+    let mut weaker = weaker
+        .iter()
+        .filter_map(|&constraint| Limit::new(constraint));
+    weaker.all(|weaker| stronger.is_some_and(|stronger| stronger.implies(weaker)))
 }
 
 /// The most misses in `length` periods under `misses` in `window`. Cutting the length into whole

@@ -194,11 +194,12 @@ fn implication_agrees_with_brute_force() {
         let pattern: Vec<bool> = (0..7).map(|at| bits >> at & 1 == 1).collect();
         by_definition(AtMost { misses, window }, &pattern)
     };
+    let at_most = |(misses, window)| AtMost { misses, window };
     for stronger in pairs() {
         for weaker in pairs() {
             let expected = (0..128).all(|bits| !keeps(stronger, bits) || keeps(weaker, bits));
             assert_eq!(
-                implies(stronger, weaker),
+                implies(at_most(stronger), &[at_most(weaker)]),
                 expected,
                 "{stronger:?} {weaker:?}"
             );

@@ -1,162 +1,169 @@
-//! The default method: which provers take part, and what is said beside the verdict.
+//! The default method: which provers take part, and in what order.
 
-use saw_grammar::internal::ControlLoop;
+use std::cell::OnceCell;
 
-use crate::api::{Options, Outcome, Proof, Refusal, Verdict};
+use super::explain::Explanation;
+use super::falsification::Falsification;
+use super::focus::Focus;
+use super::scheduler::{BoxedProver, QueuedProver, Scheduler};
+use super::tuning::{self, EARLY_SEARCH, GRID_AXES, MAX_GRID_AXES, OWN_GRID_SHARE, SPARSE_STARTS};
+use crate::api::{Options, Outcome, Refusal};
 use crate::budget::Budget;
-use crate::numerics::Interval;
-use crate::portfolio::scheduler::{Contest, Entrant, Hunter};
 use crate::proofs::grid::{Cache, GridProver};
-use crate::proofs::proved_box;
 use crate::proofs::prover::Problem;
 use crate::proofs::zonotopes::ZonotopeProver;
-use crate::system::inner;
+use crate::system::System;
 
-/// With more axes than this a grid is a last resort, and the model's own is not used.
-const GRID_AXES: usize = 3;
-/// With more axes than this a grid is hopeless.
-const MAX_GRID_AXES: usize = 5;
-/// Once the verdict is known, one part in this many of the allowed work may go to a proved box, for
-/// each axis up to four.
-const BOX_SHARE: u64 = 120;
-
-/// What a verification may spend, and on what.
-#[derive(Clone, Copy)]
-pub struct Allowance<'a> {
-    pub budget: Budget<'a>,
-    /// For a grid that the caller insists on.
-    pub own_grid: Budget<'a>,
-    /// Whether to find the proved share and box of an initial set that is not safe.
-    pub explain: bool,
+/// Which provers may take part. Tests try each alone.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs)]
+pub struct Provers {
+    pub grid: bool,
+    pub zonotopes: bool,
+    pub linear: bool,
 }
 
-pub fn decide(
-    model: &ControlLoop,
-    problem: Problem,
-    options: &Options,
-    cache: &mut Cache,
-    allowance: Allowance,
-) -> Result<Outcome, Refusal> {
-    let (Problem { system, starts, .. }, budget) = (problem, allowance.budget);
-    let (axes, total) = (system.layout.axes(), budget.left());
-    let hint = model
-        .grid
-        .as_deref()
-        .filter(|_| axes <= GRID_AXES || !options.refine);
-    let mut grid = match (options.refine, hint) {
-        (false, None) => return Err(Refusal::NoGrid),
-        (true, _) if axes > MAX_GRID_AXES => None,
-        (refine, hint) => GridProver::new(problem, hint, refine, cache)?,
-    };
-    let has_grid = grid.is_some();
-    let mut zonotopes = options.refine.then(|| ZonotopeProver::new(problem));
-    let mut entrants = Vec::new();
-    entrants.extend(grid.as_mut().map(|prover| {
-        Entrant::new(
-            prover,
-            10_000_000,
-            if axes < GRID_AXES {
-                1
-            } else {
-                2 * axes as u64 - 3
-            },
-        )
-    }));
-    entrants.extend(
-        zonotopes
-            .as_mut()
-            .map(|prover| Entrant::new(prover, 1_000_000, if axes < GRID_AXES { 3 } else { 1 })),
-    );
-    let first_grid = || {
-        if options.refine {
-            budget
-                .meter
-                .allow_work(total / if axes < GRID_AXES { 2 } else { 5 })
-        } else {
-            allowance.own_grid
+impl Default for Provers {
+    fn default() -> Self {
+        Provers {
+            grid: true,
+            zonotopes: true,
+            linear: true,
         }
-    };
-
-    let hunter = options
-        .counterexamples
-        .then(|| Hunter::new(problem, total / if options.refine { 8 } else { 100 }));
-    let mut contest = Contest::new(hunter, starts.overhang);
-    // A grid that is cheap, or that the model names, goes first: most safe models need nothing else.
-    let contenders = if starts.overhang.is_none() {
-        &mut entrants[..]
-    } else {
-        &mut []
-    };
-    let opener = contenders
-        .first_mut()
-        .filter(|_| has_grid && (hint.is_some() || axes < GRID_AXES));
-    let verdict = opener
-        .and_then(|grid| contest.turn(grid, first_grid()))
-        .unwrap_or_else(|| {
-            contest.run(
-                contenders,
-                if options.refine {
-                    budget
-                } else {
-                    budget.meter.allow_work(total)
-                },
-            )
-        });
-    let mut outcome = Outcome::bare(verdict, system.check);
-
-    let explain = allowance.explain && !matches!(outcome.verdict, Verdict::Safe(_));
-    let wants_grid = has_grid
-        && (axes <= GRID_AXES || !options.refine)
-        && (options.region || (explain && starts.overhang.is_some()));
-    if let Some(grid) = entrants
-        .first_mut()
-        .filter(|grid| wants_grid && grid.spent == 0)
-    {
-        // Only its cells are wanted now, and they are missed if it fails.
-        let _ = grid.prover.step(first_grid());
     }
-    if explain && !budget.is_stopped() {
-        let extra = budget
-            .meter
-            .allow_work(total / BOX_SHARE * axes.min(4) as u64);
-        let mut proves = |block: &[_]| {
-            entrants
-                .iter_mut()
-                .any(|entrant| entrant.prover.proves(block, extra))
+}
+
+/// One verification.
+#[derive(Clone, Copy)]
+pub struct Decision<'a> {
+    pub problem: Problem<'a>,
+    pub options: &'a Options,
+    pub provers: Provers,
+    /// The model's own grid.
+    pub cells: Option<&'a [u32]>,
+    /// Whether to find the proved share and box of an initial set that is not safe.
+    pub explain: bool,
+    pub budget: Budget<'a>,
+}
+
+impl<'a> Decision<'a> {
+    pub fn decide(self, cache: &mut Cache) -> Result<Outcome, Refusal> {
+        let (total, refine) = (self.budget.left() as f64, self.options.refine);
+        let share = |share: f64| {
+            self.budget
+                .meter
+                .allow_work((share * total).min(1e17) as u64)
         };
-        outcome.proved_box =
-            proved_box::find(problem, &mut proves).filter(|_| !budget.is_stopped());
-    }
-    if explain {
-        let boxed = outcome.proved_box.iter().map(|block| {
-            starts.share(
-                &block
-                    .iter()
-                    .map(|&[lo, hi]| Interval::new(lo, hi))
-                    .collect::<Vec<_>>(),
-            )
+        let axes = self.problem.system.layout.axes();
+        let cells = self.cells.filter(|_| axes <= GRID_AXES || !refine);
+        let (focus, confined, mut spare_cache) =
+            (OnceCell::new(), OnceCell::new(), Cache::default());
+
+        let grid = self.own_grid(cells, cache)?;
+        let has_grid = grid.is_some();
+        let mut queue = Vec::from_iter(grid);
+        if refine {
+            queue.extend(self.other_provers(&focus, &confined, &mut spare_cache));
+        }
+        let search_work = (tuning::search_share(refine) * total) as u64;
+        let falsification = self
+            .options
+            .counterexamples
+            .then(|| Falsification::new(self.problem, search_work));
+        let mut scheduler = Scheduler::new(self.problem, queue, falsification);
+
+        // A grid that is cheap, or that the model names, goes first: most safe models need nothing else.
+        let first_grid = if refine {
+            tuning::first_grid_share(axes)
+        } else {
+            OWN_GRID_SHARE
+        };
+        let opens = has_grid && scheduler.may_prove && (cells.is_some() || axes < GRID_AXES);
+        let opening = opens.then(|| {
+            let early = if self.has_sparse_starts() {
+                EARLY_SEARCH
+            } else {
+                0
+            };
+            scheduler
+                .search_for(early, self.budget)
+                .or_else(|| scheduler.turn(0, share(first_grid)))
         });
-        outcome.proved_share = entrants
-            .iter()
-            .map(|entrant| entrant.prover.share())
-            .chain(boxed)
-            .fold(0.0, f64::max);
+        let opening = opening.flatten();
+        let verdict =
+            opening.unwrap_or_else(|| scheduler.run(if refine { self.budget } else { share(1.0) }));
+
+        let wants_cells = self.options.region || (self.explain && !scheduler.may_prove);
+        if has_grid
+            && (axes <= GRID_AXES || !refine)
+            && wants_cells
+            && scheduler.queue[0].spent == 0
+        {
+            // Only its cells are wanted now, and they are missed if it fails.
+            scheduler.turn(0, share(first_grid));
+        }
+        let mut explanation = Explanation::new(self.problem, scheduler, verdict);
+        if self.explain {
+            explanation.find_proved_part(share(tuning::box_share(axes)));
+        }
+        Ok(explanation.outcome(self.options.region))
     }
-    if options.region {
-        let mut region: Vec<_> = entrants
-            .iter()
-            .flat_map(|entrant| entrant.prover.region())
-            .collect();
-        region.extend(
-            match &outcome.verdict {
-                Verdict::Safe(Proof::Grid) => None,
-                Verdict::Safe(_) => inner(&starts.initial),
-                _ => outcome.proved_box.as_deref().and_then(proved_box::inward),
-            }
-            .filter(|block| !region.contains(block)),
-        );
-        outcome.region = Some(region);
+
+    fn has_sparse_starts(self) -> bool {
+        let Problem { system, starts, .. } = self.problem;
+        let mut initial = starts.initial.iter().enumerate();
+        initial.all(|(state, range)| {
+            system.typical.scale(state) > SPARSE_STARTS * range.outer().radius()
+        })
     }
-    outcome.cells = grid.and_then(|grid| grid.cells());
-    Ok(outcome)
+
+    /// The grid on the safe box, if there can be one.
+    fn own_grid<'b>(
+        self,
+        cells: Option<&[u32]>,
+        cache: &'b mut Cache,
+    ) -> Result<Option<QueuedProver<'b>>, Refusal>
+    where
+        'a: 'b,
+    {
+        let (axes, refine) = (self.problem.system.layout.axes(), self.options.refine);
+        if !refine && cells.is_none() {
+            return Err(Refusal::NoGrid);
+        }
+        if !self.provers.grid || (refine && axes > MAX_GRID_AXES) {
+            return Ok(None);
+        }
+        let grid = GridProver::new(self.problem, cells, refine, cache)?;
+        Ok(grid.map(|grid| QueuedProver::new(tuning::grid(axes), || Some(Box::new(grid)))))
+    }
+
+    fn other_provers<'b>(
+        self,
+        focus: &'b OnceCell<Focus<'a>>,
+        confined: &'b OnceCell<Option<System>>,
+        cache: &'b mut Cache,
+    ) -> Vec<QueuedProver<'b>>
+    where
+        'a: 'b,
+    {
+        let (problem, axes): (Problem<'b>, _) = (self.problem, self.problem.system.layout.axes());
+        let focus = move || focus.get_or_init(|| Focus::new(self.problem, self.budget));
+        let mut queue = Vec::new();
+        if self.provers.zonotopes {
+            queue.push(QueuedProver::new(tuning::zonotopes(axes), move || {
+                let system = focus().retuned.as_ref().unwrap_or(problem.system);
+                Some(Box::new(ZonotopeProver::new(Problem { system, ..problem })))
+            }));
+        }
+        if self.provers.grid && axes <= MAX_GRID_AXES {
+            let mut grid = QueuedProver::new(tuning::grid(axes), move || {
+                let system = confined.get_or_init(|| focus().confined()).as_ref()?;
+                let grid = GridProver::new(Problem { system, ..problem }, None, true, cache);
+                Some(Box::new(grid.ok()??) as BoxedProver)
+            });
+            grid.is_stricter = true;
+            queue.push(grid);
+        }
+        queue
+    }
 }

@@ -1,5 +1,14 @@
 //! Which methods run, in what order, and what is said beside the verdict.
 
 mod decide;
+mod explain;
+mod falsification;
+mod focus;
 mod scheduler;
-pub mod verifier;
+mod sweep;
+mod tuning;
+mod verifier;
+
+pub use decide::Provers;
+pub use sweep::Tolerance;
+pub use verifier::Portfolio;

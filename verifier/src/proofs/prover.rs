@@ -2,7 +2,7 @@
 
 use saw_grammar::MissConstraint;
 
-use crate::api::{Block, Bound, Cause, ControllerStart, Proof, Scenario, Verdict};
+use crate::api::{Block, Bound, Cause, Cells, ControllerStart, Proof, Scenario, Verdict};
 use crate::budget::{Budget, Halt};
 use crate::numerics::{Extent, Isa};
 use crate::system::{Starts, System};
@@ -84,6 +84,11 @@ pub trait Prover {
     /// For how many periods every start in [`Starts::inside`] is proved safe.
     fn safe_periods(&self) -> u64 {
         0
+    }
+
+    /// The figures of its first grid, if it has one and that is solved.
+    fn cells(&self) -> Option<Cells> {
+        None
     }
 
     /// The share of the initial set that is proved safe.

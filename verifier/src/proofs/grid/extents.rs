@@ -26,17 +26,18 @@ fn part(tape: &Tape, outputs: Vec<Slot>) -> Tape {
     Tape { ops, outputs }
 }
 
-/// A range for each axis, unless a state has no limits or a register no bounds. It is the safe range
+/// A range for each axis, or else a state without limits or a register without bounds. It is the safe range
 /// if there is one, which every edge is checked against. Otherwise it holds the start, and every
 /// update from within the box.
-pub fn extents(Problem { system, starts, .. }: Problem) -> Option<Vec<Extent>> {
+pub fn extents(Problem { system, starts, .. }: Problem) -> Result<Vec<Extent>, usize> {
     let (layout, start) = (&system.layout, starts.on_axes(&starts.initial));
     let is_free = |axis: usize| axis >= layout.common() && system.safe[axis].is_none();
     let mut extents = Vec::new();
     for (axis, (safe, start)) in system.safe.iter().zip(&start).enumerate() {
         extents.push(
             safe.as_ref()
-                .or((axis >= layout.states).then_some(start))?
+                .or((axis >= layout.states).then_some(start))
+                .ok_or(axis)?
                 .clone(),
         );
     }
@@ -47,9 +48,6 @@ pub fn extents(Problem { system, starts, .. }: Problem) -> Option<Vec<Extent>> {
         let Some(mode) = stale.iter().position(|&stale| stale) else {
             break;
         };
-        if round == ROUNDS * stale.len() {
-            return None;
-        }
         stale[mode] = false;
         let free =
             system.modes[mode].updates.iter().enumerate().filter_map(
@@ -66,8 +64,13 @@ pub fn extents(Problem { system, starts, .. }: Problem) -> Option<Vec<Extent>> {
         reads[mode].clone_from(&tape.ops);
         let updates = ranges::enclose(&tape, &ranges, if computes { RANGE_WORK } else { 0 });
         for (axis, update) in axes.into_iter().zip(updates) {
-            let wider = Some(ranges[axis].hull(update)).filter(|range| range.is_defined())?;
+            let wider = Some(ranges[axis].hull(update))
+                .filter(|range| range.is_defined())
+                .ok_or(axis)?;
             if std::mem::replace(&mut ranges[axis], wider) != wider {
+                if round >= ROUNDS * stale.len() {
+                    return Err(axis);
+                }
                 for (stale, reads) in stale.iter_mut().zip(&reads) {
                     *stale |= reads.contains(&Op::Var(axis));
                 }
@@ -78,7 +81,10 @@ pub fn extents(Problem { system, starts, .. }: Problem) -> Option<Vec<Extent>> {
         // Uneven margins keep zero, which most runs start with, off the grid's lines.
         let unit = scale(ranges[axis]);
         let padded = ranges[axis] + Interval::new(-0.013 * unit, 0.031 * unit);
-        extents[axis] = padded.is_defined().then(|| Extent::doubles(padded))?;
+        extents[axis] = padded
+            .is_defined()
+            .then(|| Extent::doubles(padded))
+            .ok_or(axis)?;
     }
-    Some(extents)
+    Ok(extents)
 }

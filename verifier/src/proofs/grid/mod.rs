@@ -23,5 +23,6 @@ mod sparse;
 mod tests;
 
 pub use dense::Cache;
+pub use extents::extents;
 pub use paper::verify_as_published;
 pub use prover::GridProver;

@@ -184,6 +184,7 @@ pub fn verify_as_published(
         .map(|&count| count.into())
         .collect();
     let grid = extents(problem)
+        .ok()
         .and_then(|extents| Grid::on(extents, counts.len(), &counts))
         .filter(|grid| grid.total <= MAX_CELLS)
         .ok_or(Refusal::TooManyCells(MAX_CELLS))?;

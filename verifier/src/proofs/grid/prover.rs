@@ -75,7 +75,7 @@ impl<'a> GridProver<'a> {
         let system = problem.system;
         let (axes, states) = (system.layout.axes(), system.layout.declared);
         let is_timeless = !system.recalls_event() && system.last_onset() == 0;
-        let Some(extents) = is_timeless.then(|| extents(problem)).flatten() else {
+        let Some(extents) = is_timeless.then(|| extents(problem).ok()).flatten() else {
             return Ok(None);
         };
         let even = |cells: f64, axes: usize| {
@@ -114,11 +114,6 @@ impl<'a> GridProver<'a> {
             samples: Vec::new(),
             setback: None,
         }))
-    }
-
-    /// The first grid's figures, once it is solved.
-    pub fn cells(&self) -> Option<Cells> {
-        Some(cell_counts(&self.first, self.safe.as_ref()?))
     }
 
     fn solve_whole(&mut self, grid: Grid, budget: Budget) -> Result<(), Halt> {
@@ -397,6 +392,10 @@ impl Prover for GridProver<'_> {
 
     fn setback(&self) -> Option<&Setback> {
         self.setback.as_ref()
+    }
+
+    fn cells(&self) -> Option<Cells> {
+        Some(cell_counts(&self.first, self.safe.as_ref()?))
     }
 
     fn share(&self) -> f64 {
