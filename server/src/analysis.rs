@@ -5,7 +5,7 @@ use saw_grammar::{Code, Diagnostic, Span, limits};
 use saw_verifier::Refusal;
 use saw_verifier::internal::domain_faults;
 
-use crate::wording::{Subject, number};
+use crate::wording::{Condition, Subject, number};
 
 /// A quotation of the model is cut after this many characters.
 const LONGEST_QUOTE: usize = 80;
@@ -63,20 +63,28 @@ pub fn refusal(analysis: &LoopAnalysis, refusal: &Refusal) -> Diagnostic {
             None,
             "add a line such as `grid 50`, or give `--grid 50` to `saw check`",
         ),
-        _ => (
+        Refusal::NotInPaper(_) => (
             Code::Unsupported,
             None,
             "plain `saw check` verifies every construct",
         ),
+        Refusal::NothingToCheck => (
+            Code::MissingRange,
+            None,
+            "add a line such as `safe x in [-1, 1]`; `saw bounds` shows how far each value goes",
+        ),
+        _ => (Code::Unsupported, None, "simplify the model"),
     };
     Diagnostic::new(code, span.unwrap_or_default(), refusal.to_string()).with_hint(hint)
 }
 
 /// The text's model, if it has one, ready for wording and plots.
-pub fn subject<'a>(text: &str, analysis: &'a LoopAnalysis) -> Option<Subject<'a>> {
+pub fn subject<'a>(_: &str, analysis: &'a LoopAnalysis) -> Option<Subject<'a>> {
     let model = analysis.model.as_ref()?;
-    let conditions = analysis.outline.conditions.iter();
-    let conditions = conditions.map(|site| quote(text, site.span, LONGEST_QUOTE));
+    let conditions = analysis.outline.conditions.iter().map(|site| Condition {
+        label: shortened(site.label.clone(), LONGEST_QUOTE),
+        quantity: shortened(site.quantity.clone(), LONGEST_QUOTE),
+    });
     let conditions = conditions.collect();
     Some(Subject { model, conditions })
 }
@@ -86,7 +94,10 @@ pub fn quote(text: &str, span: Span, longest: usize) -> String {
     let lines = text[span.range()].split(['\n', '\r']);
     let code = lines.filter_map(|line| line.split('#').next());
     let words: Vec<_> = code.flat_map(str::split_whitespace).collect();
-    let quote = words.join(" ");
+    shortened(words.join(" "), longest)
+}
+
+fn shortened(quote: String, longest: usize) -> String {
     match quote.char_indices().nth(longest) {
         Some((cut, _)) => format!("{} ...", &quote[..cut]),
         None => quote,

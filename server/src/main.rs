@@ -2,12 +2,16 @@
 
 mod analysis;
 mod cli;
+mod csv;
 mod data;
 mod escape;
 mod lines;
 mod lsp;
+mod margin;
+mod pending;
 mod plot;
 mod replay;
+mod tune;
 mod wording;
 
 fn main() -> std::process::ExitCode {

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use saw_grammar::internal::ControlLoop;
-use saw_verifier::internal::simulate;
+use saw_verifier::internal::{ControllerStart, simulate};
 use saw_verifier::{Counterexample, Scenario};
 
 use crate::escape;
@@ -43,21 +43,21 @@ pub fn command(
     words.extend_from_slice(&context.overrides);
 
     let periods = run.periods.max(1);
-    let spelt_out = scenario_arguments(&run.scenario);
+    let spelt_out = scenario_arguments(&run.scenario, &run.controller);
     if spelt_out.len() <= LONGEST_RUN {
         words.push(format!("{spelt_out} --periods {periods}"));
     } else {
         words.push("--counterexample".to_owned());
         words.extend_from_slice(&context.search);
     }
-    let points = points_that_show(model, &run.scenario, periods);
+    let points = points_that_show(model, run, periods);
     if points != DEFAULT_POINTS {
         words.push(format!("--points {points}"));
     }
     words.join(" ")
 }
 
-fn scenario_arguments(scenario: &Scenario) -> String {
+fn scenario_arguments(scenario: &Scenario, controller: &ControllerStart) -> String {
     let list = |values: &[f64]| values.iter().map(|&v| exact(v)).collect::<Vec<_>>();
     let mut text = format!("--start {}", list(&scenario.start).join(","));
     if !scenario.misses.is_empty() {
@@ -68,8 +68,14 @@ fn scenario_arguments(scenario: &Scenario) -> String {
         });
         text += &format!(" --miss-at {}", parts.collect::<Vec<_>>().join(","));
     }
-    if !scenario.parameters.is_empty() {
-        text += &format!(" --parameters {}", list(&scenario.parameters).join(","));
+    for (option, values) in [
+        ("memories", &controller.memories),
+        ("actuator", &controller.actuator),
+        ("parameters", &scenario.parameters),
+    ] {
+        if !values.is_empty() {
+            text += &format!(" --{option} {}", list(values).join(","));
+        }
     }
     for signal in &scenario.disturbances {
         text += &format!(" --disturbance {}", exact(signal.first));
@@ -82,13 +88,13 @@ fn scenario_arguments(scenario: &Scenario) -> String {
 
 /// Enough points per period for one to fall outside the safe set, however brief the excursion.
 /// A counterexample's instant is a binary fraction of a period, so doubling comes to hit it.
-fn points_that_show(model: &ControlLoop, scenario: &Scenario, periods: usize) -> usize {
+fn points_that_show(model: &ControlLoop, run: &Counterexample, periods: usize) -> usize {
     let most = (MOST_POINTS / periods).max(1);
     let usual = DEFAULT_POINTS.min(most);
     let finer = std::iter::successors(Some(usual), |points| Some(points * 2));
     let mut affordable = finer.take_while(|&points| points <= most / 4);
     let shows = |&points: &usize| {
-        simulate(model, scenario, &Default::default(), periods, points)
+        simulate(model, &run.scenario, &run.controller, periods, points)
             .is_ok_and(|run| run.exit.is_some())
     };
     affordable.find(shows).unwrap_or(usual)

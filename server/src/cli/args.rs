@@ -4,12 +4,14 @@ use std::path::PathBuf;
 
 use clap::{ColorChoice, Parser, Subcommand, ValueHint};
 
-use super::{check, rewrite, simulate, sweep};
+use super::{bounds, check, rewrite, simulate, sweep, tune};
 
 const EXAMPLES: &str = "\
 Examples:
   saw check cart.saw                  Verify a model
   saw check models/ --format sarif    Verify a folder, for code scanning
+  saw bounds cart.saw                 How close does it come to its limits?
+  saw tune cart.saw kp 1 8            Which gain leaves the most to spare?
   saw sweep cart.saw                  How many misses does it tolerate?
   saw model.txt                       Print the original tool's figures, and write output.svg";
 
@@ -17,6 +19,7 @@ const CHECK_EXAMPLES: &str = "\
 Examples:
   saw check cart.saw --plot cart.svg    Verify, and draw the result
   saw check cart.saw --misses 3,5       What if 3 in 5 periods miss?
+  saw check cart.saw --set kp=2.5       What if a constant differs?
   saw check . --format github           Annotate a pull request
   saw check - --format json < cart.saw  Read standard input
 
@@ -35,6 +38,16 @@ const CONVERT_EXAMPLES: &str = "\
 Example:
   saw convert model.txt > model.saw";
 
+const BOUNDS_EXAMPLES: &str = "\
+Examples:
+  saw bounds cart.saw --plot envelope.svg
+  saw bounds cart.saw --misses 3,5 --format json";
+
+const TUNE_EXAMPLES: &str = "\
+Examples:
+  saw tune cart.saw kp 1 8 --steps 8
+  saw tune cart.saw kd -1e-3 2 --set kp=4 --plot kd.svg";
+
 const SWEEP_EXAMPLES: &str = "\
 Examples:
   saw sweep cart.saw
@@ -45,6 +58,7 @@ Examples:
   saw simulate cart.saw --start 1,-0.5 --miss-at 0,1,5-6 > run.csv
   saw simulate cart.saw --start x1=1 --pattern 11000 --plot run.svg
   saw simulate cart.saw --disturbance wind=0.1,2.5:-0.1
+  saw simulate cart.saw --worst --plot worst.svg
   saw simulate cart.saw --counterexample --plot failure.svg";
 
 const COMPLETIONS_EXAMPLES: &str = "\
@@ -71,6 +85,14 @@ pub enum Command {
     /// Verify models
     #[command(after_help = CHECK_EXAMPLES)]
     Check(check::Args),
+
+    /// Find how far each value can go, whatever the safe set says
+    #[command(after_help = BOUNDS_EXAMPLES)]
+    Bounds(bounds::Args),
+
+    /// Find the verdict and the least margin at several values of a constant
+    #[command(after_help = TUNE_EXAMPLES)]
+    Tune(tune::Args),
 
     /// Find how many misses a model tolerates in each length of window
     #[command(after_help = SWEEP_EXAMPLES)]

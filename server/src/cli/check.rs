@@ -7,17 +7,18 @@ use std::time::Instant;
 
 use clap::ValueHint;
 use saw_grammar::internal::ControlLoop;
-use saw_verifier::internal::Portfolio;
-use saw_verifier::{Method, Options, Verdict};
+use saw_verifier::internal::{Coverage, Portfolio};
+use saw_verifier::{Method, Options, Outcome, Verdict};
 
 use super::files::{self, Source, Target};
 use super::problem::{FileFault, Problem};
 use super::report::{Answer, Format, Report};
 use super::session::{Loaded, Watch};
-use super::settings::{Misses, Picture, Settings};
+use super::settings::{MethodName, Misses, Picture, Settings};
 use super::terminal::{self, Stream};
 use super::{Status, Stop, parallel};
-use crate::wording::{self, Audience, Detail, count};
+use crate::pending::PendingBounds;
+use crate::wording::{self, Audience, Detail, Subject, count};
 use crate::{plot, replay};
 
 /// One verification can take several hundred megabytes, and already uses every core.
@@ -40,7 +41,7 @@ pub struct Args {
     #[command(flatten)]
     picture: Picture,
 
-    /// The states along the plot's two axes
+    /// Draw the plane of these two states
     #[arg(long, value_name = "X,Y", requires = "plot")]
     axes: Option<String>,
 
@@ -92,12 +93,29 @@ pub fn run(args: &Args) -> Result<Status, Stop> {
     if let [report] = &reports[..]
         && let (Some(answer), Some(subject)) = (&report.answer, report.file.subject())
     {
-        let axes = chosen_axes(args, subject.model)?;
-        let picture = &args.picture;
-        picture.save(|theme| plot::region(&subject, &answer.outcome, axes, theme))?;
+        draw(args, &report.file, &subject, &answer.outcome)?;
     }
     let statuses = reports.iter().map(Report::status);
     Ok(statuses.max().unwrap_or(Status::Invalid))
+}
+
+fn draw(args: &Args, file: &Loaded, subject: &Subject, outcome: &Outcome) -> Result<(), Stop> {
+    if !draws_envelope(args, subject.model) {
+        let axes = chosen_axes(args, subject.model)?;
+        let region = |theme| plot::region(subject, outcome, axes, theme);
+        return args.picture.save(region);
+    }
+    let options = args.settings.options();
+    let bounds = file.watch_alone(&args.settings, |monitor| {
+        Portfolio::default().bounds(subject.model, Coverage::Limited, &options, monitor)
+    })?;
+    let envelope = |theme| plot::envelope(subject, Some(outcome), &bounds, theme);
+    args.picture.save(envelope)
+}
+
+fn draws_envelope(args: &Args, model: &ControlLoop) -> bool {
+    let is_chosen = args.axes.is_some() || args.settings.method == MethodName::Paper;
+    args.picture.plot.is_some() && !is_chosen && plot::prefers_envelope(model)
 }
 
 fn workers(files: usize, settings: &Settings) -> usize {
@@ -135,7 +153,7 @@ fn answer(
     };
     let model = subject.model;
     chosen_axes(args, model).map_err(|why| Problem::of_file(FileFault::InvalidOption, why))?;
-    let options = options(args);
+    let options = options(args, model);
     let verified = watch.over(index, &file.source, &args.settings, |monitor| {
         Portfolio::default().verify(model, &options, monitor)
     });
@@ -164,9 +182,9 @@ fn answer(
     }))
 }
 
-fn options(args: &Args) -> Options {
+fn options(args: &Args, model: &ControlLoop) -> Options {
     let mut options = args.settings.options();
-    options.region = args.region || args.picture.plot.is_some();
+    options.region = args.region || (args.picture.plot.is_some() && !draws_envelope(args, model));
     options.path_counts = args.format == Format::Json && options.method == Method::Paper;
     options
 }
@@ -181,7 +199,7 @@ fn chosen_axes(args: &Args, model: &ControlLoop) -> Result<Option<[usize; 2]>, S
         [Some(across), Some(up)] if across != up => Ok(Some([across, up])),
         _ => Err(format!(
             "`--axes` needs two different states, and the model has {}",
-            names.join(", ")
+            wording::listed(names.into_iter().map(str::to_owned).collect())
         )),
     }
 }

@@ -4,11 +4,13 @@ use std::collections::HashSet;
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use saw_grammar::{Encoding, limits};
 
 use super::folders;
 use super::problem::{FileFault, Problem};
+use crate::lines::Lines;
 use crate::wording::count;
 
 /// A file to work on, or a place where looking for files failed.
@@ -24,6 +26,7 @@ pub struct Source {
     pub path: PathBuf,
     pub text: String,
     pub encoding: Encoding,
+    lines: OnceLock<Lines>,
 }
 
 impl Target {
@@ -46,11 +49,16 @@ impl Source {
             path: path.to_owned(),
             text: String::new(),
             encoding: Encoding::Utf8 { mark: false },
+            lines: OnceLock::new(),
         }
     }
 
     pub fn is_stdin(&self) -> bool {
         self.path.as_os_str() == "-"
+    }
+
+    pub fn lines(&self) -> &Lines {
+        self.lines.get_or_init(|| Lines::new(&self.text))
     }
 
     /// What its data files are relative to. For standard input that is the working folder.

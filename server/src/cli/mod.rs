@@ -1,6 +1,7 @@
 //! The command line: a module for each command, and what they share.
 
 mod args;
+mod bounds;
 mod check;
 mod files;
 mod folders;
@@ -15,7 +16,9 @@ mod session;
 mod settings;
 mod simulate;
 mod sweep;
+mod table;
 mod terminal;
+mod tune;
 
 use std::ffi::{OsStr, OsString};
 use std::path::Path;
@@ -66,6 +69,8 @@ pub fn run() -> ExitCode {
                     Command::Check(args) => check::run(&args),
                     Command::Fmt(args) => rewrite::format(&args),
                     Command::Convert { file } => rewrite::convert(&file),
+                    Command::Bounds(args) => bounds::run(&args),
+                    Command::Tune(args) => tune::run(&args),
                     Command::Sweep(args) => sweep::run(&args),
                     Command::Simulate(args) => simulate::run(&args),
                     Command::Completions { shell } => completions(shell),

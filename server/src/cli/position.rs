@@ -1,4 +1,6 @@
-//! From offsets to lines and columns.
+//! Lines and columns as reports count them.
+
+use crate::lines::{Lines, Unit};
 
 /// A place in a text. Both counts start at 1, and columns count characters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -8,27 +10,11 @@ pub struct Position {
 }
 
 impl Position {
-    pub fn of(text: &str, offset: usize) -> Position {
-        let before = &text[..offset];
-        let ends = before.bytes().filter(|byte| matches!(byte, b'\n' | b'\r'));
-        let line_start = before.rfind(['\n', '\r']).map_or(0, |end| end + 1);
+    pub fn of(lines: &Lines, offset: usize) -> Position {
+        let place = lines.place(offset, Unit::Char);
         Position {
-            line: 1 + ends.count() - before.matches("\r\n").count(),
-            column: 1 + before[line_start..].chars().count(),
+            line: place.line + 1,
+            column: place.column + 1,
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn positions_count_characters_and_every_kind_of_line_end() {
-        let text = "a\nb\r\nc\rθ😀x";
-        let at = |line, column| Position { line, column };
-        assert_eq!(Position::of(text, 0), at(1, 1));
-        assert_eq!(Position::of(text, text.find('c').unwrap()), at(3, 1));
-        assert_eq!(Position::of(text, text.find('x').unwrap()), at(4, 3));
     }
 }

@@ -107,7 +107,7 @@ pub fn render(source: &Source, problems: &[Problem], stream: Stream) -> String {
         let group = Group::with_title(title.id(problem.code));
         let group = match problem.span {
             Some(span) if index >= excerpts => {
-                let Position { line, column } = Position::of(&text, span.start);
+                let Position { line, column } = Position::of(source.lines(), span.start);
                 group.element(Origin::path(&name).line(line).char_column(column))
             }
             Some(span) => {

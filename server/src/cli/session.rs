@@ -110,6 +110,15 @@ impl Loaded {
         work: impl FnOnce(Monitor) -> Result<T, Refusal>,
     ) -> Result<T, Stop> {
         settings.start_threads()?;
+        self.watch_alone(settings, work)
+    }
+
+    /// As [`Loaded::verify_alone`], once the threads are started.
+    pub fn watch_alone<T>(
+        &self,
+        settings: &Settings,
+        work: impl FnOnce(Monitor) -> Result<T, Refusal>,
+    ) -> Result<T, Stop> {
         let watch = Watch::new(1);
         let result = watch.over(0, &self.source, settings, work);
         watch.bar.complete(0);

@@ -39,7 +39,7 @@ pub struct Settings {
     #[arg(long)]
     no_refine: bool,
 
-    /// The allowed work, as a multiple of the default, which takes 10 to 20 seconds
+    /// The allowed work, as a multiple of the default
     #[arg(long, value_name = "FACTOR", value_parser = effort, allow_hyphen_values = true)]
     effort: Option<f64>,
 
@@ -111,6 +111,14 @@ impl Settings {
         options.effort = self.effort.unwrap_or(options.effort);
         options.simd = !self.no_simd;
         options
+    }
+
+    /// When these settings require a model to be safe.
+    pub fn checked(&self, model: &ControlLoop) -> Check {
+        match self.method {
+            MethodName::Auto => model.check,
+            MethodName::Paper => Check::AtSamples,
+        }
     }
 
     pub fn overrides(&self) -> Vec<Override> {

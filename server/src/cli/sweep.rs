@@ -3,17 +3,15 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use clap::{ValueEnum, ValueHint, value_parser};
-use saw_grammar::Check;
+use clap::{ValueHint, value_parser};
 use saw_verifier::internal::Portfolio;
-use serde_json::json;
+use serde_json::{Value, json};
 
-use super::report::{JSON_VERSION, microseconds};
 use super::session::Loaded;
-use super::settings::{MethodName, Misses, Settings};
-use super::terminal::{self, Stream};
+use super::settings::{Misses, Settings};
+use super::table::{Format, Table};
 use super::{Status, Stop};
-use crate::{escape, wording};
+use crate::wording;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -34,12 +32,6 @@ pub struct Args {
     settings: Settings,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum Format {
-    Human,
-    Json,
-}
-
 pub fn run(args: &Args) -> Result<Status, Stop> {
     let (started, settings) = (Instant::now(), &args.settings);
     let file = Loaded::alone(&args.file, settings, &Misses::default());
@@ -47,44 +39,22 @@ pub fn run(args: &Args) -> Result<Status, Stop> {
     let rows = file.verify_alone(settings, |monitor| {
         Portfolio::default().sweep(model, args.max_window, &settings.options(), monitor)
     })?;
-    let complete = rows.len() == args.max_window as usize;
-    let checked = match settings.method {
-        MethodName::Auto => model.check,
-        MethodName::Paper => Check::AtSamples,
+    let entries = rows.iter().map(|row| {
+        json!({
+            "window": row.window,
+            "most_safe": row.most_safe,
+            "fewest_unsafe": row.fewest_unsafe,
+        })
+    });
+    let (done, wanted) = (rows.len(), args.max_window as usize);
+    let table = Table {
+        source: &file.source,
+        model,
+        checked: settings.checked(model),
+        title: "misses tolerated in any window of periods".to_owned(),
+        text: wording::sweep_table(&rows, &model.constraints),
+        keys: json!({ "rows": entries.collect::<Value>() }),
+        cut_short: (done < wanted).then(|| format!("after {done} of {wanted} windows")),
     };
-
-    Stream::Out.write(match args.format {
-        Format::Human => {
-            let name = escape::line(&file.source.name());
-            let when = wording::caveat(checked);
-            let table = wording::sweep_table(&rows);
-            format!("{name}: misses tolerated in any window of periods{when}\n\n{table}")
-        }
-        Format::Json => {
-            let rows = rows.iter().map(|row| {
-                json!({
-                    "window": row.window,
-                    "most_safe": row.most_safe,
-                    "fewest_unsafe": row.fewest_unsafe,
-                })
-            });
-            let document = json!({
-                "version": JSON_VERSION,
-                "path": args.file.to_string_lossy(),
-                "checked": wording::checked_name(checked),
-                "complete": complete,
-                "rows": rows.collect::<Vec<_>>(),
-                "seconds": microseconds(started.elapsed().as_secs_f64()),
-            });
-            escape::json(&format!("{document}\n"))
-        }
-    })?;
-    if complete {
-        return Ok(Status::Success);
-    }
-    let (done, wanted) = (rows.len(), args.max_window);
-    terminal::warning(&format!(
-        "the time limit ran out after {done} of {wanted} windows"
-    ));
-    Ok(Status::Unknown)
+    table.print(args.format, started)
 }

@@ -133,7 +133,7 @@ fn present(
     match &finished.result {
         Err(failure) => Err(request_failed(failure.to_string())),
         Ok(Findings::Rows(rows)) => {
-            let text = wording::sweep_table(rows);
+            let text = wording::sweep_table(rows, &subject.model.constraints);
             let rows = rows.iter().map(|row| {
                 json!({"window": row.window, "mostSafe": row.most_safe, "fewestUnsafe": row.fewest_unsafe})
             });

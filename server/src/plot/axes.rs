@@ -47,6 +47,11 @@ impl Scale {
         Scale::padded(extent(near.chain(safe)), pixels)
     }
 
+    /// The range that is shown.
+    pub fn shown(&self) -> [f64; 2] {
+        self.values
+    }
+
     /// The pixel of a value, kept small enough for any viewer.
     pub fn at(&self, value: f64) -> f64 {
         let ([low, high], [from, to]) = (self.values, self.pixels);
@@ -122,11 +127,32 @@ pub fn vertical(canvas: &mut Canvas, scale: Scale, name: &str) {
     canvas.path(&marks, Paint::Line(Ink::Faint, 1.0));
     let x = (LEFT - 18.0 - CHARACTER * widest as f64).max(14.0);
     let y = (bottom + top) / 2.0;
+    if name.is_empty() {
+        return;
+    }
     if CHARACTER * name.chars().count() as f64 <= x - 4.0 {
         canvas.text([x, y + 4.5], "end", name, Ink::Text);
     } else {
         canvas.sideways_text([x, y], name);
     }
+}
+
+/// Labels both axes of a small chart over time.
+pub fn small(canvas: &mut Canvas, time: Scale, up: Scale) {
+    let (left, bottom) = (time.pixels[0], up.pixels[0]);
+    let mut marks = String::new();
+    for (y, label) in up.ticks(14.0) {
+        marks += &format!("M{left:.1} {y:.1}h-3");
+        canvas.small_text([left - 5.0, y + 4.0], "end", &label, Ink::Faint);
+    }
+    let ticks = time.ticks(40.0);
+    for (place, (x, label)) in ticks.iter().enumerate() {
+        let unit = if place + 1 == ticks.len() { " s" } else { "" };
+        marks += &format!("M{x:.1} {bottom:.1}v3");
+        let label = format!("{label}{unit}");
+        canvas.small_text([*x, bottom + 14.0], "middle", &label, Ink::Faint);
+    }
+    canvas.path(&marks, Paint::Line(Ink::Faint, 1.0));
 }
 
 #[cfg(test)]

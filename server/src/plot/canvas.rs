@@ -37,11 +37,13 @@ pub enum Ink {
     Miss,
     MissBand,
     Exit,
+    Band,
+    Calm,
 }
 
 /// Each ink on light and on dark, in the enum's order. Blue and orange tell apart what matters,
 /// since they differ under the common kinds of colour blindness.
-const PALETTE: [[&str; 2]; 11] = [
+const PALETTE: [[&str; 2]; 13] = [
     ["#ffffff", "#17191d"],
     ["#1c2026", "#e8eaee"],
     ["#59616d", "#a3abb8"],
@@ -53,6 +55,8 @@ const PALETTE: [[&str; 2]; 11] = [
     ["#d45f00", "#ffa24d"],
     ["#fde6cf", "#46301a"],
     ["#cf1730", "#ff6b7a"],
+    ["#cfe4f7", "#254362"],
+    ["#1668b8", "#6db8ff"],
 ];
 
 /// How a shape is painted.
@@ -74,6 +78,7 @@ pub enum Symbol {
     Box(Paint),
     Stroke(Paint),
     Dot(Ink),
+    Ring(Ink),
     Cross,
 }
 
@@ -89,7 +94,7 @@ pub struct Canvas {
 
 impl Canvas {
     /// A page headed by its title.
-    pub fn new(theme: Theme, title: &str) -> Self {
+    pub fn new(theme: Theme, title: &str, ink: Ink) -> Self {
         let mut canvas = Canvas {
             theme,
             title: escape::xml(title),
@@ -97,7 +102,7 @@ impl Canvas {
             legend: Vec::new(),
             bottom: 10.0,
         };
-        canvas.paragraph(title, Ink::Text, 15.0);
+        canvas.paragraph(title, ink, 15.0);
         canvas
     }
 
@@ -123,6 +128,17 @@ impl Canvas {
     /// Text whose `start`, `middle` or `end` is at a point.
     pub fn text(&mut self, at: [f64; 2], anchor: &str, text: &str, ink: Ink) {
         self.styled_text(at, text, ink, &format!(r#"text-anchor="{anchor}""#));
+    }
+
+    /// As [`Canvas::text`], at 11 px.
+    pub fn small_text(&mut self, at: [f64; 2], anchor: &str, text: &str, ink: Ink) {
+        let style = format!(r#"text-anchor="{anchor}" font-size="11""#);
+        self.styled_text(at, text, ink, &style);
+    }
+
+    /// A name that starts at a point.
+    pub fn bold_text(&mut self, at: [f64; 2], text: &str) {
+        self.styled_text(at, text, Ink::Text, r#"font-weight="600""#);
     }
 
     /// Text that reads upwards, centred on a point.
@@ -154,6 +170,14 @@ impl Canvas {
         self.body += &format!("<path d=\"{data}\" {colours}{style}/>\n");
     }
 
+    /// Paints path data and, if there is any, lists it in the legend.
+    pub fn explained(&mut self, data: &str, paint: Paint, symbol: Symbol, meaning: &'static str) {
+        if !data.is_empty() {
+            self.path(data, paint);
+            self.explain(symbol, meaning);
+        }
+    }
+
     /// Paints touching shapes with a line around them all, and none between them.
     pub fn outlined(&mut self, data: &str, inside: Ink, edge: Ink) {
         self.path(data, Paint::Line(edge, 2.0));
@@ -174,6 +198,10 @@ impl Canvas {
             Symbol::Dot(ink) => {
                 let circle = format!("{from}m-4 0a4 4 0 0 0 8 0a4 4 0 0 0-8 0");
                 self.path(&circle, Paint::Framed(ink, Ink::Page));
+            }
+            Symbol::Ring(ink) => {
+                let circle = format!("{from}m-6 0a6 6 0 0 0 12 0a6 6 0 0 0-12 0");
+                self.path(&circle, Paint::Line(ink, 2.5));
             }
             Symbol::Cross => {
                 let cross = format!("{from}m-5-5l10 10m0-10l-10 10");

@@ -5,96 +5,163 @@
 
 mod axes;
 mod canvas;
+mod chart;
+mod course;
+mod envelope;
 mod lanes;
 mod plane;
 mod sets;
 mod shapes;
 mod timeline;
+mod tuning;
 
 use saw_grammar::Range;
 use saw_grammar::internal::ControlLoop;
-use saw_verifier::internal::{constant_value, simulate};
-use saw_verifier::{Bound, Counterexample, Outcome, Run, RunPoint, Verdict};
+use saw_verifier::internal::{ControllerStart, QuantityBounds, constant_value, simulate};
+use saw_verifier::{Counterexample, Outcome, Run, Scenario, Verdict};
 
-use crate::wording::{self, Subject};
-use canvas::Canvas;
+use crate::tune::{self, Row};
+use crate::wording::{self, Subject, rounded};
 pub use canvas::Theme;
+use canvas::{Canvas, Ink};
+use course::Course;
+pub use plane::default_axes;
+use timeline::Extent;
+
+/// Whether [`envelope`] says more than [`region`], which knows only the ranges of two states.
+pub fn prefers_envelope(model: &ControlLoop) -> bool {
+    model.states.len() > 2
+        || !model.memories.is_empty()
+        || model.states.iter().any(|state| state.safe.is_none())
+        || model.conditions.iter().any(|limit| limit.after > 0)
+}
 
 /// The safe set, the initial set, what [`Outcome::region`] proves and any counterexample.
 ///
-/// `axes` are the states along the horizontal and the vertical. By default they are the first
-/// two, or include the state that a counterexample takes out of range.
+/// `axes` are the states along the horizontal and the vertical, or else the [`default_axes`].
 pub fn region(
     subject: &Subject,
     outcome: &Outcome,
     axes: Option<[usize; 2]>,
     theme: Theme,
 ) -> String {
-    let mut canvas = Canvas::new(theme, &wording::headline(subject, outcome));
-    let trace = match &outcome.verdict {
-        Verdict::Unsafe(run) => Some(Trace::of_counterexample(subject.model, run)),
+    let (model, mut canvas) = (subject.model, headed(subject, outcome, theme));
+    let refutation = match &outcome.verdict {
+        Verdict::Unsafe(run) => Some(run),
         _ => None,
     };
-    if subject.model.states.len() == 1 {
-        lanes::draw(&mut canvas, subject.model, outcome);
-        if let Some(trace) = &trace {
-            timeline::draw(&mut canvas, subject.model, trace);
-        }
+    if model.states.len() == 1 {
+        lanes::draw(&mut canvas, model, outcome);
+        refutation.inspect(|run| draw_counterexample(&mut canvas, subject, run));
     } else {
-        plane::draw(&mut canvas, subject.model, outcome, axes, trace.as_ref());
+        let run = refutation.and_then(|run| counterexample_run(model, run));
+        let points = run.map_or(Vec::new(), |run| run.points);
+        plane::draw(&mut canvas, model, outcome, axes, &points);
     }
+    canvas.finish()
+}
+
+/// Each of the bounds over time, the tightest first, under the verdict if there is one.
+pub fn envelope(
+    subject: &Subject,
+    outcome: Option<&Outcome>,
+    bounds: &[QuantityBounds],
+    theme: Theme,
+) -> String {
+    let mut canvas = match outcome {
+        Some(outcome) => headed(subject, outcome, theme),
+        None => titled(subject, "how far each value can go", theme),
+    };
+    envelope::draw(&mut canvas, subject, outcome, bounds);
+    canvas.finish()
+}
+
+/// The least margin at each value of a constant. The `caveat` is [`wording::caveat`].
+pub fn tuning(name: &str, rows: &[Row], caveat: &str, theme: Theme) -> String {
+    let title = match tune::best(rows) {
+        Some(best) => format!("{name} = {} has the most to spare", rounded(best.value, 12)),
+        None => format!("the verdict for each {name}"),
+    };
+    let mut canvas = Canvas::new(theme, &(title + caveat), Ink::Text);
+    tuning::draw(&mut canvas, name, rows);
     canvas.finish()
 }
 
 /// A counterexample over time, up to the instant at which it is outside the safe set.
 pub fn counterexample(subject: &Subject, run: &Counterexample, theme: Theme) -> String {
     let title = format!("a run that breaks {}", wording::bound(subject, run.bound));
-    let trace = Trace::of_counterexample(subject.model, run);
-    over_time(subject.model, &trace, title, theme)
-}
-
-/// A simulated run over time.
-pub fn run(subject: &Subject, run: Run, theme: Theme) -> String {
-    let title = match run.exit {
-        Some((_, bound)) => format!("a run that breaks {}", wording::bound(subject, bound)),
-        None if run.failed => "a run that overflows or leaves a function's domain".to_owned(),
-        None => "a run that stays in the safe set".to_owned(),
-    };
-    let trace = Trace {
-        exit: run.exit,
-        points: run.points,
-    };
-    over_time(subject.model, &trace, title, theme)
-}
-
-fn over_time(model: &ControlLoop, trace: &Trace, title: String, theme: Theme) -> String {
-    let title = title + wording::caveat(model.check);
-    let mut canvas = Canvas::new(theme, &title);
-    timeline::draw(&mut canvas, model, trace);
+    let mut canvas = titled(subject, &title, theme);
+    draw_counterexample(&mut canvas, subject, run);
     canvas.finish()
 }
 
-/// A run to draw.
-struct Trace {
-    points: Vec<RunPoint>,
-    /// The point that is marked as outside the safe set, and what it breaks.
-    exit: Option<(usize, Bound)>,
+/// A scenario over so many periods, at so many points in each, under a title and any advice.
+pub fn simulation(
+    subject: &Subject,
+    (scenario, controller): (&Scenario, &ControllerStart),
+    [periods, points_per_period]: [usize; 2],
+    (title, advice): (&str, Option<&str>),
+    theme: Theme,
+) -> String {
+    let mut canvas = titled(subject, title, theme);
+    advice.inspect(|advice| canvas.paragraph(advice, Ink::Faint, 13.0));
+    let course = Course {
+        model: subject.model,
+        scenario,
+        controller,
+    };
+    let extent = Extent {
+        periods,
+        points_per_period,
+        exit: None,
+    };
+    timeline::draw(&mut canvas, subject, course, extent);
+    canvas.finish()
 }
 
-impl Trace {
-    fn of_counterexample(model: &ControlLoop, run: &Counterexample) -> Trace {
-        let periods = run.periods.max(1);
-        let per_period = (1200 / periods).clamp(2, 400);
-        let mut points = simulate(model, &run.scenario, &run.controller, periods, per_period)
-            .map_or(Vec::new(), |run| run.points);
-        points.truncate(points.partition_point(|point| point.time < run.time).max(1));
-        if let Some(mut end) = points.last().cloned() {
-            (end.time, end.state) = (run.time, run.state.clone());
-            points.push(end);
-        }
-        let exit = points.len().checked_sub(1).map(|last| (last, run.bound));
-        Trace { points, exit }
-    }
+/// The points of a counterexample. The last is the confirmed one outside the safe set.
+pub fn counterexample_run(model: &ControlLoop, found: &Counterexample) -> Option<Run> {
+    let periods = found.periods.max(1);
+    let points = course::points_per_period(periods);
+    let mut run = simulate(model, &found.scenario, &found.controller, periods, points).ok()?;
+    let reached = run
+        .points
+        .partition_point(|at| at.time <= found.time * (1.0 + 1e-12));
+    let mut end = run.points.get(reached.checked_sub(1)?)?.clone();
+    (end.time, end.state) = (found.time, found.state.clone());
+    run.points.retain(|at| at.time < found.time * (1.0 - 1e-12));
+    run.exit = Some((run.points.len(), found.bound));
+    run.points.push(end);
+    Some(run)
+}
+
+fn draw_counterexample(canvas: &mut Canvas, subject: &Subject, run: &Counterexample) {
+    let course = Course {
+        model: subject.model,
+        scenario: &run.scenario,
+        controller: &run.controller,
+    };
+    let extent = Extent {
+        periods: run.periods.max(1),
+        points_per_period: course::points_per_period(run.periods),
+        exit: Some((run.time, run.bound)),
+    };
+    timeline::draw(canvas, subject, course, extent);
+}
+
+/// A page under a verdict, in its colour.
+fn headed(subject: &Subject, outcome: &Outcome, theme: Theme) -> Canvas {
+    let ink = match outcome.verdict {
+        Verdict::Safe(_) => Ink::Text,
+        Verdict::Unsafe(_) => Ink::Exit,
+        Verdict::Unknown(_) => Ink::Miss,
+    };
+    Canvas::new(theme, &wording::headline(subject, outcome), ink)
+}
+
+fn titled(subject: &Subject, title: &str, theme: Theme) -> Canvas {
+    let caveat = wording::caveat(subject.model, subject.model.check);
+    Canvas::new(theme, &format!("{title}{caveat}"), Ink::Text)
 }
 
 fn ends(model: &ControlLoop, range: Range) -> [f64; 2] {

@@ -1,13 +1,13 @@
 //! The result in the plane of two states.
 
 use saw_grammar::internal::ControlLoop;
-use saw_verifier::{Bound, Outcome, RunPoint, Verdict};
+use saw_verifier::{Bound, Cause, Outcome, RunPoint, Verdict};
 
 use super::axes::{self, Scale};
 use super::canvas::{Canvas, Ink, LEFT, Paint, RIGHT, Symbol};
-use super::sets::Slice;
-use super::{Trace, ends, shapes};
-use crate::wording::number;
+use super::sets::{self, NEAR, Slice};
+use super::{ends, shapes};
+use crate::wording::{listed, number};
 
 const HEIGHT: f64 = 440.0;
 
@@ -25,45 +25,51 @@ pub fn draw(
     model: &ControlLoop,
     outcome: &Outcome,
     axes: Option<[usize; 2]>,
-    trace: Option<&Trace>,
+    run: &[RunPoint],
 ) {
     let axes = axes.unwrap_or_else(|| default_axes(outcome));
     let slice = Slice::new(model, outcome, &axes);
     if model.states.len() > 2 {
-        let caption = caption(model, &slice, axes, trace.is_some());
+        let caption = caption(model, &slice, axes, !run.is_empty());
         canvas.paragraph(&caption, Ink::Faint, 13.0);
     }
     let top = canvas.bottom + 16.0;
     canvas.bottom = top + HEIGHT;
     let pixels = [[LEFT, RIGHT], [canvas.bottom, top]];
+    let near = sets::near(outcome);
     let scales = [0, 1].map(|side| {
-        let state = &model.states[axes[side]];
-        let points = trace.iter().flat_map(|trace| &trace.points);
-        let values = points.map(|point| point.state[axes[side]]);
-        let values = values.chain(ends(model, state.initial));
-        Scale::around(
-            ends(model, state.safe.unwrap_or(state.initial)),
-            values,
-            pixels[side],
-        )
+        let states = run.iter().map(|point| &point.state[..]).chain(near);
+        let values = states.map(|state| state[axes[side]]);
+        sets::scale(model, axes[side], values, pixels[side])
     });
     let plane = Plane { axes, scales };
 
     plane.draw_sets(canvas, model, outcome, &slice);
     axes::vertical(canvas, scales[1], &model.states[axes[1]].name);
     axes::horizontal(canvas, scales[0], &model.states[axes[0]].name);
-    if let Some(trace) = trace {
-        plane.draw_run(canvas, trace);
+    if !run.is_empty() {
+        plane.draw_run(canvas, run);
+    }
+    if let Some(near) = near {
+        let at = [0, 1].map(|side| scales[side].within(near[axes[side]]));
+        canvas.symbol(at, NEAR.0);
+        canvas.explain(NEAR.0, NEAR.1);
     }
 }
 
-fn default_axes(outcome: &Outcome) -> [usize; 2] {
-    match &outcome.verdict {
-        Verdict::Unsafe(run) => match run.bound {
-            Bound::Low(state) | Bound::High(state) => [0, state.max(1)],
-            Bound::Condition(_) => [0, 1],
+/// The first two states, or else the first and the one whose limit is broken or in doubt.
+pub fn default_axes(outcome: &Outcome) -> [usize; 2] {
+    let bound = match &outcome.verdict {
+        Verdict::Unsafe(run) => Some(run.bound),
+        Verdict::Unknown(obstacle) => match obstacle.cause {
+            Cause::MayCross(bound) => Some(bound),
+            _ => None,
         },
-        _ => [0, 1],
+        Verdict::Safe(_) => None,
+    };
+    match bound {
+        Some(Bound::Low(state) | Bound::High(state)) => [0, state.max(1)],
+        Some(Bound::Condition(_)) | None => [0, 1],
     }
 }
 
@@ -78,7 +84,15 @@ fn caption(model: &ControlLoop, slice: &Slice, axes: [usize; 2], has_run: bool) 
     } else {
         ""
     };
-    format!("The sets are a slice at {}.{run}", fixed.join(", "))
+    format!("The sets are a slice at {}.{run}", listed(fixed))
+}
+
+/// A point or a flat set gets some thickness, to be seen.
+fn thickened(patch: shapes::Patch, is_wanted: bool) -> shapes::Patch {
+    patch.map(|[a, b]| match is_wanted && (a - b).abs() < 8.0 {
+        true => [(a + b) / 2.0 - 4.0, (a + b) / 2.0 + 4.0],
+        false => [a, b],
+    })
 }
 
 impl Plane {
@@ -94,32 +108,28 @@ impl Plane {
         slice: &Slice,
     ) {
         let states = self.axes.map(|axis| &model.states[axis]);
-        let safe = slice.safe_set(model);
+        let safe = slice.safe_set(model, &self.scales);
         let safe = shapes::union(safe.iter().map(|tile| self.patch([tile[0], tile[1]])));
         canvas.outlined(&safe, Ink::Safe, Ink::Faint);
         let framed = Paint::Framed(Ink::Safe, Ink::Faint);
         canvas.explain(Symbol::Box(framed), "safe set");
 
         for layer in slice.regions(outcome) {
+            // The cells of a fine grid are thin too, but they are many and must not grow.
+            let is_flat = layer.blocks.len() <= 2;
             let sides = layer.blocks.iter().map(|block| self.axes.map(|a| block[a]));
-            let region = shapes::union(sides.map(|sides| self.patch(sides)));
-            canvas.path(&region, layer.paint);
-            canvas.explain(Symbol::Box(layer.paint), layer.name);
+            let region = shapes::union(sides.map(|sides| thickened(self.patch(sides), is_flat)));
+            canvas.explained(&region, layer.paint, Symbol::Box(layer.paint), layer.name);
         }
 
-        // A point or a flat set gets some thickness, to be seen.
-        let [x, y] = self.patch(states.map(|state| ends(model, state.initial)));
-        let [x, y] = [x, y].map(|[a, b]| match (a - b).abs() < 4.0 {
-            true => [a - 2.0, a + 2.0],
-            false => [a, b],
-        });
+        let initial = self.patch(states.map(|state| ends(model, state.initial)));
+        let [x, y] = thickened(initial, true);
         let outline = Paint::Line(Ink::Initial, 2.0);
         canvas.rectangle(x, y, outline);
         canvas.explain(Symbol::Box(outline), "initial set");
     }
 
-    fn draw_run(&self, canvas: &mut Canvas, trace: &Trace) {
-        let points = &trace.points;
+    fn draw_run(&self, canvas: &mut Canvas, points: &[RunPoint]) {
         let value = |point: &RunPoint, side: usize| point.state[self.axes[side]];
         let at = |point: &RunPoint| [0, 1].map(|side| self.scales[side].at(value(point, side)));
         let kinds = [

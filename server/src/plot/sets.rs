@@ -4,8 +4,40 @@ use saw_grammar::internal::ControlLoop;
 use saw_verifier::internal::keeps_conditions;
 use saw_verifier::{Block, Outcome, Verdict};
 
-use super::canvas::{Ink, Paint};
+use super::axes::{Scale, extent};
+use super::canvas::{Ink, Paint, Symbol};
 use super::{ends, middle};
+
+/// The mark of the state near which a proof failed, and its meaning.
+pub const NEAR: (Symbol, &str) = (Symbol::Ring(Ink::Miss), "the proof fails near here");
+
+/// The state near which the proof failed, if the verdict is unknown and names one.
+pub fn near(outcome: &Outcome) -> Option<&[f64]> {
+    let Verdict::Unknown(obstacle) = &outcome.verdict else {
+        return None;
+    };
+    let near = obstacle.near.as_deref();
+    near.filter(|near| near.iter().all(|value| value.is_finite()))
+}
+
+/// Shows a state's safe and initial ranges, and further values.
+pub fn scale(
+    model: &ControlLoop,
+    state: usize,
+    values: impl Iterator<Item = f64>,
+    pixels: [f64; 2],
+) -> Scale {
+    let state = &model.states[state];
+    let initial = ends(model, state.initial);
+    match state.safe {
+        Some(safe) => Scale::around(ends(model, safe), values.chain(initial), pixels),
+        None => {
+            let [low, high] = initial;
+            let room = [low - (high - low) / 2.0, high + (high - low) / 2.0];
+            Scale::padded(extent(values.chain(room)), pixels)
+        }
+    }
+}
 
 /// A set to draw, as boxes over all the states.
 pub struct Layer<'a> {
@@ -69,10 +101,12 @@ impl<'a> Slice<'a> {
     }
 
     /// The safe set, as boxes over the axes alone. Further conditions are sampled on a raster.
-    pub fn safe_set(&self, model: &ControlLoop) -> Vec<Block> {
-        let ranges = self.axes.iter().map(|&axis| &model.states[axis]);
-        let ranges = ranges.map(|state| state.safe.unwrap_or(state.initial));
-        let whole: Block = ranges.map(|range| ends(model, range)).collect();
+    /// Along a state with no range, it takes all that its scale shows.
+    pub fn safe_set(&self, model: &ControlLoop, scales: &[Scale]) -> Vec<Block> {
+        let ranges = self.axes.iter().map(|&axis| model.states[axis].safe);
+        let sides = ranges.zip(scales);
+        let sides = sides.map(|(safe, scale)| safe.map_or(scale.shown(), |r| ends(model, r)));
+        let whole: Block = sides.collect();
         if model.conditions.is_empty() {
             return vec![whole];
         }

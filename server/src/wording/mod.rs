@@ -2,15 +2,27 @@
 //!
 //! Everything here is plain text. Whoever puts it in Markdown, XML or a terminal escapes it.
 
+mod margins;
 mod quantities;
+mod story;
 mod sweep;
+mod table;
+mod unlimited;
 mod verdict;
 
 use saw_grammar::internal::ControlLoop;
 use saw_grammar::{Check, MissConstraint};
 
-pub use quantities::{block, count, duration, exact, number, rounded};
+pub use margins::{
+    bounds_table, margin_change, margin_hint, margin_name, margin_summary, quantity,
+    tightest_margin, tune_table,
+};
+pub use quantities::{
+    block, count, duration, exact, listed, number, period, rounded, seconds, tidy,
+};
+pub use story::pattern;
 pub use sweep::sweep_table;
+pub use unlimited::unlimited_states;
 pub use verdict::{Audience, Detail, bound, details, headline, reason, verdict_name};
 
 /// A model, with the parts of its text that results quote.
@@ -19,7 +31,16 @@ pub struct Subject<'a> {
     /// What was verified.
     pub model: &'a ControlLoop,
     /// Each of the model's further conditions, as written.
-    pub conditions: Vec<String>,
+    pub conditions: Vec<Condition>,
+}
+
+/// What results call a condition of the safe set.
+#[derive(Clone)]
+pub struct Condition {
+    /// All of it, as in `abs(x) <= 2`.
+    pub label: String,
+    /// The side that is limited, as in `abs(x)`.
+    pub quantity: String,
 }
 
 /// When safety was checked, as JSON names it.
@@ -30,11 +51,23 @@ pub fn checked_name(check: Check) -> &'static str {
     }
 }
 
-/// What ends any statement about safety, so that one at samples is never taken for more.
-pub fn caveat(check: Check) -> &'static str {
-    match check {
-        Check::Always => "",
-        Check::AtSamples => " (checked at sampling instants only)",
+/// The model's horizon, in seconds.
+pub fn horizon(model: &ControlLoop) -> Option<f64> {
+    Some(tidy(model.horizon? as f64 * period(model)))
+}
+
+/// What ends any statement about safety, so that one at samples or up to a horizon is never taken
+/// for more.
+pub fn caveat(model: &ControlLoop, check: Check) -> String {
+    let instants = match check {
+        Check::Always => None,
+        Check::AtSamples => Some("at sampling instants only".to_owned()),
+    };
+    let until = horizon(model).map(|end| format!("up to the horizon of {}", seconds(end)));
+    let limits: Vec<_> = instants.into_iter().chain(until).collect();
+    match limits[..] {
+        [] => String::new(),
+        _ => format!(" (checked {})", limits.join(", ")),
     }
 }
 

@@ -29,6 +29,47 @@ pub fn rounded(value: f64, digits: usize) -> String {
     exact(short.unwrap_or(value))
 }
 
+/// A number to so many significant digits, rounded up or else down. Doubles that print alike count
+/// as equal, as they do for a model's own numbers.
+pub fn toward(value: f64, digits: usize, up: bool) -> String {
+    let read = |text: String| text.parse().unwrap_or(value);
+    let nearest: f64 = read(rounded(value, digits));
+    if digits > 15 || !value.is_normal() {
+        return exact(value);
+    } else if nearest == value || (nearest > value) == up {
+        return exact(nearest);
+    }
+    let scientific = format!("{value:e}");
+    let order = scientific.split('e').nth(1).and_then(|e| e.parse().ok());
+    let step = read(format!("1e{}", order.unwrap_or(0) + 1 - digits as i32));
+    rounded(nearest + if up { step } else { -step }, digits)
+}
+
+/// The significant digits that show a value to a hundredth of `unit`, and apart from `other`.
+pub fn digits_to_part(value: f64, other: f64, unit: f64) -> usize {
+    let finest = (unit / 100.0).min((value - other).abs());
+    let orders = value.abs().log10().floor() - finest.log10().floor();
+    match value == other {
+        true => 12,
+        false => (orders + 1.0).clamp(3.0, 17.0) as usize,
+    }
+}
+
+/// A product of short decimals, without the noise that rounding left in it.
+pub fn tidy(value: f64) -> f64 {
+    rounded(value, 14).parse().unwrap_or(value)
+}
+
+/// The model's period, in seconds.
+pub fn period(model: &ControlLoop) -> f64 {
+    constant_value(model, model.period)
+}
+
+/// A time in a model, as in "2.5 s".
+pub fn seconds(time: f64) -> String {
+    format!("{} s", rounded(time, 9))
+}
+
 /// A number with enough digits to show on which side of `limit` it lies.
 pub fn beside(value: f64, limit: f64) -> String {
     let digits = (4..17).find(|&digits| rounded(value, digits) != rounded(limit, digits));
@@ -41,8 +82,11 @@ pub fn beside(value: f64, limit: f64) -> String {
 
 /// A count with its noun, as in "1 period" and "2 periods".
 pub fn count<N: Display + PartialEq + From<u8>>(amount: N, noun: &str) -> String {
-    let ending = if amount == N::from(1) { "" } else { "s" };
-    format!("{amount} {noun}{ending}")
+    match noun.strip_suffix('y') {
+        _ if amount == N::from(1) => format!("{amount} {noun}"),
+        Some(stem) => format!("{amount} {stem}ies"),
+        None => format!("{amount} {noun}s"),
+    }
 }
 
 /// A share as a percentage. It is rounded down, so that a part never reads as the whole.
@@ -90,7 +134,16 @@ pub fn point(model: &ControlLoop, values: &[f64], show: fn(f64, f64) -> String) 
         };
         format!("{} = {}", state.name, show(value, limit))
     });
-    pairs.collect::<Vec<_>>().join(", ")
+    listed(pairs.collect())
+}
+
+/// The first of many values. The JSON has them all.
+pub fn listed(values: Vec<String>) -> String {
+    const MOST: usize = 12;
+    match values.len() {
+        0..=MOST => values.join(", "),
+        all => format!("{}, ... ({all} in all)", values[..MOST].join(", ")),
+    }
 }
 
 #[cfg(test)]

@@ -1,17 +1,17 @@
 //! What a verification found: one line, and the details under it.
 
+use saw_grammar::MissConstraint;
 use saw_grammar::internal::ControlLoop;
-use saw_grammar::{MissConstraint, Uncertain};
 use saw_verifier::internal::constant_value;
 use saw_verifier::{
-    Bound, Cause, Counterexample, Method, Obstacle, Options, Outcome, Proof, Signal, Verdict,
+    Bound, Cause, Counterexample, Method, Obstacle, Options, Outcome, Proof, Verdict,
 };
 
-use super::quantities::{beside, percent, point};
-use super::{Subject, block, caveat, constraint, count, exact, number, rounded, stretches};
-
-/// Lists longer than this are cut short; the replay and the JSON have all of them.
-const LISTED: usize = 8;
+use super::quantities::{beside, percent, point, toward};
+use super::story::{instability, story};
+use super::{
+    Subject, block, caveat, constraint, count, number, period, rounded, seconds, tidy, unlimited,
+};
 
 /// Who reads the advice, which differs in the settings within their reach.
 #[derive(Clone, Copy)]
@@ -53,7 +53,7 @@ pub fn reason(subject: &Subject, outcome: &Outcome) -> String {
         Verdict::Unsafe(run) => violation(subject, run),
         Verdict::Unknown(obstacle) => blockage(subject, obstacle),
     };
-    finding + caveat(outcome.checked)
+    finding + &caveat(subject.model, outcome.checked)
 }
 
 /// The facts behind the [`headline`], most useful first.
@@ -61,6 +61,10 @@ pub fn details(subject: &Subject, outcome: &Outcome, audience: Audience) -> Vec<
     let model = subject.model;
     let constraints: Vec<_> = model.constraints.iter().map(|&c| constraint(c)).collect();
     let mut facts = vec![("given", constraints.join(", and "))];
+    let free = unlimited::unlimited_states(model);
+    if !free.is_empty() {
+        facts.push(("no limit on", unlimited::list(model, &free)));
+    }
     match &outcome.verdict {
         Verdict::Safe(proof) => facts.push(("method", method(*proof).to_owned())),
         Verdict::Unsafe(run) => {
@@ -74,9 +78,14 @@ pub fn details(subject: &Subject, outcome: &Outcome, audience: Audience) -> Vec<
             }
             let near = obstacle.near.iter();
             facts.extend(near.map(|near| ("near", point(model, near, beside))));
+            let until = obstacle.safe_until.filter(|&time| time > 0.0).map(tidy);
+            let until = until.map(|time| format!("t = {} s", toward(time, 6, false)));
+            facts.extend(until.map(|until| ("safe until", until)));
         }
     }
-    facts.extend(cells(outcome).map(|cells| ("cells", cells)));
+    let unstable = outcome.instability.iter();
+    facts.extend(unstable.map(|found| ("unstable", instability(found))));
+    facts.extend(cells(outcome, audience).map(|cells| ("cells", cells)));
     facts.extend(proved_part(model, outcome));
     if let Verdict::Unknown(obstacle) = &outcome.verdict {
         let ideas = advice(model, obstacle, outcome, audience).into_iter();
@@ -100,7 +109,13 @@ pub fn bound(subject: &Subject, bound: Bound) -> String {
     let (state, relation, limit) = match bound {
         Bound::Low(state) => (state, ">=", safe_range(model, state).low),
         Bound::High(state) => (state, "<=", safe_range(model, state).high),
-        Bound::Condition(index) => return subject.conditions[index].clone(),
+        Bound::Condition(index) => {
+            let label = &subject.conditions[index].label;
+            return match model.conditions[index].after {
+                0 => label.clone(),
+                after => format!("{label} after {}", seconds(after as f64 * period(model))),
+            };
+        }
     };
     let limit = rounded(constant_value(model, limit), 12);
     format!("{} {relation} {limit}", model.states[state].name)
@@ -143,19 +158,22 @@ fn method(proof: Proof) -> &'static str {
         Proof::Paper => "the paper's, which counts misses in separate blocks of periods",
         Proof::Grid => "a fixed point on a uniform grid",
         Proof::RefinedGrid => "a fixed point on a refined grid",
-        Proof::Zonotopes => "zonotopes that return inside themselves",
+        Proof::Zonotopes => "sets around all runs (zonotopes), followed from period to period",
+        Proof::Linear => "the loop is linear, so the worst case was bounded for each limit",
         other => other.name(),
     }
 }
 
-fn cells(outcome: &Outcome) -> Option<String> {
+fn cells(outcome: &Outcome, audience: Audience) -> Option<String> {
     let cells = outcome.cells.as_ref()?;
-    // Beside a verdict that came another way, the grid's count only puzzles, unless asked for.
-    let is_aside = !matches!(
-        outcome.verdict,
-        Verdict::Safe(Proof::Grid | Proof::Paper) | Verdict::Unknown(_)
-    );
-    if is_aside && outcome.region.is_none() {
+    // Where other methods had their say, the grid's count only puzzles, unless it was asked for.
+    let is_aside = match (&outcome.verdict, audience) {
+        _ if outcome.paper.is_some() => false,
+        (Verdict::Safe(proof), _) => *proof != Proof::Grid,
+        (Verdict::Unknown(_), Audience::CommandLine(options)) => options.refine,
+        (Verdict::Unknown(_), Audience::Editor) | (Verdict::Unsafe(_), _) => true,
+    };
+    if is_aside && (outcome.region.is_none() || cells.safe == 0) {
         return None;
     }
     let mut text = format!("{} of {}", cells.safe, cells.total);
@@ -189,81 +207,6 @@ fn proved_part(model: &ControlLoop, outcome: &Outcome) -> Vec<(&'static str, Str
     share.into_iter().chain(proved_box).collect()
 }
 
-/// Where a counterexample starts, what happens to it and where it ends.
-fn story(model: &ControlLoop, run: &Counterexample) -> Vec<(&'static str, String)> {
-    let scenario = &run.scenario;
-    let mut facts = vec![(
-        "start",
-        point(model, &scenario.start, |value, _| exact(value)),
-    )];
-    // An `[a, b]` in an expression has a made-up name, and is known by its range.
-    let with = |uncertain: &Uncertain, value: String| {
-        let ends = [uncertain.range.low, uncertain.range.high];
-        let [low, high] = ends.map(|end| number(constant_value(model, end)));
-        (
-            "with",
-            format!(
-                "{} = {value} (its range is [{low}, {high}])",
-                uncertain.name
-            ),
-        )
-    };
-    for (parameter, &value) in model.parameters.iter().zip(&scenario.parameters) {
-        facts.push(with(parameter, exact(value)));
-    }
-    if run.periods == 0 {
-        return facts;
-    }
-    for (disturbance, values) in model.disturbances.iter().zip(&scenario.disturbances) {
-        let values = signal(values, constant_value(model, model.period));
-        facts.push(with(disturbance, values));
-    }
-    facts.push(("misses", missed_periods(&scenario.misses)));
-    let end = point(model, &run.state, beside);
-    facts.push(("end", format!("{end}, in period {}", run.periods - 1)));
-    facts
-}
-
-fn missed_periods(misses: &[usize]) -> String {
-    let mut parts = Vec::new();
-    for (first, last) in stretches(misses) {
-        if last > first + 1 {
-            parts.push(format!("{first} to {last}"));
-        } else {
-            parts.extend((first..=last).map(|period| period.to_string()));
-        }
-    }
-    let list = match &parts[..] {
-        [] => return "none".to_owned(),
-        [only] => only.clone(),
-        [most @ .., last] if most.len() < LISTED => format!("{} and {last}", most.join(", ")),
-        _ => format!(
-            "{}, ... ({} in all)",
-            parts[..LISTED].join(", "),
-            misses.len()
-        ),
-    };
-    let noun = if misses.len() == 1 {
-        "period"
-    } else {
-        "periods"
-    };
-    format!("{noun} {list}, counted from 0")
-}
-
-fn signal(signal: &Signal, period: f64) -> String {
-    let mut text = exact(signal.first);
-    let shown = LISTED / 2;
-    for &(when, value) in signal.changes.iter().take(shown) {
-        text += &format!(", {} from {} s", exact(value), number(when * period));
-    }
-    match signal.changes.len() {
-        0 => text + " throughout",
-        changes if changes <= shown => text,
-        changes => format!("{text}, ... ({changes} changes in all)"),
-    }
-}
-
 fn advice(
     model: &ControlLoop,
     obstacle: &Obstacle,
@@ -295,6 +238,10 @@ fn advice(
         }
         _ => {}
     }
+    if outcome.instability.is_some() {
+        ideas.push("other gains, or a constraint that rules this pattern out".to_owned());
+        return ideas;
+    }
     let forbids_misses = |constraint: &MissConstraint| {
         use MissConstraint::{AtMost, AtMostInARow};
         matches!(
@@ -315,20 +262,4 @@ fn advice(
         _ => format!("a smaller initial set or a wider safe set{or_fewer}"),
     });
     ideas
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn missed_periods_read_as_a_sentence() {
-        let words = |misses: &[usize]| missed_periods(misses).replace(", counted from 0", "");
-        assert_eq!(words(&[]), "none");
-        assert_eq!(words(&[4]), "period 4");
-        assert_eq!(words(&[0, 1, 5, 6, 7]), "periods 0, 1 and 5 to 7");
-        let many: Vec<_> = (0..50).map(|index| 2 * index).collect();
-        let cut = "periods 0, 2, 4, 6, 8, 10, 12, 14, ... (50 in all)";
-        assert_eq!(words(&many), cut);
-    }
 }

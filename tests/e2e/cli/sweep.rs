@@ -17,7 +17,7 @@ fn the_table_is_the_one_worked_out_by_hand() {
          1           0            1          -
          2           1            2          -
          3           1            2          -
-         4           1            2          -
+         4           1            2          -  <- the model allows 2
     --- stderr
     ");
 }

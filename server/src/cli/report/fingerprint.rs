@@ -5,12 +5,12 @@ const WINDOW: usize = 100;
 const BASE: u64 = 37;
 
 /// The lines of a text, without their spaces and tabs.
-pub struct Lines(Vec<String>);
+pub struct Fingerprints(Vec<String>);
 
-impl Lines {
+impl Fingerprints {
     pub fn of(text: &str) -> Self {
         let lines = text.split("\r\n").flat_map(|part| part.split(['\n', '\r']));
-        Lines(lines.map(|line| line.replace([' ', '\t'], "")).collect())
+        Fingerprints(lines.map(|line| line.replace([' ', '\t'], "")).collect())
     }
 
     /// Of one line's own words. This is FNV-1a, since the standard library's hash may change from
@@ -57,10 +57,10 @@ mod tests {
     /// The values are those that github/codeql-action publishes for these texts.
     #[test]
     fn fingerprints_are_githubs() {
-        assert_eq!(Lines::of("").github_hash(1), "c129715d7a2bc9a3:1");
-        let mixed = Lines::of(" a\r\nb\r  \t\tc\n d");
+        assert_eq!(Fingerprints::of("").github_hash(1), "c129715d7a2bc9a3:1");
+        let mixed = Fingerprints::of(" a\r\nb\r  \t\tc\n d");
         assert_eq!(mixed.github_hash(2), "54703d4cd895b18:1");
-        let repeated = Lines::of(&"Lorem ipsum dolor sit amet.\n".repeat(10));
+        let repeated = Fingerprints::of(&"Lorem ipsum dolor sit amet.\n".repeat(10));
         assert_eq!(repeated.github_hash(6), "a7f2ff13bc495cf2:6");
     }
 }

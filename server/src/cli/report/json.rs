@@ -50,10 +50,14 @@ fn add_answer(entry: &mut Value, subject: &Subject, answer: &Answer) {
         details.filter_map(move |detail| (detail.label == label).then_some(detail.text.as_str()))
     };
     entry["checked"] = checked_name(outcome.checked).into();
+    entry["horizon"] = wording::horizon(subject.model).into();
     entry["method"] = method(outcome).into();
     entry["message"] = format!("{}: {}", answer.name(), answer.reason).into();
     let states = subject.model.states.iter();
     entry["states"] = states.map(|state| state.name.as_str()).collect();
+    let unlimited = wording::unlimited_states(subject.model).into_iter();
+    let unlimited = unlimited.map(|state| subject.model.states[state].name.as_str().into());
+    entry["unlimited"] = if_any(unlimited.collect()).into();
     match &outcome.verdict {
         Verdict::Safe(_) => {}
         Verdict::Unsafe(run) => {
@@ -65,6 +69,10 @@ fn add_answer(entry: &mut Value, subject: &Subject, answer: &Answer) {
             entry["obstacle"] = obstacle(subject, blocked);
             entry["obstacle"]["advice"] = labelled("try").collect();
         }
+    }
+    if let Some(found) = &outcome.instability {
+        let (pattern, growth) = (wording::pattern(&found.pattern), found.growth);
+        entry["instability"] = json!({ "pattern": pattern, "growth": growth.min(f64::MAX) });
     }
     entry["proved_share"] = outcome.proved_share.into();
     entry["proved_box"] = json!(outcome.proved_box);
@@ -101,9 +109,13 @@ fn counterexample(subject: &Subject, run: &Counterexample) -> Value {
     let disturbances = disturbances.map(|(disturbance, signal)| {
         json!({ "name": disturbance.name, "first": signal.first, "changes": signal.changes })
     });
-    let if_any = |values: Vec<Value>| Some(values).filter(|values| !values.is_empty());
+    let memories = model.memories.iter().map(|memory| &memory.name);
+    let inputs = model.inputs.iter().map(|input| &input.name);
     json!({
         "start": scenario.start,
+        "memories": if_any(named_starts(memories, &run.controller.memories)),
+        "actuator": if_any(named_starts(inputs, &run.controller.actuator))
+            .filter(|_| model.inputs.iter().any(|input| input.initial.is_some())),
         "misses": scenario.misses,
         "time": run.time,
         "state": run.state,
@@ -112,6 +124,19 @@ fn counterexample(subject: &Subject, run: &Counterexample) -> Value {
         "parameters": if_any(parameters.collect()),
         "disturbances": if_any(disturbances.collect()),
     })
+}
+
+/// A list of starts is empty if all are zero.
+fn named_starts<'a>(names: impl Iterator<Item = &'a String>, starts: &[f64]) -> Vec<Value> {
+    let values = starts.iter().chain(std::iter::repeat(&0.0));
+    let pairs = names.zip(values);
+    pairs
+        .map(|(name, value)| json!({ "name": name, "value": value }))
+        .collect()
+}
+
+fn if_any(values: Vec<Value>) -> Option<Vec<Value>> {
+    Some(values).filter(|values| !values.is_empty())
 }
 
 fn obstacle(subject: &Subject, obstacle: &Obstacle) -> Value {
@@ -127,6 +152,7 @@ fn obstacle(subject: &Subject, obstacle: &Obstacle) -> Value {
         "cause": cause,
         "bound": bound.map(|bound| wording::bound(subject, bound)),
         "near": near.filter(|near| near.iter().all(|value| value.is_finite())),
+        "safe_until": obstacle.safe_until.filter(|time| time.is_finite()),
         "effort_spent": obstacle.effort_spent,
     })
 }

@@ -10,7 +10,8 @@ mod sarif;
 use std::path::PathBuf;
 
 use saw_grammar::Span;
-use saw_verifier::{Outcome, Verdict};
+use saw_grammar::internal::LoopOutline;
+use saw_verifier::{Bound, Outcome, Verdict};
 
 use super::Status;
 use super::position::Position;
@@ -75,6 +76,8 @@ struct Finding {
     /// The first line stands on its own.
     text: String,
     range: [Position; 2],
+    /// For an unsafe verdict, the limit that is broken.
+    broken: Option<[Position; 2]>,
 }
 
 impl Report {
@@ -89,8 +92,8 @@ impl Report {
 
     /// The start of a span, and the place just past it. No span is the start of the file.
     fn range(&self, span: Option<Span>) -> [Position; 2] {
-        let (text, span) = (&self.file.source.text, span.unwrap_or_default());
-        [span.start, span.end].map(|offset| Position::of(text, offset))
+        let (lines, span) = (self.file.source.lines(), span.unwrap_or_default());
+        [span.start, span.end].map(|offset| Position::of(lines, offset))
     }
 
     /// The problems, and then the verdict on the initial set.
@@ -104,6 +107,7 @@ impl Report {
                 None => problem.message.clone(),
             },
             range: self.range(problem.span),
+            broken: None,
         });
         let verdict = self.answer.iter().map(|answer| {
             let (level, summary) = match answer.outcome.verdict {
@@ -123,6 +127,12 @@ impl Report {
                 summary,
                 text,
                 range: self.range(initial),
+                broken: match (&answer.outcome.verdict, outline) {
+                    (Verdict::Unsafe(run), Some(outline)) => {
+                        Some(self.range(limit_span(outline, run.bound)))
+                    }
+                    _ => None,
+                },
             }
         });
         problems.chain(verdict).collect()
@@ -133,6 +143,15 @@ impl Answer {
     fn name(&self) -> &'static str {
         wording::verdict_name(&self.outcome.verdict)
     }
+}
+
+fn limit_span(outline: &LoopOutline, bound: Bound) -> Option<Span> {
+    let site = match bound {
+        Bound::Low(state) => &outline.state_limits.get(state)?.as_ref()?[0],
+        Bound::High(state) => &outline.state_limits.get(state)?.as_ref()?[1],
+        Bound::Condition(index) => outline.conditions.get(index)?,
+    };
+    Some(site.span)
 }
 
 fn tally(reports: &[Report], status: Status) -> usize {

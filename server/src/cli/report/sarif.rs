@@ -5,8 +5,9 @@ use std::path::{MAIN_SEPARATOR, Path};
 
 use serde_json::{Value, json};
 
-use super::fingerprint::Lines;
+use super::fingerprint::Fingerprints;
 use super::{Finding, Report};
+use crate::cli::position::Position;
 use crate::escape;
 
 pub fn document(reports: &[Report]) -> String {
@@ -16,7 +17,7 @@ pub fn document(reports: &[Report]) -> String {
     for report in reports {
         let location = json!({ "uri": uri(&report.file.source.path, &here) });
         let mut artifact = json!({ "location": location });
-        let lines = Lines::of(&report.file.source.text);
+        let fingerprints = Fingerprints::of(&report.file.source.text);
         let mut repeats = HashMap::new();
         for finding in report.findings() {
             // Every result becomes an alert, so a proof is told with its file instead.
@@ -29,16 +30,11 @@ pub fn document(reports: &[Report]) -> String {
                 rules.push(rule(&finding));
                 rules.len() - 1
             });
-            let hash = lines.own_hash(finding.range[0].line);
+            let hash = fingerprints.own_hash(finding.range[0].line);
             let repeat = repeats.entry((finding.code, hash)).or_insert(0);
             *repeat += 1;
-            let [start, end] = finding.range;
-            results.push(json!({
-                "ruleId": finding.code,
-                "ruleIndex": rule_index,
-                "level": finding.level,
-                "message": message(&finding.text),
-                "locations": [{ "physicalLocation": {
+            let place = |[start, end]: [Position; 2]| {
+                json!({ "physicalLocation": {
                     "artifactLocation": location,
                     "region": {
                         "startLine": start.line,
@@ -46,12 +42,24 @@ pub fn document(reports: &[Report]) -> String {
                         "endLine": end.line,
                         "endColumn": end.column,
                     },
-                }}],
+                }})
+            };
+            let mut result = json!({
+                "ruleId": finding.code,
+                "ruleIndex": rule_index,
+                "level": finding.level,
+                "message": message(&finding.text),
+                "locations": [place(finding.range)],
                 "partialFingerprints": {
-                    "primaryLocationLineHash": lines.github_hash(start.line),
+                    "primaryLocationLineHash": fingerprints.github_hash(finding.range[0].line),
                     "sawLineHash/v1": format!("{hash:016x}:{repeat}"),
                 },
-            }));
+            });
+            if let Some(mut limit) = finding.broken.map(place) {
+                limit["message"] = message("the limit that is broken");
+                result["relatedLocations"] = json!([limit]);
+            }
+            results.push(result);
         }
         if artifacts.last() != Some(&artifact) {
             artifacts.push(artifact);

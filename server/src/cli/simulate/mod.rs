@@ -6,18 +6,23 @@ use std::path::PathBuf;
 
 use clap::{ValueHint, value_parser};
 use saw_grammar::internal::ControlLoop;
-use saw_verifier::internal::{Portfolio, simulate};
+use saw_verifier::internal::{ControllerStart, Coverage, Portfolio, Witness, simulate};
 use saw_verifier::{Run, Scenario, Verdict};
 
 use super::session::Loaded;
 use super::settings::{Misses, Picture, Settings};
 use super::terminal::{self, Stream};
 use super::{Status, Stop};
-use crate::plot;
+use crate::pending::PendingBounds;
 use crate::replay::{DEFAULT_POINTS, MOST_POINTS};
-use crate::wording::{self, Subject, count, exact, rounded};
+use crate::wording::{self, Subject, count, rounded};
+use crate::{csv, margin, plot};
 
-const DEFAULT_PERIODS: usize = 50;
+const DEFAULT_PERIODS: u64 = 50;
+
+/// The middle of the initial set is often an equilibrium.
+const AT_REST: &str = "nothing moves, as the run starts at rest; \
+    give a `--start`, or follow the run that comes closest to a limit with `--worst`";
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -32,7 +37,11 @@ pub struct Args {
     #[arg(long, conflicts_with = "scenario")]
     counterexample: bool,
 
-    /// How many periods to follow; 50 by default, or as many as the run needs
+    /// Follow the run that `saw bounds` finds to come closest to a limit
+    #[arg(long, conflicts_with_all = ["scenario", "counterexample"])]
+    worst: bool,
+
+    /// How many periods to follow; 50 by default, or as many as the run or the model needs
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
     periods: Option<u32>,
 
@@ -54,29 +63,64 @@ pub fn run(args: &Args) -> Result<Status, Stop> {
     let file = Loaded::alone(&args.file, &args.settings, &args.misses);
     let subject = file.subject().ok_or(Stop::Quietly)?;
     let model = subject.model;
-    let asked = args.periods.map(|periods| periods as usize);
-    let (scenario, periods, points) = if args.counterexample {
-        let (scenario, needed) = counterexample(&file, &subject, &args.settings)?;
-        let periods = asked.unwrap_or(needed.max(1));
-        (scenario, periods, points(args, periods)?)
-    } else {
-        let periods = asked.unwrap_or(args.scenario.periods_named().max(DEFAULT_PERIODS));
-        let points = points(args, periods)?;
-        (args.scenario.resolve(model, periods)?, periods, points)
-    };
-    for liberty in scenario::liberties(model, &scenario) {
+    let (scenario, controller, periods) = course(args, &file, &subject)?;
+    let points = points(args, periods)?;
+    for liberty in scenario::liberties(model, &scenario, &controller) {
         terminal::warning(&liberty);
     }
 
-    let run = simulate(model, &scenario, &Default::default(), periods, points)
+    let run = simulate(model, &scenario, &controller, periods, points)
         .map_err(|refusal| refusal.to_string())?;
-    let ending = ending(&subject, &run, periods);
+    let advice = is_at_rest(&run).then_some(AT_REST);
     if args.picture.plot.is_none() {
-        print_csv(model, &run)?;
+        Stream::Out.write(csv::header(model))?;
+        let mut parts = run.points.chunks(4096).map(csv::rows);
+        parts.try_for_each(|rows| Stream::Out.write(rows))?;
     }
-    args.picture.save(|theme| plot::run(&subject, run, theme))?;
+    let (ending, title) = (ending(&subject, &run, periods), title(&subject, &run));
+    drop(run);
+    args.picture.save(|theme| {
+        let (course, heading) = ((&scenario, &controller), (title.as_str(), advice));
+        plot::simulation(&subject, course, [periods, points], heading, theme)
+    })?;
     terminal::note(&ending);
+    advice.inspect(|advice| terminal::note(advice));
     Ok(Status::Success)
+}
+
+/// The run that the options ask for, and for how many periods.
+fn course(
+    args: &Args,
+    file: &Loaded,
+    subject: &Subject,
+) -> Result<(Scenario, ControllerStart, usize), Stop> {
+    let (model, asked) = (subject.model, args.periods.map(|periods| periods as usize));
+    let (scenario, controller, needed) = if args.counterexample {
+        counterexample(file, subject, &args.settings)?
+    } else if args.worst {
+        let run = worst(file, subject, &args.settings)?;
+        let needed = usual_periods(model).max(run.at.ceil() as usize);
+        (run.scenario, run.controller, needed)
+    } else {
+        let periods = asked.unwrap_or(args.scenario.periods_named().max(usual_periods(model)));
+        // A length past the limit is refused before a pattern is spelt out for it.
+        points(args, periods)?;
+        let scenario = args.scenario.resolve(model, periods)?;
+        (scenario, args.scenario.controller(model)?, periods)
+    };
+    Ok((scenario, controller, asked.unwrap_or(needed.max(1))))
+}
+
+/// Up to the horizon, or else well into the time for which every limit holds.
+fn usual_periods(model: &ControlLoop) -> usize {
+    let latest = model.conditions.iter().map(|limit| limit.after).max();
+    let settled = latest.unwrap_or(0).saturating_mul(2).max(DEFAULT_PERIODS);
+    model.horizon.unwrap_or(settled).min(MOST_POINTS as u64) as usize
+}
+
+fn is_at_rest(run: &Run) -> bool {
+    let mut pairs = run.points.windows(2);
+    !run.failed && pairs.all(|pair| pair[0].state == pair[1].state)
 }
 
 fn points(args: &Args, periods: usize) -> Result<usize, String> {
@@ -97,14 +141,43 @@ fn counterexample(
     file: &Loaded,
     subject: &Subject,
     settings: &Settings,
-) -> Result<(Scenario, usize), Stop> {
+) -> Result<(Scenario, ControllerStart, usize), Stop> {
     let outcome = file.verify_alone(settings, |monitor| {
         Portfolio::default().verify(subject.model, &settings.options(), monitor)
     })?;
     let headline = wording::headline(subject, &outcome);
     match outcome.verdict {
-        Verdict::Unsafe(run) => Ok((run.scenario, run.periods)),
+        Verdict::Unsafe(run) => Ok((run.scenario, run.controller, run.periods)),
         _ => Err(format!("there is no counterexample to follow; the model is {headline}").into()),
+    }
+}
+
+fn worst(file: &Loaded, subject: &Subject, settings: &Settings) -> Result<Witness, Stop> {
+    let bounds = file.verify_alone(settings, |monitor| {
+        Portfolio::default().bounds(
+            subject.model,
+            Coverage::Limited,
+            &settings.options(),
+            monitor,
+        )
+    })?;
+    let margins = margin::of(subject, &bounds);
+    let witness = margin::tightest_first(&margins).first().and_then(|&at| {
+        let side = margins[at].tightest_side()?;
+        bounds[at].witnesses[usize::from(side.is_upper)].clone()
+    });
+    let why = match bounds[..] {
+        [] => "the model has no limit for a run to come close to",
+        _ => "no run towards a limit could be confirmed",
+    };
+    witness.ok_or_else(|| why.to_owned().into())
+}
+
+fn title(subject: &Subject, run: &Run) -> String {
+    match run.exit {
+        Some((_, bound)) => format!("a run that breaks {}", wording::bound(subject, bound)),
+        None if run.failed => "a run that overflows or leaves a function's domain".to_owned(),
+        None => "a run that stays in the safe set".to_owned(),
     }
 }
 
@@ -121,39 +194,10 @@ fn ending(subject: &Subject, run: &Run, periods: usize) -> String {
             count(periods, "period")
         ),
     };
-    ending += wording::caveat(subject.model.check);
+    ending += &wording::caveat(subject.model, subject.model.check);
     if run.failed {
         let time = time(run.points.len().saturating_sub(1));
         ending += &format!("; after t = {time} s it overflows or leaves a function's domain");
     }
     ending
-}
-
-fn print_csv(model: &ControlLoop, run: &Run) -> Result<(), Stop> {
-    let states = model.states.iter().map(|state| state.name.clone());
-    let inputs = model.inputs.iter().map(|input| input.name.clone());
-    let names: Vec<_> = states.chain(inputs).collect();
-    let fixed = ["time", "period", "missed"].map(|column| {
-        // A state may have any name, and the columns must differ.
-        let mut column = column.to_owned();
-        while names.contains(&column) {
-            column.insert(0, '_');
-        }
-        column
-    });
-    Stream::Out.write(format!("{},{}\n", fixed.join(","), names.join(",")))?;
-    for points in run.points.chunks(4096) {
-        let mut rows = String::new();
-        for point in points {
-            let (time, missed) = (rounded(point.time, 15), u8::from(point.missed));
-            rows += &format!("{time},{},{missed}", point.period);
-            for &value in point.state.iter().chain(&point.inputs) {
-                rows += ",";
-                rows += &exact(value);
-            }
-            rows += "\n";
-        }
-        Stream::Out.write(rows)?;
-    }
-    Ok(())
 }

@@ -4,10 +4,10 @@ use std::ops::RangeInclusive;
 
 use saw_grammar::internal::ControlLoop;
 use saw_grammar::{Range, Uncertain};
-use saw_verifier::internal::constant_value;
+use saw_verifier::internal::{ControllerStart, constant_value};
 use saw_verifier::{Scenario, Signal, allows, greedy_pattern};
 
-use crate::wording::{count, exact, rounded};
+use crate::wording::{count, exact, listed, rounded};
 
 #[derive(clap::Args)]
 #[group(id = "scenario")]
@@ -20,6 +20,16 @@ pub struct Args {
         allow_hyphen_values = true
     )]
     start: Vec<String>,
+
+    /// Where the memories start, given as for --start; by default mid-range, or at 0
+    #[arg(long, value_name = "VALUES", value_delimiter = ',')]
+    #[arg(allow_hyphen_values = true)]
+    memories: Vec<String>,
+
+    /// What the actuator holds at the start for each input, likewise
+    #[arg(long, value_name = "VALUES", value_delimiter = ',')]
+    #[arg(allow_hyphen_values = true)]
+    actuator: Vec<String>,
 
     /// The periods that miss, counted from 0, such as 0,3,7-9
     #[arg(long, value_name = "PERIODS", value_delimiter = ',', value_parser = stretch)]
@@ -60,6 +70,18 @@ impl Args {
         ends.max().unwrap_or(0)
     }
 
+    pub fn controller(&self, model: &ControlLoop) -> Result<ControllerStart, String> {
+        let [memories, inputs] = controller_slots(model);
+        let starts = |option: &str, items, slots, noun| {
+            assign(items, slots, noun, number, |middle| middle)
+                .map_err(|why| format!("`--{option}`: {why}"))
+        };
+        Ok(ControllerStart {
+            memories: starts("memories", &self.memories, &memories, "memory")?,
+            actuator: starts("actuator", &self.actuator, &inputs, "input")?,
+        })
+    }
+
     pub fn resolve(&self, model: &ControlLoop, periods: usize) -> Result<Scenario, String> {
         let [states, parameters, disturbances] = slots(model);
         let constant = |first| Signal {
@@ -95,19 +117,28 @@ impl Args {
             None if self.greedy => greedy_pattern(&model.constraints, periods),
             None => vec![false; periods],
         };
+        // The last row shows the inputs of the period that begins there.
+        missed.push(false);
         for listed in &self.miss_at {
-            let within = listed.clone().take_while(|&period| period < periods);
+            let within = listed.clone().take_while(|&period| period <= periods);
             within.for_each(|period| missed[period] = true);
         }
-        (0..periods).filter(|&period| missed[period]).collect()
+        (0..=periods).filter(|&period| missed[period]).collect()
     }
 }
 
 /// Where a scenario goes beyond what the model allows, so that it says nothing about the verdict.
-pub fn liberties(model: &ControlLoop, scenario: &Scenario) -> Vec<String> {
+pub fn liberties(
+    model: &ControlLoop,
+    scenario: &Scenario,
+    controller: &ControllerStart,
+) -> Vec<String> {
     let [states, parameters, disturbances] = slots(model);
     let fixed = scenario.start.iter().chain(&scenario.parameters).copied();
     let fixed = states.iter().chain(&parameters).zip(fixed);
+    let [memories, inputs] = controller_slots(model);
+    let fixed = fixed.chain(memories.iter().zip(controller.memories.iter().copied()));
+    let fixed = fixed.chain(inputs.iter().zip(controller.actuator.iter().copied()));
     let signals = disturbances.iter().zip(&scenario.disturbances);
     let changing = signals.flat_map(|(slot, signal)| {
         let later = signal.changes.iter().map(|&(_, value)| value);
@@ -146,7 +177,19 @@ fn slots<'a>(model: &'a ControlLoop) -> [Vec<Slot<'a>>; 3] {
     ]
 }
 
-/// A value for each slot, from items that are either all named or one per slot.
+/// The memories and the actuator, with the ranges in which they start.
+fn controller_slots(model: &ControlLoop) -> [Vec<Slot<'_>>; 2] {
+    let ends = |range: Option<Range>| match range {
+        Some(range) => [range.low, range.high].map(|end| constant_value(model, end)),
+        None => [0.0; 2],
+    };
+    let memories = model.memories.iter().map(|m| (&*m.name, ends(m.initial)));
+    let inputs = model.inputs.iter().map(|u| (&*u.name, ends(u.initial)));
+    [memories.collect(), inputs.collect()]
+}
+
+/// A value for each slot, from items that are either all named or one per slot. A vector's name
+/// stands for each of its elements.
 fn assign<T>(
     items: &[String],
     slots: &[Slot],
@@ -160,7 +203,7 @@ fn assign<T>(
         _ => format!(
             "the model has {}: {}",
             count(names.len(), noun),
-            names.join(", ")
+            listed(names.iter().map(|&name| name.to_owned()).collect())
         ),
     };
     let named: Vec<_> = items.iter().filter_map(|i| i.rsplit_once('=')).collect();
@@ -173,10 +216,20 @@ fn assign<T>(
     }
     let mut values: Vec<_> = slots.iter().map(|_| None).collect();
     for (name, text) in named {
-        let place = names.iter().position(|&known| known == name.trim());
-        let place = place.ok_or_else(|| format!("`{name}` is unknown; {has}"))?;
-        if values[place].replace(parse(text)?).is_some() {
-            return Err(format!("`{name}` is given twice"));
+        let is_meant =
+            |known: &str| [known.split('[').next(), Some(known)].contains(&Some(name.trim()));
+        let mut meant = values
+            .iter_mut()
+            .zip(&names)
+            .filter(|(_, known)| is_meant(known))
+            .peekable();
+        meant
+            .peek()
+            .ok_or_else(|| format!("`{name}` is unknown; {has}"))?;
+        for (value, known) in meant {
+            if value.replace(parse(text)?).is_some() {
+                return Err(format!("`{known}` is given twice"));
+            }
         }
     }
     let filled = values
