@@ -4,8 +4,8 @@ use std::mem::{Discriminant, discriminant};
 
 use rustc_hash::FxHashMap;
 
-use super::{Op, Slot, Tape};
-use crate::numerics::{Interval, Smooth, Stair};
+use super::{Op, Slot, Tape, find_constant};
+use crate::numerics::{DoubleDouble, Interval, Smooth, Stair};
 
 /// What an operation's form says of its value, for any values of the variables.
 #[derive(Clone, Copy)]
@@ -53,6 +53,8 @@ pub struct Builder {
     pub(super) ops: Vec<Op>,
     pub(super) traits: Vec<Traits>,
     known: FxHashMap<Key, Slot>,
+    /// As on a [`Tape`].
+    inexact: Vec<(Slot, DoubleDouble)>,
 }
 
 impl Builder {
@@ -64,6 +66,12 @@ impl Builder {
         }
     }
 
+    pub(super) fn precise_at(&self, slot: Slot) -> Option<DoubleDouble> {
+        let value = self.constant_at(slot)?;
+        let precise = (value.lo < value.hi).then(|| find_constant(&self.inexact, slot));
+        Some(precise.flatten().unwrap_or(value.into()))
+    }
+
     pub fn is_zero(&self, slot: Slot) -> bool {
         self.constant_at(slot) == Some(Interval::ZERO)
     }
@@ -71,7 +79,9 @@ impl Builder {
     fn push(&mut self, op: Op) -> Slot {
         let constant = |slot| self.constant_at(slot);
         if op.operands().next().is_some() && op.operands().all(|slot| constant(slot).is_some()) {
-            let value = op.interval(&[], |slot| constant(slot).unwrap_or(Interval::UNDEFINED));
+            let value = op.precise(&[], |slot| {
+                self.precise_at(slot).unwrap_or(Interval::UNDEFINED.into())
+            });
             return self.constant(value);
         }
         let key = Key::of(op);
@@ -113,8 +123,14 @@ impl Builder {
         self.ops.len() - 1
     }
 
-    pub fn constant(&mut self, value: Interval) -> Slot {
-        self.push(Op::Const(value, value.into()))
+    pub fn constant(&mut self, value: impl Into<DoubleDouble>) -> Slot {
+        let precise = value.into();
+        let value = precise.enclosure();
+        let slot = self.push(Op::Const(value, value.into()));
+        if value.lo < value.hi {
+            self.inexact.push((slot, precise));
+        }
+        slot
     }
 
     pub fn number(&mut self, value: f64) -> Slot {
@@ -156,22 +172,23 @@ impl Builder {
     }
 
     /// A product with a constant always has the constant first.
-    fn scaled(&self, slot: Slot) -> Option<(Interval, Slot)> {
+    fn scaled(&self, slot: Slot) -> Option<(DoubleDouble, Slot)> {
         let Op::Mul(a, rest) = self.ops[slot] else {
             return None;
         };
-        Some((self.constant_at(a)?, rest))
+        Some((self.precise_at(a)?, rest))
     }
 
-    pub fn scale(&mut self, factor: Interval, a: Slot) -> Slot {
+    pub fn scale(&mut self, factor: impl Into<DoubleDouble>, a: Slot) -> Slot {
+        let factor = factor.into();
         let (factor, a) = self
             .scaled(a)
             .map_or((factor, a), |(inner, rest)| (factor * inner, rest));
-        if factor == Interval::ONE {
+        if factor.enclosure() == Interval::ONE {
             return a;
         }
         let constant = self.constant(factor);
-        if factor == Interval::ZERO && self.traits[a].total {
+        if self.is_zero(constant) && self.traits[a].total {
             constant
         } else {
             self.push(Op::Mul(constant, a))
@@ -180,14 +197,16 @@ impl Builder {
 
     /// Constant factors move outward, so that `(2 x) x` is seen to be a square.
     pub fn mul(&mut self, a: Slot, b: Slot) -> Slot {
-        if let Some(factor) = self.constant_at(a) {
+        if let Some(factor) = self.precise_at(a) {
             return self.scale(factor, b);
         }
-        if let Some(factor) = self.constant_at(b) {
+        if let Some(factor) = self.precise_at(b) {
             return self.scale(factor, a);
         }
-        let (first, a) = self.scaled(a).unwrap_or((Interval::ONE, a));
-        let (second, b) = self.scaled(b).unwrap_or((Interval::ONE, b));
+        let [(first, a), (second, b)] = [a, b].map(|slot| {
+            self.scaled(slot)
+                .unwrap_or((DoubleDouble::point(1.0), slot))
+        });
         let product = self.push(if a == b {
             Op::Square(a)
         } else {
@@ -197,8 +216,8 @@ impl Builder {
     }
 
     pub fn div(&mut self, a: Slot, b: Slot) -> Slot {
-        if let (Some(a), Some(b)) = (self.constant_at(a), self.constant_at(b)) {
-            return self.constant(a / b);
+        if let (Some(a), Some(b)) = (self.precise_at(a), self.precise_at(b)) {
+            return self.constant((a / b).or(a.enclosure() / b.enclosure()));
         }
         let reciprocal = self.call(Smooth::Recip, b);
         self.mul(a, reciprocal)
@@ -259,7 +278,64 @@ impl Builder {
         otherwise: Slot,
     ) -> Slot {
         let gap = self.sub(lesser, greater);
+        let then = self.assuming(then, lesser, greater);
+        let otherwise = self.assuming(otherwise, greater, lesser);
         self.choose_by(gap, strict, then, otherwise)
+    }
+
+    /// An expression that equals `branch` wherever `lesser <= greater`. If one of them is constant,
+    /// the other is clamped at it: `sqrt(max(x, 0))` is defined on a box across the switch at zero.
+    fn assuming(&mut self, branch: Slot, lesser: Slot, greater: Slot) -> Slot {
+        /// How far below the branch the tested value is looked for.
+        const DEPTH: usize = 6;
+        let (from, to) = match (self.constant_at(lesser), self.constant_at(greater)) {
+            _ if self.traits[branch].total => return branch,
+            (None, Some(_)) => (lesser, self.min(lesser, greater)),
+            (Some(_), None) => (greater, self.max(greater, lesser)),
+            _ => return branch,
+        };
+        self.substitute(branch, from, to, DEPTH)
+    }
+
+    fn substitute(&mut self, slot: Slot, from: Slot, to: Slot, depth: usize) -> Slot {
+        if slot <= from || depth == 0 {
+            return if slot == from { to } else { slot };
+        }
+        let op = self.ops[slot];
+        let moved = op.map_slots(
+            |operand| self.substitute(operand, from, to, depth - 1),
+            |slope| slope,
+        );
+        if moved.operands().eq(op.operands()) {
+            slot
+        } else {
+            self.rebuild(moved)
+        }
+    }
+
+    /// A builder that holds a tape's operations, and the slot of each there.
+    pub(super) fn resume(tape: &Tape) -> (Builder, Vec<Slot>) {
+        let (mut builder, mut slots) = (Builder::default(), Vec::new());
+        for (slot, op) in tape.ops.iter().enumerate() {
+            slots.push(match tape.inexact_constant(slot) {
+                Some(value) => builder.constant(value),
+                None => builder.rebuild(op.map_slots(|operand| slots[operand], |slope| slope)),
+            });
+        }
+        (builder, slots)
+    }
+
+    /// Adds an operation whose slopes are still to be made.
+    fn rebuild(&mut self, op: Op) -> Slot {
+        match op {
+            Op::Neg(a) => self.neg(a),
+            Op::Mul(a, b) => self.mul(a, b),
+            Op::Call {
+                function, argument, ..
+            } => self.call(function, argument),
+            Op::Atan2 { y, x, .. } => self.atan2(y, x),
+            _ => self.push(op),
+        }
     }
 
     pub(super) fn choose_by(
@@ -425,7 +501,9 @@ impl Builder {
                 |slope| if slopes { moved[slope] } else { 0 },
             )
         };
+        let inexact = self.inexact.iter().filter(|(slot, _)| needed[*slot]);
         Tape {
+            inexact: inexact.map(|&(slot, value)| (moved[slot], value)).collect(),
             ops: kept.map(relink).collect(),
             outputs: outputs.iter().map(|&slot| moved[slot]).collect(),
         }

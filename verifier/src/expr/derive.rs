@@ -13,6 +13,10 @@ use crate::numerics::{Interval, Smooth, Stair};
 /// The derivatives of one slot that are not zero by their form, by variable.
 type Gradient = BTreeMap<usize, Slot>;
 
+/// Differentiation gives up after adding this many operations, which bounds its time and memory.
+/// The derivatives that it has not finished are undefined.
+const MAX_OPS: usize = 1_500_000;
+
 impl Builder {
     /// The outputs with their derivatives by the first `variables`.
     pub fn jacobian(&mut self, outputs: &[Slot], variables: usize) -> Jacobian {
@@ -64,7 +68,18 @@ impl Builder {
             readers[slot] += 1;
         }
         let mut gradients = vec![Gradient::new(); needed.len()];
-        for slot in slots {
+        let (first, mut steps) = (self.ops.len(), 0);
+        for &slot in &slots {
+            if (self.ops.len() - first).max(steps / 4) > MAX_OPS {
+                let undefined = self.constant(Interval::UNDEFINED);
+                let unknown: Gradient = (0..variables)
+                    .map(|variable| (variable, undefined))
+                    .collect();
+                for &output in outputs.iter().filter(|&&output| output >= slot) {
+                    gradients[output].clone_from(&unknown);
+                }
+                break;
+            }
             let op = self.ops[slot];
             let heir = match op {
                 Op::Add(a, b) if gradients[a].len() < gradients[b].len() => Some(b),
@@ -81,6 +96,7 @@ impl Builder {
             };
             changed.sort_unstable();
             changed.dedup();
+            steps += changed.len();
             let rates: Vec<Slot> = changed
                 .iter()
                 .map(|variable| self.rate(op, |operand| gradients[operand].get(variable).copied()))

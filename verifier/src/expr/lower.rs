@@ -4,7 +4,7 @@ use saw_grammar::internal::{Binary, Term, Terms, Unary, Variable};
 use saw_grammar::{ExprId, Range};
 
 use super::{Builder, Op, Slot};
-use crate::numerics::{Extent, Interval, Real, Smooth};
+use crate::numerics::{DoubleDouble, Extent, Interval, Real, Smooth};
 
 /// What the names in an expression stand for. One that is not bound is undefined, and so can never
 /// be passed over.
@@ -39,17 +39,17 @@ impl Bindings {
 /// A model's expressions, with the value of each that is constant.
 pub struct Lowering<'a> {
     pub terms: &'a Terms,
-    constants: Vec<Option<Interval>>,
+    constants: Vec<Option<DoubleDouble>>,
 }
 
 impl<'a> Lowering<'a> {
     pub fn new(terms: &'a Terms) -> Self {
-        let mut constants: Vec<Option<Interval>> = Vec::with_capacity(terms.iter().len());
+        let mut constants: Vec<Option<DoubleDouble>> = Vec::with_capacity(terms.iter().len());
         let mut builder = Builder::default();
         for (_, term) in terms.iter() {
             let is_constant = term.operands().all(|id| constants[id.index()].is_some());
             constants.push(match term {
-                Term::Number(value) => Some(Real::rational(value.clone()).enclosure),
+                Term::Number(value) => Some(Real::precise(value)),
                 Term::Variable(_) => None,
                 _ if !is_constant => None,
                 _ => {
@@ -71,7 +71,7 @@ impl<'a> Lowering<'a> {
                         ..Bindings::default()
                     };
                     let folded = operation(&mut builder, term, &bindings, slot);
-                    builder.constant_at(folded)
+                    builder.precise_at(folded)
                 }
             });
         }
@@ -85,7 +85,8 @@ impl<'a> Lowering<'a> {
     /// The value of a constant expression.
     pub fn real(&self, expr: ExprId) -> Real {
         Real {
-            enclosure: self.constants[expr.index()].unwrap_or(Interval::UNDEFINED),
+            enclosure: self.constants[expr.index()]
+                .map_or(Interval::UNDEFINED, DoubleDouble::enclosure),
             exact: self.terms.exact(expr).cloned(),
         }
     }
@@ -141,7 +142,7 @@ fn operation(
     slot: impl Fn(ExprId) -> Slot,
 ) -> Slot {
     let known = match *term {
-        Term::Number(ref value) => Some(builder.constant(Real::rational(value.clone()).enclosure)),
+        Term::Number(ref value) => Some(builder.constant(Real::precise(value))),
         Term::Pi => Some(builder.constant(Interval::PI)),
         Term::Variable(variable) => bindings.variable(variable),
         Term::Unary(function, a) => Some(unary(builder, function, slot(a))),

@@ -3,14 +3,16 @@
 mod builder;
 mod derive;
 mod lower;
+mod mean_value;
 pub mod ranges;
 #[cfg(test)]
 pub mod tests;
 
 pub use builder::Builder;
 pub use lower::{Bindings, Lowering};
+pub use mean_value::{Expansion, MeanValueForm};
 
-use crate::numerics::{Ball, Interval, Lanes, Matrix, Smooth, Stair};
+use crate::numerics::{Ball, DoubleDouble, Interval, Lanes, Matrix, Smooth, Stair};
 
 /// The place of an operation on its tape.
 pub type Slot = usize;
@@ -140,6 +142,38 @@ impl Op {
         }
     }
 
+    /// Arithmetic keeps twice the digits, and the other functions those of a double.
+    fn precise(self, variables: &[Interval], value: impl Fn(Slot) -> DoubleDouble) -> DoubleDouble {
+        let plain = self.interval(variables, |slot| value(slot).enclosure());
+        let select = |gap: DoubleDouble, negative, positive| match gap.enclosure() {
+            gap if gap.hi < 0.0 => negative,
+            gap if gap.lo > 0.0 => positive,
+            _ => plain.into(),
+        };
+        let precise = match self {
+            Op::Neg(a) => -value(a),
+            Op::Add(a, b) => value(a) + value(b),
+            Op::Sub(a, b) => value(a) - value(b),
+            Op::Mul(a, b) => value(a) * value(b),
+            Op::Square(a) => value(a) * value(a),
+            Op::Call {
+                function: Smooth::Recip,
+                argument,
+                ..
+            } => DoubleDouble::point(1.0) / value(argument),
+            Op::Abs(a) => select(value(a), -value(a), value(a)),
+            Op::Max(a, b) => select(value(a) - value(b), value(b), value(a)),
+            Op::Choose {
+                gap,
+                then,
+                otherwise,
+                ..
+            } => select(value(gap), value(then), value(otherwise)),
+            _ => return plain.into(),
+        };
+        precise.or(plain)
+    }
+
     #[inline(always)]
     pub fn ball<L: Lanes>(&self, variables: &[Ball<L>], values: &[Ball<L>]) -> Ball<L> {
         match *self {
@@ -175,9 +209,29 @@ impl Op {
 pub struct Tape {
     pub ops: Vec<Op>,
     pub outputs: Vec<Slot>,
+    /// More digits of the constants that are not doubles, ordered by slot.
+    inexact: Vec<(Slot, DoubleDouble)>,
+}
+
+fn find_constant(inexact: &[(Slot, DoubleDouble)], slot: Slot) -> Option<DoubleDouble> {
+    let place = inexact.binary_search_by_key(&slot, |pair| pair.0).ok()?;
+    Some(inexact[place].1)
 }
 
 impl Tape {
+    fn inexact_constant(&self, slot: Slot) -> Option<DoubleDouble> {
+        matches!(self.ops[slot], Op::Const(..)).then(|| find_constant(&self.inexact, slot))?
+    }
+
+    /// The tape of some of its slots, without slopes.
+    pub fn part(&self, outputs: impl IntoIterator<Item = Slot>) -> Tape {
+        let (builder, slots) = Builder::resume(self);
+        builder.finish(
+            &Vec::from_iter(outputs.into_iter().map(|slot| slots[slot])),
+            false,
+        )
+    }
+
     /// Fills `values` with an enclosure of each slot.
     pub fn intervals(&self, variables: &[Interval], values: &mut Vec<Interval>) {
         values.clear();

@@ -1,11 +1,14 @@
 //! The validated exponential of a matrix and its integral, at lengths of time that double.
 
+use crate::budget::Budget;
 use crate::numerics::{Ball, Matrix, round_up};
 
 /// The series is summed where the scaled norm of `A t` is at most this.
 const SMALL_NORM: f64 = 1.0 / 32.0;
 const TERMS: usize = 9;
 const MAX_HALVINGS: usize = 60;
+/// The entries that all strides may have in each of their three matrices: 200 MB in all.
+const MAX_ENTRIES: usize = 1 << 22;
 
 /// What `x' = A x + b` does in some length of time `t`: `x(t) = x(0) + Ψ(t) x'(0)`.
 #[derive(Clone)]
@@ -21,13 +24,16 @@ pub struct Stride {
 
 impl Stride {
     /// By the Taylor series. `norm` bounds that of `A` in the units `scales`, and `norm length <= 1/2`.
-    fn short(a: &Matrix, scales: &[f64], norm: f64, length: f64) -> Stride {
+    fn short(a: &Matrix, scales: &[f64], norm: f64, length: f64, budget: Budget) -> Option<Stride> {
         let size = a.columns();
         let step = a.scale(length);
         let mut term = Matrix::identity(size);
         let (mut exponential, mut mean, mut largest) = (term.clone(), term.clone(), term.clone());
         let mut tail = 2.0 * norm * length;
         for k in 1..=TERMS {
+            if budget.is_stopped() {
+                return None;
+            }
             term = (&step * &term).map(|entry| entry.divide(k as f64));
             exponential = &exponential + &term;
             mean = &mean + &term.map(|entry| entry.divide((k + 1) as f64));
@@ -38,7 +44,7 @@ impl Stride {
         let tail = Matrix::from_fn(size, size, |i, j| {
             Ball::new(0.0, round_up(tail * scales[i] / scales[j]))
         });
-        Stride {
+        Some(Stride {
             length,
             exponential: &exponential + &tail,
             integral: (&mean + &tail).scale(length),
@@ -46,7 +52,7 @@ impl Stride {
             sag: (&step.sizes() * &(&largest + &tail))
                 .scale(length / 8.0)
                 .sizes(),
-        }
+        })
     }
 
     /// On the second half `Ψ(t + s) = Ψ(t) + E(t) Ψ(s)`. The two short chords leave the long one
@@ -67,8 +73,14 @@ impl Stride {
 }
 
 /// Strides of `duration`, half of it, a quarter and so on: at least `least` halvings. `None` if `A`
-/// is too large for that.
-pub fn strides(a: &Matrix, scales: &[f64], duration: f64, least: usize) -> Option<Vec<Stride>> {
+/// is too large for that, or the verification was stopped.
+pub fn strides(
+    a: &Matrix,
+    scales: &[f64],
+    duration: f64,
+    least: usize,
+    budget: Budget,
+) -> Option<Vec<Stride>> {
     let size = a.columns();
     let sums = (a * &Matrix::column(&scales[..size])).row_sums();
     let norm = sums
@@ -78,13 +90,15 @@ pub fn strides(a: &Matrix, scales: &[f64], duration: f64, least: usize) -> Optio
             norm.max(round_up(sum / scale))
         });
     let length = |halvings: usize| duration / (1u64 << halvings) as f64;
-    let halvings =
-        (least..=MAX_HALVINGS).find(|&halvings| norm * length(halvings) <= SMALL_NORM)?;
-    let shortest = Stride::short(a, scales, norm, length(halvings));
-    let mut strides: Vec<Stride> = std::iter::successors(Some(shortest), |stride| {
-        (stride.length < duration).then(|| stride.doubled())
-    })
-    .collect();
+    let halvings = (least..=MAX_HALVINGS.min(MAX_ENTRIES / (size * size).max(1)))
+        .find(|&halvings| norm * length(halvings) <= SMALL_NORM)?;
+    let mut strides = vec![Stride::short(a, scales, norm, length(halvings), budget)?];
+    for shorter in 0..halvings {
+        if budget.is_stopped() {
+            return None;
+        }
+        strides.push(strides[shorter].doubled());
+    }
     strides.reverse();
     Some(strides)
 }

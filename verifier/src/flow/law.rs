@@ -5,7 +5,10 @@
 use super::lines::{Saturation, line, ramp};
 use super::{Forms, Reach};
 use crate::expr::{Op, Slot, Tape};
-use crate::numerics::{Ball, DOT_ERROR, Lanes, Smooth, Stair};
+use crate::numerics::{Ball, Lanes, Smooth, Stair, dot_error};
+
+/// Beyond this many slopes in a lane, the last variables get none.
+const MAX_SLOPES: usize = 1 << 20;
 
 pub struct Sampler<'a, L> {
     laws: &'a Tape,
@@ -15,8 +18,11 @@ pub struct Sampler<'a, L> {
     critical: Vec<bool>,
     /// Whether there are so few calls that each is worth a tight [`line`].
     careful: bool,
-    /// A row per slot.
+    /// The slopes, in rows that a slot holds only until it was last read. Row 0 stays zero.
     forms: Forms<L>,
+    rows: Vec<usize>,
+    /// By slot: the rest of its form, how far the offsets move that, and its plain range.
+    values: Vec<Ball<L>>,
     reaches: Vec<L>,
     ranges: Vec<Ball<L>>,
     /// Of one sample in one lane.
@@ -37,13 +43,17 @@ impl<'a, L: Lanes> Sampler<'a, L> {
                 }),
             }
         }
-        let forms = Forms::new(slots, columns);
+        let saturations: Vec<_> = (0..slots).map(|slot| Saturation::at(laws, slot)).collect();
+        let (rows, count) = allot_rows(laws, &saturations);
+        let columns = columns.min(MAX_SLOPES / count);
         Sampler {
             laws,
-            saturations: (0..slots).map(|slot| Saturation::at(laws, slot)).collect(),
+            saturations,
             critical,
             careful: laws.library_calls() <= 100,
-            forms,
+            forms: Forms::new(count, columns),
+            rows,
+            values: vec![Ball::zero(); slots],
             reaches: vec![L::zero(); slots],
             ranges: vec![Ball::zero(); slots],
             work: (slots * (columns + 10) / 6) as u64 + 150 * laws.library_calls(),
@@ -54,7 +64,12 @@ impl<'a, L: Lanes> Sampler<'a, L> {
     #[inline(always)]
     pub fn input(&self, input: usize) -> (Ball<L>, &[L]) {
         let slot = self.laws.outputs[input];
-        (self.forms.values[slot], self.forms.row(slot))
+        (self.values[slot], self.slopes(slot))
+    }
+
+    #[inline(always)]
+    fn slopes(&self, slot: Slot) -> &[L] {
+        self.forms.row(self.rows[slot])
     }
 
     /// A slot's plain range, after [`Sampler::sample`].
@@ -72,13 +87,20 @@ impl<'a, L: Lanes> Sampler<'a, L> {
                 }
                 for (slot, op) in self.laws.ops.iter().enumerate() {
                     let range = op.ball(variables, &self.ranges);
+                    let row = self.rows[slot];
                     match *op {
+                        Op::Const(..) => {
+                            (self.values[slot], self.ranges[slot]) = (range, range);
+                            continue;
+                        }
                         Op::Var(column) if column < self.forms.columns() => {
-                            self.forms.set_coordinate(slot, range.mid, column)
+                            self.forms.set_coordinate(row, range.mid, column);
+                            self.values[slot] = Ball::point(range.mid);
                         }
                         // No line is nearer to a single jump than a level one.
-                        Op::Var(_) | Op::Const(..) | Op::Step(_) | Op::Stair(Stair::Sign, _) => {
-                            self.forms.set_constant(slot, range)
+                        Op::Var(_) | Op::Step(_) | Op::Stair(Stair::Sign, _) => {
+                            self.forms.set_constant(row, range);
+                            self.values[slot] = range;
                         }
                         Op::Choose {
                             gap,
@@ -91,14 +113,14 @@ impl<'a, L: Lanes> Sampler<'a, L> {
                             self.combine(slot, terms, offset, range);
                         }
                     }
-                    self.reaches[slot] = self.forms.reach(slot);
+                    self.reaches[slot] = self.forms.reach(row);
                     let reach = match true_reach {
                         Some(true_reach) if self.critical[slot] => {
-                            self.reaches[slot].at_most(true_reach(self.forms.row(slot)))
+                            self.reaches[slot].at_most(true_reach(self.forms.row(row)))
                         }
                         _ => self.reaches[slot],
                     };
-                    let affine = self.forms.values[slot].widen(reach);
+                    let affine = self.values[slot].widen(reach);
                     let both = Ball::between(
                         range.lo().at_least(affine.lo()),
                         range.hi().at_most(affine.hi()),
@@ -172,9 +194,17 @@ impl<'a, L: Lanes> Sampler<'a, L> {
                 ([(slope, a), (one - slope, b)], excess)
             }
             Op::Call {
-                function, argument, ..
+                function,
+                argument,
+                floor,
+                ..
             } => {
-                let (slope, offset) = line(function, self.ranges[argument], range, self.careful);
+                // With `floor`, the range leaves out the negative part of the argument's ball. The line
+                // is drawn from the ball's centre, so that must not be in the part left out.
+                let x = self.ranges[argument];
+                let (slope, offset) = line(function, x, range, self.careful);
+                let is_cut = x.mid.less(zero).times(f64::from(floor));
+                let offset = offset.widen(is_cut.select(L::splat(f64::NAN), zero));
                 ([(slope, argument), (zero, argument)], offset)
             }
         }
@@ -188,8 +218,8 @@ impl<'a, L: Lanes> Sampler<'a, L> {
         let (zero, half, one) = (L::zero(), L::splat(0.5), L::splat(1.0));
         let (mut along, mut length) = (zero, L::splat(f64::MIN_POSITIVE));
         for (column, &radius) in self.forms.radii.iter().enumerate() {
-            let normal = self.forms.row(gap)[column] * radius;
-            let change = self.forms.row(then)[column] - self.forms.row(otherwise)[column];
+            let normal = self.slopes(gap)[column] * radius;
+            let change = self.slopes(then)[column] - self.slopes(otherwise)[column];
             (along, length) = (along + normal * change * radius, length + normal * normal);
         }
         let k = along / length;
@@ -200,7 +230,7 @@ impl<'a, L: Lanes> Sampler<'a, L> {
             Ball::zero(),
             unknown,
         );
-        let rest = self.forms.range(slot);
+        let rest = self.values[slot].widen(self.forms.reach(self.rows[slot]));
         // |gap| / 2 = (slope - 1/2) gap + excess
         let (slope, excess) = ramp(self.ranges[gap]);
         let factor = (Ball::point(half) - Ball::point(slope)).scale(k);
@@ -214,12 +244,11 @@ impl<'a, L: Lanes> Sampler<'a, L> {
         );
 
         let [negative, positive] = self.ranges[gap].signs();
-        let forms = &mut self.forms;
         for (taken, branch) in [(negative, then), (positive, otherwise)] {
-            forms.values[slot] = Ball::select(taken, forms.values[branch], forms.values[slot]);
-            for column in 0..forms.columns() {
-                let slope = taken.select(forms.row(branch)[column], forms.row(slot)[column]);
-                forms.row_mut(slot)[column] = slope;
+            self.values[slot] = Ball::select(taken, self.values[branch], self.values[slot]);
+            for column in 0..self.forms.columns() {
+                let slope = taken.select(self.slopes(branch)[column], self.slopes(slot)[column]);
+                self.forms.row_mut(self.rows[slot])[column] = slope;
             }
         }
     }
@@ -237,21 +266,56 @@ impl<'a, L: Lanes> Sampler<'a, L> {
         let forms = &mut self.forms;
         let (mut value, mut reach) = (offset, L::zero());
         for (factor, operand) in terms {
-            value = value + forms.values[operand].scale(factor);
+            value = value + self.values[operand].scale(factor);
             reach = reach + factor.abs() * self.reaches[operand];
         }
-        let value = value.widen(reach.times(DOT_ERROR));
+        let value = value.widen(reach.times(dot_error(TERMS)));
         let useful = is_tighter(value, range);
-        forms.values[slot] = Ball::select(useful, value, range);
+        self.values[slot] = Ball::select(useful, value, range);
         let columns = forms.columns();
+        let (first, mut terms) = (self.rows[slot] * columns, terms);
+        for (_, operand) in &mut terms {
+            *operand = self.rows[*operand] * columns;
+        }
         for column in 0..columns {
             let mut slope = L::zero();
             for (factor, operand) in terms {
-                slope = slope + factor * forms.slopes[operand * columns + column];
+                slope = slope + factor * forms.slopes[operand + column];
             }
-            forms.slopes[slot * columns + column] = useful.select(slope, L::zero());
+            forms.slopes[first + column] = useful.select(slope, L::zero());
         }
     }
+}
+
+/// A row of slopes for each slot, and how many rows that takes. No slot shares one with an operand.
+fn allot_rows(tape: &Tape, saturations: &[Option<Saturation>]) -> (Vec<usize>, usize) {
+    let read = |slot: Slot| {
+        tape.ops[slot]
+            .operands()
+            .chain(saturations[slot].map(|it| it.argument))
+    };
+    let mut readers = vec![0_usize; tape.ops.len()];
+    for slot in (0..tape.ops.len())
+        .flat_map(read)
+        .chain(tape.outputs.iter().copied())
+    {
+        readers[slot] += 1;
+    }
+    let (mut rows, mut free, mut count) = (Vec::new(), Vec::new(), 1);
+    for (slot, op) in tape.ops.iter().enumerate() {
+        let row = if let Op::Const(..) = op {
+            0
+        } else {
+            free.pop().unwrap_or(count)
+        };
+        count = count.max(row + 1);
+        rows.push(row);
+        for operand in read(slot) {
+            readers[operand] -= 1;
+            free.extend(Some(rows[operand]).filter(|&row| row > 0 && readers[operand] == 0));
+        }
+    }
+    (rows, count)
 }
 
 /// The mask of the lanes in which both balls are defined, and the first is the narrower.
@@ -289,6 +353,15 @@ mod tests {
             }
         }
         assert!(defined > 15_000, "{defined}");
+    }
+
+    #[test]
+    fn a_branch_need_not_be_defined_across_its_switch() {
+        let mut builder = Builder::default();
+        let (x, zero) = (builder.variable(0), builder.number(0.0));
+        let roots = [x, builder.neg(x)].map(|size| builder.call(Smooth::Sqrt, size));
+        let slot = builder.choose(zero, x, true, roots[0], roots[1]);
+        assert!(form(&builder, slot, &[Ball::new(0.0, 4.0)]).0.size() < 2.001);
     }
 
     #[test]

@@ -6,7 +6,7 @@
 use super::segments::{Cutter, Response};
 use super::{Forms, Path, Settings};
 use crate::budget::Budget;
-use crate::numerics::{Ball, DOT_ERROR, Lanes, Matrix, round_up};
+use crate::numerics::{Ball, Lanes, Matrix, dot_error, round_up};
 
 /// What takes the start to one node. The matrices are given row by row.
 struct Node {
@@ -69,7 +69,8 @@ impl LinearFlow {
             );
             flow.nodes.push(Node {
                 integral: integral.entries(|entry| entry.mid),
-                error: integral.entries(|entry| round_up(entry.rad + DOT_ERROR * entry.mid.abs())),
+                error: integral
+                    .entries(|entry| round_up(entry.rad + dot_error(states + 1) * entry.mid.abs())),
                 sag: sag.upper_bounds(),
                 noise_sag: response.sag_of_area().upper_bounds(),
                 noise: noise.upper_bounds(),
@@ -114,7 +115,7 @@ impl LinearFlow {
                 let origin = start.values[state];
                 let mut mid = origin.mid;
                 let mut error = origin.rad
-                    + (origin.mid.abs() + start.reach(state)).times(DOT_ERROR)
+                    + (origin.mid.abs() + start.reach(state)).times(dot_error(states + 1))
                     + weigh(&node.error, state, speeds);
                 for (rate, &weight) in velocity.values.iter().zip(integral) {
                     mid = mid + rate.mid.times(weight);

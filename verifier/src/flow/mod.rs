@@ -18,7 +18,9 @@ mod taylor;
 #[cfg(test)]
 mod tests;
 
+pub use exponential::{Stride, strides};
 pub use forms::{Forms, Path};
+pub use law::Sampler;
 pub use safety::{Fence, Judge, Lane};
 pub use stepper::{Dynamics, Stepper};
 
@@ -45,6 +47,8 @@ pub struct Settings {
     pub escape: f64,
     /// As in [`Secants`](secants::Secants). More than one pays only on sets far wider than a cell.
     pub shells: usize,
+    /// Whether only the end of one run is wanted, as exactly as doubles allow.
+    pub one_run: bool,
     pub isa: Isa,
 }
 
@@ -61,7 +65,25 @@ impl Settings {
             domain,
             escape: rooms.fold(200.0, f64::max),
             shells: 1,
+            one_run: false,
             isa,
+        }
+    }
+
+    pub fn for_one_run(system: &System, isa: Isa) -> Settings {
+        Settings {
+            escape: f64::MAX,
+            one_run: true,
+            ..Settings::new(system, 1.0, isa)
+        }
+    }
+
+    /// The error that one Taylor step may add, as a share of the set's size.
+    fn error_share(&self) -> f64 {
+        if self.one_run {
+            1e-4
+        } else {
+            0.01 / (self.precision * self.precision)
         }
     }
 }

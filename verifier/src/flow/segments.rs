@@ -58,12 +58,20 @@ impl<'a> Cutter<'a> {
         settings: &'a Settings,
         budget: Budget<'a>,
     ) -> Option<Self> {
-        let strides = strides(
+        let mut strides = strides(
             a,
             &settings.scales,
             duration,
-            3 + (settings.precision as u32).ilog2().min(4) as usize,
+            if settings.one_run {
+                0
+            } else {
+                3 + (settings.precision as u32).ilog2().min(4) as usize
+            },
+            budget,
         )?;
+        if settings.one_run {
+            strides.truncate(1);
+        }
         Some(Cutter {
             strides,
             a,
@@ -141,7 +149,8 @@ impl<'a> Cutter<'a> {
             let halvings = segment.halvings + 1;
             if halvings == self.strides.len() || self.is_straight(&segment, tolerance) {
                 done.push(segment);
-            } else if done.len() + pending.len() < MAX_SEGMENTS.min(200_000 / (size * size)) {
+            } else if done.len() + pending.len() < (200_000 / (size * size)).clamp(2, MAX_SEGMENTS)
+            {
                 let half = &self.strides[halvings];
                 pending.push(Segment {
                     halvings,

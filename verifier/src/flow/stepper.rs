@@ -206,16 +206,6 @@ impl<'a, L: Lanes> Stepper<'a, L> {
         self.finish();
     }
 
-    /// Sets the disturbances of a system that has them constant, for the sample and the plant.
-    pub fn set_disturbances(&mut self, values: impl Iterator<Item = Ball<L>>) {
-        let layout = &self.system.layout;
-        for (index, value) in values.enumerate() {
-            self.sampled[layout.axes() + index] = value;
-            self.start
-                .set_constant(layout.held_variables().end + index, value);
-        }
-    }
-
     /// Takes the sample. That fills in `start`, and `end` for the axes that do not flow.
     pub fn begin(&mut self, mode: usize, axes: &[Ball<L>], true_reach: Option<Reach<L>>) {
         let (wiring, common) = (&mut self.wirings[mode], self.system.layout.common());

@@ -5,9 +5,17 @@ use std::ops::{Add, Mul, Neg, Sub};
 use super::elementary::LIBRARY_ERROR;
 use super::{Interval, Lanes, Smooth, Stair};
 
-/// Bounds the rounding error of a sum of up to 500 products, relative to the sum of their sizes:
-/// 2^-44, or 512 times the unit roundoff.
-pub const DOT_ERROR: f64 = 256.0 * f64::EPSILON;
+/// Bounds the rounding error of a sum of products, relative to the sum of their sizes. One factor of
+/// each may itself have been rounded twice. N. J. Higham, "Accuracy and Stability of Numerical
+/// Algorithms", section 3.1.
+#[inline(always)]
+pub const fn dot_error(terms: usize) -> f64 {
+    (terms as i64 + 4) as f64 * (0.5 * f64::EPSILON)
+}
+
+/// No system has more variables than this, so [`DOT_ERROR`] covers any sum over them.
+pub const MAX_TERMS: usize = 2000;
+pub const DOT_ERROR: f64 = dot_error(MAX_TERMS + 44);
 
 /// Added to every radius, this covers all underflow. It is far above the subnormal range so that
 /// products of radii stay out of that range too, where many CPUs are a hundred times slower.
@@ -237,7 +245,7 @@ impl<L: Lanes> Ball<L> {
         Ball::from_intervals(|lane| {
             let (mid, rad) = (self.mid.lane(lane), self.rad.lane(lane));
             if matches!(function, Smooth::Sin | Smooth::Cos) && rad < 0.25 {
-                let (sin, cos) = libm::sincos(mid);
+                let (sin, cos) = pxfm::f_sincos(mid);
                 let (value, slope) = if function == Smooth::Sin {
                     (sin, cos)
                 } else {
@@ -299,12 +307,13 @@ impl<L: Lanes> Mul for Ball<L> {
     }
 }
 
-/// A sum of up to 400 products of balls, with one bound for all its rounding.
+/// A sum of products of balls, with one bound for all its rounding.
 #[derive(Clone, Copy)]
 pub struct Dot<L> {
     mid: L,
     rad: L,
     size: L,
+    terms: usize,
 }
 
 impl<L: Lanes> Dot<L> {
@@ -314,6 +323,7 @@ impl<L: Lanes> Dot<L> {
             mid: L::zero(),
             rad: L::zero(),
             size: L::zero(),
+            terms: 0,
         }
     }
 
@@ -323,6 +333,7 @@ impl<L: Lanes> Dot<L> {
             mid: self.mid + mid,
             rad: self.rad + rad,
             size: self.size + mid.abs(),
+            terms: self.terms + 1,
         };
     }
 
@@ -345,6 +356,9 @@ impl<L: Lanes> Dot<L> {
 
     #[inline(always)]
     pub fn ball(self) -> Ball<L> {
-        Ball::new(self.mid, round_up(self.rad + self.size.times(DOT_ERROR)))
+        Ball::new(
+            self.mid,
+            round_up(self.rad + self.size.times(dot_error(self.terms))),
+        )
     }
 }

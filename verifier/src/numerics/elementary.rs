@@ -1,15 +1,14 @@
 //! The elementary functions on intervals.
 //!
-//! Point values come from the `libm` crate, which is the same code on every platform. Its sources
-//! state errors below 1 ulp for `exp` and `log`, up to 2 ulp for `tanh`, and "nearly rounded"
-//! results for `sin`, `cos`, `tan` and `pow`; `atan` is from the same fdlibm family. Each value is
-//! widened by at least 8 ulp, and the tests hold all of them against arbitrary precision.
+//! Point values come from the `pxfm` crate, which rounds them correctly: they are the nearest
+//! doubles, and so the same on every CPU. That rests on its authors' word and tests, and on ours
+//! against arbitrary precision. Each value is widened by four times the error that it should have.
 
 use super::Interval;
 use super::interval::corners;
 
-/// A relative bound on `libm`'s error: 8 to 16 ulp.
-pub(super) const LIBRARY_ERROR: f64 = 8.0 * f64::EPSILON;
+/// A relative bound on a point value's error: 2 to 4 ulp.
+pub(super) const LIBRARY_ERROR: f64 = 2.0 * f64::EPSILON;
 
 /// A function that is smooth inside its domain.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -54,22 +53,25 @@ impl Smooth {
             Smooth::Recip => Interval::ONE / x,
             Smooth::Sqrt => x.sqrt(),
             Smooth::Power(exponent) => power(x, exponent),
-            Smooth::Exp => at_ends(x, libm::exp, (0.0, 1.0)).intersect(NOT_NEGATIVE),
-            Smooth::Log => at_ends(x, libm::log, (1.0, 0.0)),
-            Smooth::Sin => wave(at_ends(x, libm::sin, (0.0, 0.0)), x / Interval::PI - HALF),
-            Smooth::Cos => wave(at_ends(x, libm::cos, (0.0, 1.0)), x / Interval::PI),
+            Smooth::Exp => at_ends(x, pxfm::f_exp, (0.0, 1.0)).intersect(NOT_NEGATIVE),
+            Smooth::Log => at_ends(x, pxfm::f_log, (1.0, 0.0)),
+            Smooth::Sin if x.lo == x.hi => at_ends(x, pxfm::f_sin, (0.0, 0.0)).intersect(UNIT),
+            Smooth::Cos if x.lo == x.hi => at_ends(x, pxfm::f_cos, (0.0, 1.0)).intersect(UNIT),
+            Smooth::Sin => wave(at_ends(x, pxfm::f_sin, (0.0, 0.0)), x / Interval::PI - HALF),
+            Smooth::Cos => wave(at_ends(x, pxfm::f_cos, (0.0, 1.0)), x / Interval::PI),
             Smooth::Tan => {
                 let poles = x / Interval::PI - HALF;
-                if poles.lo.ceil() > poles.hi {
-                    at_ends(x, libm::tan, (0.0, 0.0))
+                // No double is a pole.
+                if x.lo == x.hi || poles.lo.ceil() > poles.hi {
+                    at_ends(x, pxfm::f_tan, (0.0, 0.0))
                 } else {
                     Interval::UNDEFINED
                 }
             }
-            Smooth::Asin => at_ends(x, libm::asin, (0.0, 0.0)),
-            Smooth::Acos => at_ends(x, libm::acos, (1.0, 0.0)),
-            Smooth::Atan => at_ends(x, libm::atan, (0.0, 0.0)),
-            Smooth::Tanh => at_ends(x, libm::tanh, (0.0, 0.0)).intersect(UNIT),
+            Smooth::Asin => at_ends(x, pxfm::f_asin, (0.0, 0.0)),
+            Smooth::Acos => at_ends(x, pxfm::f_acos, (1.0, 0.0)),
+            Smooth::Atan => at_ends(x, pxfm::f_atan, (0.0, 0.0)),
+            Smooth::Tanh => at_ends(x, pxfm::f_tanh, (0.0, 0.0)).intersect(UNIT),
         }
     }
 }
@@ -83,7 +85,7 @@ impl Interval {
             Interval::PI.hull(-Interval::PI)
         } else {
             // Seen from outside, a box ends at its corners. Adding zero drops the sign of a zero.
-            corners(self, x, |y, x| widen(libm::atan2(y + 0.0, x)))
+            corners(self, x, |y, x| widen(pxfm::f_atan2(y + 0.0, x)))
         }
     }
 }
@@ -131,7 +133,7 @@ fn power(base: Interval, exponent: Interval) -> Interval {
         if x == 0.0 || x == 1.0 {
             Interval::point(x)
         } else {
-            widen(libm::pow(x, p))
+            widen(pxfm::f_pow(x, p))
         }
     };
     corners(base, exponent, at).intersect(NOT_NEGATIVE)

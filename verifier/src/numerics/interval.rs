@@ -151,18 +151,26 @@ fn around(near: f64, error: f64) -> Interval {
     }
 }
 
-/// Knuth's two-sum gives the rounding error exactly.
-fn sum(a: f64, b: f64) -> Interval {
+/// Knuth's two-sum gives the rounding error exactly, or NaN on overflow.
+pub(super) fn sum_error(a: f64, b: f64) -> f64 {
     let near = a + b;
     let from_b = near - a;
-    around(near, (a - (near - from_b)) + (b - from_b))
+    (a - (near - from_b)) + (b - from_b)
 }
 
-/// A fused multiply-add gives the rounding error exactly, unless that underflows.
-fn product(a: f64, b: f64) -> Interval {
+fn sum(a: f64, b: f64) -> Interval {
+    around(a + b, sum_error(a, b))
+}
+
+/// A fused multiply-add gives the rounding error exactly. NaN where that may underflow.
+pub(super) fn product_error(a: f64, b: f64) -> f64 {
     let near = a * b;
     let risky = near.abs() < UNDERFLOW_RISK && a != 0.0 && b != 0.0;
-    around(near, if risky { f64::NAN } else { a.mul_add(b, -near) })
+    if risky { f64::NAN } else { a.mul_add(b, -near) }
+}
+
+fn product(a: f64, b: f64) -> Interval {
+    around(a * b, product_error(a, b))
 }
 
 fn quotient(a: f64, b: f64) -> Interval {

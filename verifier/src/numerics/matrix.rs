@@ -1,8 +1,8 @@
-//! Small dense matrices of balls, for work that is done once.
+//! Dense matrices of balls.
 
-use std::ops::{Add, Index, Mul};
+use std::ops::{Add, Index, IndexMut, Mul};
 
-use super::{Ball, round_up};
+use super::{Ball, Isa, dot_error, round_up};
 
 #[derive(Clone, Debug)]
 pub struct Matrix {
@@ -40,6 +40,14 @@ impl Matrix {
         Matrix::from_fn(values.len(), 1, |i, _| Ball::point(values[i]))
     }
 
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    pub fn transposed(&self) -> Matrix {
+        Matrix::from_fn(self.columns, self.rows, |i, j| self[(j, i)])
+    }
+
     pub fn columns(&self) -> usize {
         self.columns
     }
@@ -56,6 +64,7 @@ impl Matrix {
     }
 
     pub fn zip(&self, other: &Matrix, entry: impl Fn(Ball<f64>, Ball<f64>) -> Ball<f64>) -> Matrix {
+        debug_assert_eq!((self.rows, self.columns), (other.rows, other.columns));
         let pairs = self.entries.iter().zip(&other.entries);
         Matrix {
             entries: pairs.map(|(&a, &b)| entry(a, b)).collect(),
@@ -96,6 +105,12 @@ impl Index<(usize, usize)> for Matrix {
     }
 }
 
+impl IndexMut<(usize, usize)> for Matrix {
+    fn index_mut(&mut self, (row, column): (usize, usize)) -> &mut Ball<f64> {
+        &mut self.entries[row * self.columns + column]
+    }
+}
+
 impl Add for &Matrix {
     type Output = Matrix;
     fn add(self, other: &Matrix) -> Matrix {
@@ -105,9 +120,43 @@ impl Add for &Matrix {
 
 impl Mul for &Matrix {
     type Output = Matrix;
+    /// S. M. Rump, "Fast and parallel interval arithmetic", 1999.
     fn mul(self, other: &Matrix) -> Matrix {
-        Matrix::from_fn(self.rows, other.columns, |i, j| {
-            (0..self.columns).fold(Ball::zero(), |sum, k| sum + self[(i, k)] * other[(k, j)])
-        })
+        debug_assert_eq!(self.columns, other.rows);
+        let (width, rounding) = (other.columns, dot_error(self.columns));
+        let mids = other.entries(|entry| entry.mid);
+        // The last term covers an underflow here, which the other factor would multiply.
+        let errors = other.entries(|entry| entry.rad + rounding * entry.mid.abs() + 1e-150);
+        let sizes = other.entries(Ball::size);
+        let mut entries = Vec::with_capacity(self.rows * width);
+        let (mut mid, mut rad) = (vec![0.0; width], vec![0.0; width]);
+        Isa::new(true).vectorize(
+            #[inline(always)]
+            || {
+                for row in 0..self.rows {
+                    mid.fill(0.0);
+                    rad.fill(0.0);
+                    for (k, a) in self.row(row).iter().enumerate() {
+                        let [mids, errors, sizes] =
+                            [&mids, &errors, &sizes].map(|all| &all[k * width..][..width]);
+                        let (mid, rad) = (&mut mid[..width], &mut rad[..width]);
+                        for j in 0..width {
+                            mid[j] += a.mid * mids[j];
+                            rad[j] += a.mid.abs() * errors[j] + a.rad * sizes[j];
+                        }
+                    }
+                    entries.extend(
+                        mid.iter()
+                            .zip(&rad)
+                            .map(|(&mid, &rad)| Ball::new(mid, round_up(rad) + 0.0 * mid)),
+                    );
+                }
+            },
+        );
+        Matrix {
+            rows: self.rows,
+            columns: width,
+            entries,
+        }
     }
 }

@@ -5,6 +5,7 @@
 //! afterwards: no rounding mode is touched, and no result depends on the CPU.
 
 mod ball;
+mod double_double;
 mod elementary;
 mod interval;
 mod isa;
@@ -15,7 +16,8 @@ mod real;
 #[cfg(test)]
 mod tests;
 
-pub use ball::{Ball, DOT_ERROR, Dot, round_up};
+pub use ball::{Ball, DOT_ERROR, Dot, MAX_TERMS, dot_error, round_up};
+pub use double_double::DoubleDouble;
 pub use elementary::Smooth;
 pub use interval::Interval;
 pub use isa::{ForLanes, Isa};

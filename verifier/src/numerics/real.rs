@@ -2,9 +2,9 @@
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
-use num_traits::ToPrimitive;
+use num_traits::{Signed, ToPrimitive};
 
-use super::Interval;
+use super::{DoubleDouble, Interval};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Real {
@@ -40,6 +40,24 @@ impl Real {
             Some(ten.pow(exponent.parse::<i32>().ok()? - places as i32) * digits)
         };
         parse(format!("{value:e}")).map_or_else(|| Real::double(value), Real::rational)
+    }
+
+    /// An enclosure with twice the digits.
+    pub fn precise(value: &BigRational) -> DoubleDouble {
+        let plain = enclose(value);
+        if plain.lo == plain.hi {
+            return plain.into();
+        }
+        let whole = |number: &BigInt| {
+            let digits = number
+                .iter_u32_digits()
+                .rev()
+                .map(|digit| DoubleDouble::point(digit.into()));
+            let size = digits.reduce(|high, low| high * DoubleDouble::point(4_294_967_296.0) + low);
+            let size = size.unwrap_or(DoubleDouble::point(0.0));
+            if number.is_negative() { -size } else { size }
+        };
+        (whole(value.numer()) / whole(value.denom())).or(plain)
     }
 
     /// Whether `self <= other` is certain.

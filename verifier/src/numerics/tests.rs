@@ -233,11 +233,12 @@ fn functions_and_their_slopes_enclose_the_oracle() {
         Smooth::Sin,
         Smooth::Cos,
         Smooth::Tan,
+        Smooth::Asin,
+        Smooth::Acos,
         Smooth::Atan,
         Smooth::Tanh,
     ];
     let (mut rng, mut constants) = (Rng::with_seed(2), Consts::new().unwrap());
-    let big = |value: f64| BigFloat::from_f64(value, BITS);
     let within = |range: Interval, value: &BigFloat| {
         !range.is_defined() || (big(range.lo) <= *value && *value <= big(range.hi))
     };
@@ -288,12 +289,189 @@ fn functions_and_their_slopes_enclose_the_oracle() {
             }
         }
         assert!(
-            defined > 40,
+            defined > 30,
             "{function:?} was defined only {defined} times"
         );
     }
     let pi = constants.pi(BITS, RoundingMode::None);
     assert!(within(Interval::PI, &pi));
+}
+
+/// Exact, for subnormal numbers too.
+fn big(value: f64) -> BigFloat {
+    let scale = if value.abs() < 1e-200 {
+        2.0_f64.powi(600)
+    } else {
+        1.0
+    };
+    let [scaled, undo] = [value * scale, 1.0 / scale].map(|x| BigFloat::from_f64(x, BITS));
+    scaled.mul(&undo, BITS, RoundingMode::None)
+}
+
+/// Asserts that an enclosure of one value holds it and is a few ulp wide. It is undefined just if
+/// the value is, or overflows.
+#[track_caller]
+fn assert_sharp(found: Interval, truth: &BigFloat, case: std::fmt::Arguments) {
+    if found.is_defined() {
+        let is_tight = found.radius() <= 1e-15 * found.magnitude() + 1e-307;
+        assert!(
+            big(found.lo) <= *truth && *truth <= big(found.hi) && is_tight,
+            "{case}: {found:?} for {truth}"
+        );
+    } else {
+        assert!(
+            truth.is_nan() || truth.abs() > big(1.79e308),
+            "{case} is {truth}"
+        );
+    }
+}
+
+/// Every binade, and the neighbours of each place where a function or its method changes.
+fn hard_arguments(rng: &mut Rng) -> Vec<f64> {
+    use std::f64::consts::{FRAC_PI_2, LN_2};
+    let mut edges = vec![
+        5e-324,
+        f64::MIN_POSITIVE,
+        0.5,
+        1.0,
+        2.0,
+        19.0615474653985,
+        f64::MAX.next_down(),
+    ];
+    edges.extend([1022.0, 1024.0, 1074.0, 1075.0].map(|binades| binades * LN_2));
+    edges.extend([1.0, 2.0, 3.0, 4.0, 29.0, 204_551.0, 1e15].map(|turns| turns * FRAC_PI_2));
+    // The double nearest to a multiple of π/2.
+    edges.push(libm::scalbn(6_381_956_970_095_103.0, 797));
+    let mut all: Vec<f64> = edges
+        .iter()
+        .flat_map(|edge| [edge.next_down(), *edge, edge.next_up()])
+        .collect();
+    let binades = (-1074..1024).filter(|binade: &i32| binade.abs() < 64 || binade % 37 == 0);
+    all.extend(binades.map(|binade| libm::scalbn(1.0 + rng.f64(), binade)));
+    all.extend(
+        (1..53)
+            .flat_map(|bits| [-1.0, 1.0].map(|side| 1.0 + libm::scalbn(side * rng.f64(), -bits))),
+    );
+    all.iter().flat_map(|&x| [x, -x]).collect()
+}
+
+#[test]
+fn functions_are_sharp_at_the_hardest_arguments() {
+    use Smooth::*;
+    let (mut rng, mut constants) = (Rng::with_seed(4), Consts::new().unwrap());
+    for function in [Sqrt, Exp, Log, Sin, Cos, Tan, Asin, Acos, Atan, Tanh] {
+        for x in hard_arguments(&mut rng) {
+            let found = function.value(Interval::point(x));
+            // Beyond 800 these two are flat in doubles, and too slow for the oracle.
+            let argument = if matches!(function, Exp | Tanh) {
+                x.clamp(-800.0, 800.0)
+            } else {
+                x
+            };
+            let truth = oracle(function, &big(argument), &mut constants);
+            assert_sharp(found, &truth, format_args!("{function:?} of {x:e}"));
+        }
+    }
+}
+
+#[test]
+fn powers_are_sharp_for_exponents_of_any_size() {
+    let (mut rng, mut constants) = (Rng::with_seed(5), Consts::new().unwrap());
+    let mut cases = vec![(1.0 + libm::scalbn(822_579_001.0, -52), 3_000_000_000.5)];
+    for base in hard_arguments(&mut rng)
+        .into_iter()
+        .filter(|&base| base > 0.0 && base != 1.0)
+    {
+        // From underflow to overflow.
+        cases.extend(
+            [760.0, 760.0, 1.0].map(|size| (base, size * (2.0 * rng.f64() - 1.0) / base.ln())),
+        );
+        cases.extend([-0.5, 1e-300, 1.0, 2.0, 3.0].map(|exponent| (base, exponent)));
+    }
+    for (base, exponent) in cases {
+        let logarithm = oracle(Smooth::Log, &big(base), &mut constants).mul(
+            &big(exponent),
+            BITS,
+            RoundingMode::None,
+        );
+        let found = Smooth::Power(Interval::point(exponent)).value(Interval::point(base));
+        assert_sharp(
+            found,
+            &oracle(Smooth::Exp, &logarithm, &mut constants),
+            format_args!("{base:e}^{exponent:e}"),
+        );
+    }
+}
+
+#[test]
+fn angles_are_sharp_in_every_quadrant() {
+    let (mut rng, mut constants) = (Rng::with_seed(6), Consts::new().unwrap());
+    let (arguments, mode) = (hard_arguments(&mut rng), RoundingMode::None);
+    let pi = constants.pi(BITS, mode);
+    for (index, &y) in arguments.iter().enumerate() {
+        let x = if index % 3 == 0 {
+            y * (2.0 * rng.f64() - 1.0)
+        } else {
+            arguments[rng.usize(..arguments.len())]
+        };
+        if x != 0.0 {
+            let turn = big(f64::from(x < 0.0) * (y + 0.0).signum()).mul(&pi, BITS, mode);
+            let truth = big(y)
+                .div(&big(x), BITS, mode)
+                .atan(BITS, mode, &mut constants)
+                .add(&turn, BITS, mode);
+            assert_sharp(
+                Interval::point(y).atan2(Interval::point(x)),
+                &truth,
+                format_args!("atan2({y:e}, {x:e})"),
+            );
+        }
+    }
+}
+
+#[test]
+fn double_doubles_enclose_the_exact_result() {
+    let mut rng = Rng::with_seed(7);
+    for _ in 0..2000 {
+        let [a, b, c] = [(); 3].map(|()| Real::decimal(number(&mut rng)).exact.unwrap());
+        let [x, y, z] = [&a, &b, &c].map(Real::precise);
+        if c.is_zero() {
+            continue;
+        }
+        // Taking the nearest double away lays the other digits bare.
+        let (truth, found) = ((&a * &b - &c) / &c + &a, (x * y - z) / z + x);
+        let head = found.enclosure().mid();
+        if head.is_finite() {
+            let rest = (found - DoubleDouble::point(head)).enclosure();
+            assert!(holds(rest, &(truth - exact(head))), "{a}, {b}, {c}");
+            let is_ordinary = [x, y, z]
+                .iter()
+                .all(|it| (0.01..100.0).contains(&it.enclosure().magnitude()));
+            assert!(!is_ordinary || rest.radius() < 1e-24, "{a}, {b}, {c}");
+        }
+    }
+}
+
+#[test]
+fn a_long_sum_of_products_is_enclosed() {
+    // Each term is rounded down by nearly the most that is possible.
+    let terms = [1.0].into_iter().chain([0.499 * f64::EPSILON; MAX_TERMS]);
+    let (column, ones) = (
+        Matrix::column(&Vec::from_iter(terms)),
+        Matrix::column(&[1.0; MAX_TERMS + 1]),
+    );
+    let (mut dot, mut truth) = (Dot::new(), BigRational::zero());
+    for row in 0..column.rows() {
+        dot.add(column[(row, 0)], ones[(row, 0)]);
+        truth += exact(column[(row, 0)].mid);
+    }
+    for sum in [
+        dot.ball(),
+        (&column.transposed() * &ones)[(0, 0)],
+        Ball::new(1.0, DOT_ERROR),
+    ] {
+        assert!(sum.mid == 1.0 && holds(sum.interval(0), &truth), "{sum:?}");
+    }
 }
 
 #[test]

@@ -10,18 +10,15 @@ use super::period::{Settled, pending_results, reads_actuator, settle};
 use super::{Event, Layout, Mode, Plant, Starts, System, Timing, Typical, Update, held, outer};
 use crate::api::Refusal;
 use crate::expr::{Bindings, Builder, Jacobian, Lowering, Slot};
-use crate::numerics::{Extent, Interval};
-
-/// The bounds on rounding in sums of products allow for this many variables.
-const MAX_VARIABLES: usize = 400;
+use crate::numerics::{Extent, Interval, MAX_TERMS};
 
 impl System {
     /// The compiled model and its initial set.
     pub fn new(model: &ControlLoop) -> Result<(System, Starts), Refusal> {
         let compiler = Compiler::new(model);
         let layout = compiler.layout.clone();
-        if layout.axes().max(layout.held_variables().end) + layout.disturbances > MAX_VARIABLES {
-            return Err(Refusal::TooManyVariables(MAX_VARIABLES));
+        if layout.axes().max(layout.held_variables().end) + layout.disturbances > MAX_TERMS {
+            return Err(Refusal::TooManyVariables(MAX_TERMS));
         }
         let period = compiler.lowering.real(model.period);
         if !(period.enclosure.is_defined() && period.enclosure.lo > 0.0) {

@@ -206,15 +206,6 @@ impl System {
         };
         first(0).and_then(|_| first(500))
     }
-
-    /// The same system for stretches of time in which the disturbances are constant.
-    pub fn with_constant_disturbances(&self) -> System {
-        let mut system = self.clone();
-        for plant in &mut system.plants {
-            plant.variables += std::mem::take(&mut plant.disturbances).len();
-        }
-        system
-    }
 }
 
 /// For each slot, whether by its form it is an affine function of the first `variables` alone.

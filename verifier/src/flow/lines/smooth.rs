@@ -7,7 +7,8 @@ use crate::numerics::{Ball, Interval, Lanes, Smooth, round_up};
 /// The parts into which a strong curve is cut.
 const PARTS: usize = 8;
 
-/// A slope `s`, and the values of `f(x) - s x` on `x`, where `f` takes the values `range`. If
+/// A slope `s`, and the values of `f(x) - s x` on `x`, where `range` holds `f` between the centre
+/// and every argument that can occur. If
 /// `careful`, a strong curve gets a tighter line at several times the cost.
 #[inline(always)]
 pub fn line<L: Lanes>(function: Smooth, x: Ball<L>, range: Ball<L>, careful: bool) -> (L, Ball<L>) {

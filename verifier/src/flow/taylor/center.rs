@@ -25,7 +25,8 @@ impl<L: Lanes> TaylorIntegrator<'_, L> {
                 guess.rad.times(margin) + coordinate.tolerance.times(2.0),
             );
         }
-        self.over_box.expand(&self.variables, ORDER);
+        self.series
+            .expand(&self.variables, ORDER, &mut self.over_box);
         let mut valid = L::splat(1.0);
         for state in 0..self.plant.states {
             let (mut end, mut swept) = self.polynomial(state, ORDER, &powers);

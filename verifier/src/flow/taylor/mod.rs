@@ -18,18 +18,20 @@ mod center;
 mod offsets;
 mod series;
 
-use self::series::{ORDER, Series};
+use self::series::{Coefficients, ORDER, Series};
 use super::secants::Secants;
 use super::{Forms, Path, Reach, Settings};
 use crate::budget::Budget;
 use crate::expr::Entry;
-use crate::numerics::{Ball, DOT_ERROR, Lanes, round_up};
+use crate::numerics::{Ball, Lanes, dot_error, round_up};
 use crate::system::Plant;
 
 /// Steps are multiples of this, so that they sum exactly.
 const TICK: f64 = 1.0 / (1u64 << 40) as f64;
 /// The most attempts at a step in one stretch of time.
 const MAX_ATTEMPTS: usize = 20_000;
+/// The most work between two looks at the clock.
+const WORK_PER_POLL: u64 = 100_000;
 /// The most slopes that a path may hold in one lane, which bounds its memory.
 const MAX_PATH_SLOPES: usize = 1 << 19;
 
@@ -59,11 +61,15 @@ pub struct TaylorIntegrator<'a, L> {
     row_starts: Vec<usize>,
     work_per_attempt: f64,
     max_attempts: usize,
+    /// How often to ask whether the verification was stopped.
+    attempts_per_poll: usize,
 
     current: Forms<L>,
     next: Forms<L>,
-    at_point: Series<'a, L>,
-    over_box: Series<'a, L>,
+    series: Series<'a, L>,
+    /// The centre's Taylor coefficients at the start of the step, and over `C`.
+    at_point: Coefficients<L>,
+    over_box: Coefficients<L>,
     coordinates: Vec<Coordinate<L>>,
     variables: Vec<Ball<L>>,
     values: Vec<Ball<L>>,
@@ -105,27 +111,30 @@ impl<'a, L: Lanes> TaylorIntegrator<'a, L> {
             push: zero,
             bulge: zero,
         };
-        let at_point = Series::new(plant);
+        let series = Series::new(plant);
         let secants = Secants::new(plant, settings.shells);
         let tapes = 8 * plant.rates.ops.len() as u64
             + 2 * plant.rates.work()
             + plant.jacobian.tape.work()
             + secants.as_ref().map_or(0, Secants::work);
         let matrices = (2 * entries.len() + states * variables) * variables;
+        let work = tapes + matrices as u64 / 2 + 25 * states as u64;
         TaylorIntegrator {
             plant,
             settings,
             duration,
-            kinks: at_point.has_kinks(),
+            kinks: series.has_kinks(),
             row_starts: (0..=states)
                 .map(|row| entries.partition_point(|entry| entry.row < row))
                 .collect(),
-            work_per_attempt: (tapes + matrices as u64 / 2 + 25 * states as u64) as f64,
+            work_per_attempt: work as f64,
+            attempts_per_poll: (WORK_PER_POLL / work).clamp(1, 16) as usize,
             max_attempts: MAX_ATTEMPTS.min(MAX_PATH_SLOPES / (states * variables)),
             current: Forms::new(0, 0),
             next: Forms::new(0, 0),
-            at_point,
-            over_box: Series::new(plant),
+            series,
+            at_point: Coefficients::new(states),
+            over_box: Coefficients::new(states),
             coordinates: vec![blank; states],
             variables: balls(variables + plant.disturbances.len()),
             values: balls(plant.jacobian.tape.ops.len()),
@@ -179,7 +188,10 @@ impl<'a, L: Lanes> TaylorIntegrator<'a, L> {
         path.lengths = one;
         for attempt in 0..self.max_attempts {
             let active = zero.less(left);
-            if !active.any() || (attempt % 16 == 15 && budget.is_stopped()) {
+            if !active.any()
+                || (attempt % self.attempts_per_poll == self.attempts_per_poll - 1
+                    && budget.is_stopped())
+            {
                 break;
             }
             let h = self.choose_step(wanted, left, attempt == 0);
@@ -217,9 +229,7 @@ impl<'a, L: Lanes> TaylorIntegrator<'a, L> {
     /// Sets the tolerances and a first Jacobian. Returns the lanes in which that is defined.
     #[inline(always)]
     fn begin(&mut self) -> L {
-        let Settings {
-            precision, scales, ..
-        } = self.settings;
+        let scales = &self.settings.scales;
         let mut relative_size = L::zero();
         for (variable, &scale) in scales.iter().enumerate().take(self.plant.variables) {
             self.variables[variable] = self.current.range(variable);
@@ -231,7 +241,7 @@ impl<'a, L: Lanes> TaylorIntegrator<'a, L> {
                 .rad
                 .at_least(relative_size.times(1e-2 * scales[state]));
             let floor = L::splat(1e-11 * scales[state]) + range.mid.abs().times(1e-12);
-            coordinate.tolerance = size.times(0.01 / (precision * precision)) + floor;
+            coordinate.tolerance = size.times(self.settings.error_share()) + floor;
         }
         let poison = self.differentiate();
         self.remember_slopes(L::splat(1.0));
@@ -255,7 +265,8 @@ impl<'a, L: Lanes> TaylorIntegrator<'a, L> {
                     + self.reaches[variable].at_most(self.limits[variable]),
             );
         }
-        self.at_point.expand(&self.variables, ORDER - 1);
+        self.series
+            .expand(&self.variables, ORDER - 1, &mut self.at_point);
         // The Jacobian widens with the distance covered, and the series for d with h |A|.
         let mut pace = L::splat(1.0);
         for (state, coordinate) in self.coordinates.iter().enumerate() {
@@ -294,7 +305,7 @@ impl<'a, L: Lanes> TaylorIntegrator<'a, L> {
     /// The largest error of the step, as a multiple of what is allowed; NaN if undefined.
     #[inline(always)]
     fn excess_error(&self) -> L {
-        let share = 0.01 / (self.settings.precision * self.settings.precision);
+        let share = self.settings.error_share();
         let mut excess = L::zero();
         for (state, coordinate) in self.coordinates.iter().enumerate() {
             let allowed = coordinate
@@ -314,8 +325,8 @@ impl<'a, L: Lanes> TaylorIntegrator<'a, L> {
             let transition = &self.transition[state * width..][..width];
             let mut error = coordinate.error + coordinate.push;
             for (variable, entry) in transition.iter().enumerate() {
-                let carried =
-                    self.current.values[variable].rad + self.reaches[variable].times(DOT_ERROR);
+                let carried = self.current.values[variable].rad
+                    + self.reaches[variable].times(dot_error(width));
                 error = error + entry.mid.abs() * carried + entry.rad * self.offsets[variable];
             }
             for column in 0..columns {

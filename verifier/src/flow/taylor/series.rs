@@ -17,8 +17,27 @@ pub struct Series<'a, L> {
     is_moving: Vec<bool>,
     /// By order and slot.
     slots: Vec<Ball<L>>,
-    /// By order and state.
-    solution: Vec<Ball<L>>,
+}
+
+/// Those of a solution, by order and state.
+pub struct Coefficients<L> {
+    states: usize,
+    values: Vec<Ball<L>>,
+}
+
+impl<L: Lanes> Coefficients<L> {
+    pub fn new(states: usize) -> Self {
+        Coefficients {
+            states,
+            values: vec![Ball::zero(); (ORDER + 1) * states],
+        }
+    }
+
+    /// The `order`-th derivative of a state, over `order!`.
+    #[inline(always)]
+    pub fn coefficient(&self, order: usize, state: usize) -> Ball<L> {
+        self.values[order * self.states + state]
+    }
 }
 
 impl<'a, L: Lanes> Series<'a, L> {
@@ -36,7 +55,6 @@ impl<'a, L: Lanes> Series<'a, L> {
                 .filter(|&slot| is_moving[slot])
                 .collect(),
             slots: vec![Ball::zero(); ORDER * is_moving.len()],
-            solution: vec![Ball::zero(); (ORDER + 1) * plant.states],
             is_moving,
         }
     }
@@ -47,15 +65,14 @@ impl<'a, L: Lanes> Series<'a, L> {
             .any(|&slot| matches!(self.plant.rates.ops[slot], Op::Abs(_) | Op::Max(..)))
     }
 
-    /// The `order`-th derivative of a state, over `order!`.
-    #[inline(always)]
-    pub fn coefficient(&self, order: usize, state: usize) -> Ball<L> {
-        self.solution[order * self.plant.states + state]
-    }
-
     /// Encloses the coefficients up to `highest` of every solution through `variables`.
     #[inline(never)]
-    pub fn expand(&mut self, variables: &[Ball<L>], highest: usize) {
+    pub fn expand(
+        &mut self,
+        variables: &[Ball<L>],
+        highest: usize,
+        solution: &mut Coefficients<L>,
+    ) {
         let (tape, states) = (&self.plant.rates, self.plant.states);
         tape.balls(variables, &mut self.slots);
         L::kernel(
@@ -63,16 +80,17 @@ impl<'a, L: Lanes> Series<'a, L> {
             || {
                 let len = tape.ops.len();
                 for (state, &output) in tape.outputs.iter().enumerate() {
-                    self.solution[state] = variables[state];
-                    self.solution[states + state] = self.slots[output];
+                    solution.values[state] = variables[state];
+                    solution.values[states + state] = self.slots[output];
                 }
                 for order in 1..highest {
                     for index in 0..self.moving.len() {
                         let slot = self.moving[index];
-                        self.slots[order * len + slot] = self.recur(&tape.ops[slot], order);
+                        self.slots[order * len + slot] =
+                            self.recur(&tape.ops[slot], order, solution);
                     }
                     for (state, &output) in tape.outputs.iter().enumerate() {
-                        self.solution[(order + 1) * states + state] =
+                        solution.values[(order + 1) * states + state] =
                             self.slots[order * len + output].divide((order + 1) as f64);
                     }
                 }
@@ -87,7 +105,7 @@ impl<'a, L: Lanes> Series<'a, L> {
 
     /// The `k`-th coefficient of an operation, for `k >= 1`.
     #[inline(always)]
-    fn recur(&self, op: &Op, k: usize) -> Ball<L> {
+    fn recur(&self, op: &Op, k: usize, solution: &Coefficients<L>) -> Ball<L> {
         let mut sum = Dot::new();
         match *op {
             Op::Const(..) => {}
@@ -95,7 +113,7 @@ impl<'a, L: Lanes> Series<'a, L> {
             Op::Step(_) | Op::Stair(..) | Op::Choose { .. } => {
                 return Ball::point(L::splat(f64::NAN));
             }
-            Op::Var(state) => return self.coefficient(k, state),
+            Op::Var(state) => return solution.coefficient(k, state),
             Op::Neg(a) => return -self.at(k, a),
             Op::Add(a, b) => return self.at(k, a) + self.at(k, b),
             Op::Sub(a, b) => return self.at(k, a) - self.at(k, b),

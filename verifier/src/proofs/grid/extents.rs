@@ -1,7 +1,7 @@
 //! The box that a grid covers. An image is cut down to it, so no safe run may leave it.
 
-use crate::expr::{Op, Slot, Tape, ranges};
-use crate::numerics::{Ball, Extent, Interval};
+use crate::expr::{Op, ranges};
+use crate::numerics::{Extent, Interval};
 use crate::proofs::prover::Problem;
 use crate::system::{Update, outer, scale};
 
@@ -9,22 +9,6 @@ use crate::system::{Update, outer, scale};
 const RANGE_WORK: u64 = 200_000;
 /// A register's range may grow this often before it counts as unbounded.
 const ROUNDS: usize = 4;
-
-/// A tape with other outputs, in which what they do not need is zero.
-fn part(tape: &Tape, outputs: Vec<Slot>) -> Tape {
-    let mut ops = vec![Op::Const(Interval::ZERO, Ball::zero()); tape.ops.len()];
-    let mut needed = vec![false; ops.len()];
-    outputs.iter().for_each(|&slot| needed[slot] = true);
-    for slot in (0..ops.len()).rev() {
-        if needed[slot] {
-            ops[slot] = tape.ops[slot];
-            ops[slot]
-                .operands()
-                .for_each(|operand| needed[operand] = true);
-        }
-    }
-    Tape { ops, outputs }
-}
 
 /// A range for each axis, or else a state without limits or a register without bounds. It is the safe range
 /// if there is one, which every edge is checked against. Otherwise it holds the start, and every
@@ -59,7 +43,7 @@ pub fn extents(Problem { system, starts, .. }: Problem) -> Result<Vec<Extent>, u
                 },
             );
         let (axes, slots): (Vec<usize>, Vec<_>) = free.unzip();
-        let tape = part(&system.modes[mode].sample, slots);
+        let tape = system.modes[mode].sample.part(slots);
         let computes = tape.ops.iter().any(|op| op.operands().next().is_some());
         reads[mode].clone_from(&tape.ops);
         let updates = ranges::enclose(&tape, &ranges, if computes { RANGE_WORK } else { 0 });
