@@ -4,5 +4,5 @@ pub use crate::api::{
     Band, ControllerStart, Coverage, Instability, Quantity, QuantityBounds, Witness,
 };
 pub use crate::expr::ranges::{domain_faults, value_range};
-pub use crate::portfolio::{Portfolio, Provers};
+pub use crate::portfolio::{Portfolio, Provers, quantities};
 pub use crate::search::{Trace, constant_value, keeps_conditions, simulate, trace};

@@ -1,5 +1,6 @@
 //! Which methods run, in what order, and what is said beside the verdict.
 
+mod bounds;
 mod decide;
 mod explain;
 mod falsification;
@@ -9,6 +10,7 @@ mod sweep;
 mod tuning;
 mod verifier;
 
+pub use bounds::quantities;
 pub use decide::Provers;
 pub use sweep::Tolerance;
 pub use verifier::Portfolio;

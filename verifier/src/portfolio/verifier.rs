@@ -16,7 +16,7 @@ use crate::system::System;
 #[derive(Default)]
 pub struct Portfolio {
     cache: Cache,
-    provers: Provers,
+    pub(super) provers: Provers,
 }
 
 impl Portfolio {

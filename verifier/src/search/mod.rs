@@ -15,7 +15,7 @@ mod solver;
 mod square;
 mod steps;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod tuning;
 
 pub use estimate::estimate_reach;

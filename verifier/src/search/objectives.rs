@@ -26,6 +26,13 @@ pub(super) struct Objective {
     weight: f64,
 }
 
+impl Objective {
+    /// The output of its condition at an excess.
+    pub fn value(&self, excess: f64) -> f64 {
+        self.end + excess / self.weight
+    }
+}
+
 /// The limits of the states, and then the conditions.
 pub(super) struct Objectives {
     pub all: Vec<Objective>,

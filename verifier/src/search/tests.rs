@@ -14,7 +14,7 @@ use crate::system::System;
 use crate::{constant_value, keeps_conditions, parse, simulate};
 
 /// A loop whose statements are separated by "; ".
-pub(super) fn control_loop(text: &str) -> ControlLoop {
+pub fn control_loop(text: &str) -> ControlLoop {
     let analysis = analyze(&text.replace("; ", "\n"), &Environment::default());
     let diagnostics = analysis.diagnostics;
     analysis

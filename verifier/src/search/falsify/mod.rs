@@ -123,7 +123,7 @@ impl<'a> Search<'a> {
         None
     }
 
-    /// Goes on for about `work` more, only to improve [`Search::highest_runs`].
+    /// Goes on for about `work` more, only to improve [`Search::highest_run`].
     pub fn maximise(&mut self, work: u64) {
         self.grant(work);
         while let Some((trial, _)) = self.next_trial() {

@@ -42,31 +42,41 @@ impl Search<'_> {
         found
     }
 
-    /// For each objective, the run found so far that takes it highest, up to its peak. A later era
-    /// counts only if it is clearly higher, since a short run is easier to read and to confirm.
-    pub fn highest_runs(&mut self) -> Vec<Option<Candidate>> {
-        self.tracer.odometer().limit = u64::MAX;
-        let count = self.tracer.count();
-        let highest_run = |objective| {
-            let bests = || {
-                self.history(objective)
-                    .filter_map(|(_, record)| record.best.clone())
-            };
-            let highest = bests().map(|best| best.1.excess).reduce(f64::max)?;
-            let (trial, mut peak) =
-                bests().find(|best| best.1.excess >= highest - 1e-4 * highest.abs())?;
-            if self.tracer.always && !self.tracer.odometer().halted() {
-                let periods = peak.at as usize + 1;
-                let trial = self.tracer.space.shifted(&trial, 0, periods);
-                self.tracer.follow(&trial, periods);
-                if peak.slice <= self.tracer.completed() {
-                    peak = self.tracer.zoom(peak, f64::NEG_INFINITY);
-                }
-                return Some(self.tracer.candidate(&trial, peak));
-            }
-            Some(self.tracer.candidate(&trial, peak))
+    /// The highest value that a run has given a condition's output, under [`Purpose::Maximise`].
+    ///
+    /// [`Purpose::Maximise`]: crate::search::Purpose::Maximise
+    pub fn highest_value(&self, condition: usize) -> Option<f64> {
+        let highest = self
+            .history(condition)
+            .map(|(_, record)| record.excess())
+            .reduce(f64::max)?;
+        Some(self.tracer.objectives.all[condition].value(highest)).filter(|value| value.is_finite())
+    }
+
+    /// Likewise the run, and its value, of those that peak `before` some instant. A later era counts
+    /// only if it is clearly higher, since a short run is easier to read and to confirm.
+    pub fn highest_run(&mut self, condition: usize, before: f64) -> Option<(Candidate, f64)> {
+        let bests = || {
+            self.history(condition)
+                .filter_map(|(_, record)| record.best.as_ref())
+                .filter(|best| best.1.at < before)
         };
-        (0..count).map(highest_run).collect()
+        let highest = bests().map(|best| best.1.excess).reduce(f64::max)?;
+        let (trial, peak) = bests().find(|best| best.1.excess >= highest - 1e-4 * highest.abs())?;
+        let (mut peak, periods) = (*peak, peak.at as usize + 1);
+        let (trial, tracer) = (
+            self.tracer.space.shifted(trial, 0, periods),
+            &mut self.tracer,
+        );
+        tracer.odometer().limit = tracer.work() + OVERDRAFT;
+        tracer.follow(&trial, periods);
+        if peak.slice <= tracer.completed() {
+            peak = tracer.zoom(peak, f64::NEG_INFINITY);
+        }
+        Some((
+            tracer.candidate(&trial, peak),
+            tracer.objectives.all[condition].value(peak.excess),
+        ))
     }
 }
 

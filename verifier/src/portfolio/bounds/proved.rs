@@ -1,0 +1,187 @@
+//! Proving ranges with the ordinary provers.
+//!
+//! A derived loop has the runs of the model, so if it is safe, its limits bound those runs. The
+//! limits are the very doubles that are reported. Where they come from bears on nothing else.
+
+use saw_grammar::internal::ControlLoop;
+
+use super::facts::Facts;
+use super::quantities::{DerivedLoop, limits};
+use super::reached::Extremes;
+use super::tuning::{
+    ENCLOSURE_SHARE, LEAST_WIDTH, LESS_LOOSE, LOOSE, RETRIES, TIGHTER, USUAL, Widening,
+};
+use super::{Portfolio, Timeline};
+use crate::api::{Cause, Options, QuantityBounds, Verdict, Witness};
+use crate::expr::Lowering;
+use crate::numerics::Interval;
+use crate::search::constant_value;
+
+/// Instants are rounded to whole parts of a period, of which it has this many.
+const GRAIN: f64 = (1u64 << 30) as f64;
+
+/// How an attempt ended.
+enum Attempt {
+    Proved,
+    /// With the entry whose limit stood in the way, if one did.
+    Failed(Option<usize>),
+}
+
+pub struct RangeProver<'a, 'e> {
+    pub model: &'a ControlLoop,
+    pub entries: &'a [QuantityBounds],
+    pub extremes: &'a mut Extremes<'e>,
+    /// By entry.
+    pub facts: &'a mut [Facts],
+    pub portfolio: Portfolio,
+    pub timeline: &'a Timeline<'a>,
+}
+
+impl RangeProver<'_, '_> {
+    /// The range that runs reach, with some slack.
+    fn widened(&self, entry: usize, slack: f64) -> Option<[f64; 2]> {
+        let (low, high) = (
+            -self.extremes.estimate(2 * entry)?,
+            self.extremes.estimate(2 * entry + 1)?,
+        );
+        let size = Some(low.abs().max(high.abs())).filter(|size| size.is_normal());
+        let margin = slack * (0.5 * high - 0.5 * low).max(LEAST_WIDTH * size.unwrap_or(1.0));
+        Some([low - margin, high + margin])
+    }
+
+    /// Whether proving a range would add anything.
+    fn is_news(&self, entry: usize, [low, high]: [f64; 2]) -> bool {
+        let known = self.facts[entry].overall();
+        low > known[0] || high < known[1]
+    }
+
+    /// Proves ranges for the `wanted` entries, as tight as the work allows.
+    pub fn prove(&mut self, mut wanted: Vec<usize>) {
+        if let Attempt::Proved = self.attempt(&wanted, USUAL) {
+            return self.tighten(&wanted, TIGHTER);
+        }
+        for _ in 0..=RETRIES {
+            match self.attempt(&wanted, LOOSE) {
+                Attempt::Proved => return self.tighten(&wanted, LESS_LOOSE),
+                Attempt::Failed(Some(obstacle)) => wanted.retain(|&entry| entry != obstacle),
+                Attempt::Failed(None) => return,
+            }
+        }
+    }
+
+    fn tighten(&mut self, wanted: &[usize], widenings: [Widening; 2]) {
+        for widening in widenings {
+            if let Attempt::Failed(_) = self.attempt(wanted, widening) {
+                return;
+            }
+        }
+    }
+
+    fn attempt(&mut self, wanted: &[usize], widening: Widening) -> Attempt {
+        let mut obstacle = None;
+        for _ in 0..=RETRIES {
+            let (mut derived, mut claims) = (DerivedLoop::without_limits(self.model), Vec::new());
+            for &entry in wanted {
+                let QuantityBounds {
+                    quantity, after, ..
+                } = self.entries[entry];
+                let range = self.widened(entry, widening.slack);
+                claims.extend(range.and_then(|range| {
+                    Some((entry, range, derived.limit(quantity, after, range)?))
+                }));
+            }
+            if !claims
+                .iter()
+                .any(|&(entry, range, _)| self.is_news(entry, range))
+            {
+                return Attempt::Proved;
+            }
+            let owner = |bound| {
+                claims
+                    .iter()
+                    .find(|claim| claim.2.contains(&bound))
+                    .map(|claim| claim.0)
+            };
+            match self.verify(&derived.0, widening.share) {
+                Some(Verdict::Safe(_)) => {
+                    for (entry, range, _) in claims {
+                        self.facts[entry].add_lasting(range);
+                    }
+                    return Attempt::Proved;
+                }
+                Some(Verdict::Unsafe(run)) => {
+                    obstacle = owner(run.bound);
+                    // The instant is given in seconds. Any near it will do.
+                    let periods = run.time / constant_value(self.model, self.model.period);
+                    let at = (periods * GRAIN).round() / GRAIN;
+                    let witness = Witness {
+                        scenario: run.scenario,
+                        controller: run.controller,
+                        at,
+                    };
+                    self.extremes
+                        .add(&witness, self.timeline.budget(ENCLOSURE_SHARE));
+                }
+                Some(Verdict::Unknown(unknown)) => {
+                    return Attempt::Failed(match unknown.cause {
+                        Cause::MayCross(bound) => owner(bound),
+                        _ => None,
+                    });
+                }
+                None => return Attempt::Failed(None),
+            }
+        }
+        Attempt::Failed(obstacle)
+    }
+
+    /// If the model is safe, its own limits are bounds. They are tried with all the work that a
+    /// verification gets, so that the bounds never say less than the verdict.
+    pub fn prove_own_limits(&mut self) {
+        let lowering = Lowering::new(&self.model.terms);
+        let mut claims = Vec::new();
+        for limit in limits(self.model, &lowering) {
+            let is_limited =
+                |it: &QuantityBounds| it.quantity == limit.quantity && it.after >= limit.after;
+            let value = limit
+                .value
+                .map_or(Interval::ZERO, |value| lowering.real(value).enclosure);
+            let range = [[value.lo, f64::INFINITY], [f64::NEG_INFINITY, value.hi]][limit.side];
+            let limited = (0..self.entries.len()).filter(|&entry| is_limited(&self.entries[entry]));
+            claims.extend(
+                limited
+                    .filter(|_| value.is_defined())
+                    .map(|entry| (entry, range)),
+            );
+        }
+        let is_broken = |&(entry, [low, high]): &(usize, [f64; 2])| {
+            let passes = |condition: usize, limit| {
+                self.extremes.confirmed[condition]
+                    .as_ref()
+                    .is_some_and(|it| it.0 > limit)
+            };
+            passes(2 * entry, -low) || passes(2 * entry + 1, high)
+        };
+        let may_help = claims
+            .iter()
+            .any(|&(entry, range)| self.is_news(entry, range))
+            && !claims.iter().any(is_broken);
+        if may_help && let Some(Verdict::Safe(_)) = self.verify(self.model, 1.0) {
+            for (entry, range) in claims {
+                self.facts[entry].add_lasting(range);
+            }
+        }
+    }
+
+    /// `None` if the loop is refused, or the caller has stopped the work.
+    fn verify(&mut self, model: &ControlLoop, share: f64) -> Option<Verdict> {
+        let options = Options {
+            effort: share * self.timeline.options.effort,
+            simd: self.timeline.options.simd,
+            ..Options::default()
+        };
+        let outcome = self
+            .timeline
+            .next(|monitor| self.portfolio.run(model, &options, monitor, false))?;
+        Some(outcome.ok()?.verdict)
+    }
+}
