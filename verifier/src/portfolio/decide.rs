@@ -10,6 +10,7 @@ use super::tuning::{self, EARLY_SEARCH, GRID_AXES, MAX_GRID_AXES, OWN_GRID_SHARE
 use crate::api::{Options, Outcome, Refusal};
 use crate::budget::Budget;
 use crate::proofs::grid::{Cache, GridProver};
+use crate::proofs::linear::LinearProver;
 use crate::proofs::prover::Problem;
 use crate::proofs::zonotopes::ZonotopeProver;
 use crate::system::System;
@@ -104,6 +105,7 @@ impl<'a> Decision<'a> {
         }
         let mut explanation = Explanation::new(self.problem, scheduler, verdict);
         if self.explain {
+            explanation.find_instability(share(tuning::INSTABILITY_SHARE));
             explanation.find_proved_part(share(tuning::box_share(axes)));
         }
         Ok(explanation.outcome(self.options.region))
@@ -149,6 +151,11 @@ impl<'a> Decision<'a> {
         let (problem, axes): (Problem<'b>, _) = (self.problem, self.problem.system.layout.axes());
         let focus = move || focus.get_or_init(|| Focus::new(self.problem, self.budget));
         let mut queue = Vec::new();
+        if self.provers.linear {
+            queue.push(QueuedProver::new(tuning::LINEAR, move || {
+                Some(Box::new(LinearProver::new(problem)?))
+            }));
+        }
         if self.provers.zonotopes {
             queue.push(QueuedProver::new(tuning::zonotopes(axes), move || {
                 let system = focus().retuned.as_ref().unwrap_or(problem.system);

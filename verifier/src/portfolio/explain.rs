@@ -4,6 +4,7 @@ use super::scheduler::Scheduler;
 use crate::api::{Block, Outcome, Proof, Verdict};
 use crate::budget::Budget;
 use crate::numerics::Interval;
+use crate::proofs::linear::unstable_pattern;
 use crate::proofs::proved_box;
 use crate::proofs::prover::Problem;
 use crate::system::inner;
@@ -30,6 +31,20 @@ impl<'a> Explanation<'a> {
             scheduler,
             outcome,
         }
+    }
+
+    /// For a verdict that is not safe: allowed misses that make a linear loop unstable.
+    pub fn find_instability(&mut self, budget: Budget) {
+        let misses = match &self.outcome.verdict {
+            Verdict::Safe(_) => return,
+            Verdict::Unsafe(counterexample) => &counterexample.scenario.misses[..],
+            Verdict::Unknown(_) => &[],
+        };
+        let known = self
+            .scheduler
+            .provers()
+            .find_map(|prover| prover.instability());
+        self.outcome.instability = known.or_else(|| unstable_pattern(self.problem, misses, budget));
     }
 
     /// For a verdict that is not safe: a box of starts that is, and their share of the initial set.

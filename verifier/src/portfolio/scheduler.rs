@@ -2,7 +2,7 @@
 //! goes to whoever will have spent least after it, so a quick answer never waits long for a slow one.
 
 use super::falsification::Falsification;
-use super::tuning::{Priority, STEP_SHARE};
+use super::tuning::{OUTCLASSED, Priority, STEP_SHARE};
 use crate::api::{Cause, Cells, Verdict};
 use crate::budget::{Budget, Halt};
 use crate::proofs::prover::{Problem, Prover, Setback, Standing};
@@ -41,8 +41,14 @@ impl<'a> QueuedProver<'a> {
         self.prover.as_mut()
     }
 
-    fn cost(&self) -> Option<u64> {
-        Some(self.handicap.saturating_mul(self.spent + self.next?))
+    fn is_sharp(&self) -> bool {
+        self.prover.as_ref().is_some_and(|prover| prover.is_sharp())
+    }
+
+    fn cost(&self, any_is_sharp: bool) -> Option<u64> {
+        let outclassed = any_is_sharp && !self.is_sharp();
+        let handicap = self.handicap * if outclassed { OUTCLASSED } else { 1 };
+        Some(handicap.saturating_mul(self.spent.saturating_add(self.next?)))
     }
 }
 
@@ -89,6 +95,7 @@ impl<'a> Scheduler<'a> {
 
     /// Gives the prover at a place in the queue one step, which may settle the verdict.
     pub fn turn(&mut self, place: usize, budget: Budget) -> Option<Verdict> {
+        let any_is_sharp = self.queue.iter().any(QueuedProver::is_sharp);
         let queued = &mut self.queue[place];
         queued.next = None;
         let is_stricter = queued.is_stricter;
@@ -99,7 +106,8 @@ impl<'a> Scheduler<'a> {
             if let (Some(falsification), Some(hint)) = (&mut self.falsification, &latest.hint) {
                 falsification.suggest(hint);
             }
-            if !is_stricter && (latest.cause != Cause::Unsettled || self.setback.near.is_none()) {
+            let is_news = latest.cause != Cause::Unsettled || self.setback.near.is_none();
+            if prover.is_sharp() || (!any_is_sharp && !is_stricter && is_news) {
                 self.setback = latest.clone();
             }
         }
@@ -129,7 +137,12 @@ impl<'a> Scheduler<'a> {
         let total = budget.left().max(1) as f64;
         loop {
             let fraction = 1.0 - budget.left() as f64 / total;
-            let costs = self.queue.iter().map(QueuedProver::cost).enumerate();
+            let sharp = self.queue.iter().any(QueuedProver::is_sharp);
+            let costs = self
+                .queue
+                .iter()
+                .map(|queued| queued.cost(sharp))
+                .enumerate();
             let ready = costs.filter_map(|(place, cost)| Some((cost?, place)));
             let rival = ready.min().filter(|_| self.may_prove);
             let falsification = self.falsification.as_mut();

@@ -33,6 +33,14 @@ pub fn zonotopes(axes: usize) -> Priority {
     }
 }
 
+/// Its first step only sets the matrices up, and tells what a sweep will cost.
+pub const LINEAR: Priority = Priority {
+    first_step: 300_000,
+    handicap: 1,
+};
+/// The further handicap of the other provers, while one is at work that is all but exact.
+pub const OUTCLASSED: u64 = 10;
+
 /// Each turn of the search is as long as all before it. Most counterexamples come at once, so it
 /// gets less than a prover.
 pub const SEARCH: Priority = Priority {
@@ -61,6 +69,8 @@ pub fn search_share(refine: bool) -> f64 {
 pub fn box_share(axes: usize) -> f64 {
     axes.min(4) as f64 / 120.0
 }
+/// For a pattern that makes the loop unstable, unless a prover has found one.
+pub const INSTABILITY_SHARE: f64 = 0.001;
 /// Of what is left, for one step, so that a long one cannot shut the others out.
 pub const STEP_SHARE: f64 = 0.75;
 /// For a grid that the caller insists on.

@@ -2,6 +2,7 @@
 
 pub mod confirm;
 pub mod grid;
+pub mod linear;
 pub mod proved_box;
 pub mod prover;
 pub mod zonotopes;

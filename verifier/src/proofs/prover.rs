@@ -2,7 +2,9 @@
 
 use saw_grammar::MissConstraint;
 
-use crate::api::{Block, Bound, Cause, Cells, ControllerStart, Proof, Scenario, Verdict};
+use crate::api::{
+    Block, Bound, Cause, Cells, ControllerStart, Instability, Proof, Scenario, Verdict,
+};
 use crate::budget::{Budget, Halt};
 use crate::numerics::{Extent, Isa};
 use crate::system::{Starts, System};
@@ -84,6 +86,16 @@ pub trait Prover {
     /// For how many periods every start in [`Starts::inside`] is proved safe.
     fn safe_periods(&self) -> u64 {
         0
+    }
+
+    /// Whether it is all but exact on this problem, so that where it fails the others will too.
+    fn is_sharp(&self) -> bool {
+        false
+    }
+
+    /// Allowed misses under which it has shown the loop to be unstable.
+    fn instability(&self) -> Option<Instability> {
+        None
     }
 
     /// The figures of its first grid, if it has one and that is solved.

@@ -1,0 +1,190 @@
+//! What the sweeps of one loop share: its matrices, its histories by level, and its tail.
+
+use saw_grammar::MissConstraint;
+
+use super::affine::AffineLoop;
+use super::cell::norm;
+use super::form::Form;
+use super::frame::Frame;
+use super::history::Histories;
+use super::instability::longest_window;
+use super::limit::Watch;
+use super::motion::Motions;
+use super::periods::Periods;
+use super::probe::{Probe, Prober};
+use super::sweep::{Purpose, Sweep};
+use super::tail::{Tail, TailSearch};
+use super::tube::{LANES, in_lanes};
+use super::tuning::TUNING;
+use crate::budget::{Budget, Halt};
+use crate::misses::greedy_pattern;
+use crate::numerics::{Interval, Isa, round_up};
+use crate::proofs::prover::Problem;
+
+pub struct Analysis<'a> {
+    pub affine: AffineLoop,
+    pub motions: Motions,
+    pub periods: Periods,
+    /// A value for each axis of `motions`, near which the loop comes to rest.
+    pub origin: Vec<f64>,
+    pub constraints: &'a [MissConstraint],
+    pub horizon: Option<u64>,
+    /// As [`Frame::time_constant`].
+    pub time_constant: Option<f64>,
+    /// From the coarsest, as far as they were asked for.
+    levels: Vec<Histories>,
+    pub tail: Option<Tail>,
+    isa: Isa,
+}
+
+impl<'a> Analysis<'a> {
+    /// Of all that influences some forms, from a range per axis. `None` if it cannot be enclosed.
+    pub fn new<'f>(
+        problem: Problem<'a>,
+        affine: &'f AffineLoop,
+        forms: impl Iterator<Item = &'f Form>,
+        start: &[Interval],
+        horizon: Option<u64>,
+        budget: Budget,
+    ) -> Result<Option<Analysis<'a>>, Halt> {
+        let Some(motions) =
+            Motions::new(problem.system, affine, &affine.influences(forms), budget)?
+                .filter(|motions| motions.moving > 0)
+        else {
+            return Ok(None);
+        };
+        let never = &[MissConstraint::AtMostInARow { misses: 0 }];
+        let (constraints, start) = (
+            if affine.modes.len() == 1 {
+                never
+            } else {
+                problem.constraints
+            },
+            motions.select(start),
+        );
+        let word = greedy_pattern(
+            constraints,
+            TUNING
+                .longest_cycle
+                .min(longest_window(constraints) as usize),
+        );
+        let frame = Frame::new(&motions, &start, &word, horizon, budget)?;
+        Ok(
+            Periods::new(&motions, &frame, &start, budget)?.map(|periods| Analysis {
+                affine: affine.clone(),
+                motions,
+                periods,
+                origin: frame.origin,
+                constraints,
+                horizon,
+                time_constant: frame.time_constant,
+                levels: Vec::new(),
+                tail: None,
+                isa: problem.isa,
+            }),
+        )
+    }
+
+    /// Whether there are histories of this level, which is at most one past those asked for so far.
+    pub fn has_level(&mut self, level: usize) -> bool {
+        if level < self.levels.len() {
+            return true;
+        }
+        // A register is overwritten in some modes only, so its last event sets cells far apart.
+        let least = u32::from(
+            self.periods.recalls_event()
+                || self.motions.is_continuous[..self.motions.axes].contains(&false),
+        );
+        let most_cells = TUNING.tube_memory / (8 * LANES * (self.periods.size + 1).pow(2));
+        let next = match self.levels.last() {
+            None => Histories::new(self.constraints, TUNING.first_states.min(most_cells), least),
+            Some(_) if self.periods.modes.len() == 1 => return false,
+            Some(last) => last.finer(self.constraints),
+        };
+        let fits = level == 0 || next.most_cells() <= most_cells;
+        self.levels.extend(fits.then_some(next));
+        fits
+    }
+
+    /// Looks for a tail with the histories of a level. Returns whether there is one now.
+    pub fn find_tail(&mut self, level: usize, budget: Budget) -> Result<bool, Halt> {
+        let patience = 64 + (TUNING.patience * self.time_constant.unwrap_or(0.0)) as u64;
+        let search = TailSearch {
+            periods: &self.periods,
+            histories: &self.levels[level],
+            horizon: self.horizon,
+            patience,
+            budget,
+        };
+        self.tail = in_lanes(self.isa, search)?;
+        Ok(self.tail.is_some())
+    }
+
+    /// About the work of a sweep of one batch at a level.
+    pub fn work(&self, level: usize) -> u64 {
+        let (size, cells) = (
+            self.periods.size as f64,
+            self.levels.get(level).map_or(1, Histories::most_cells) as f64,
+        );
+        let depth =
+            (4.0 * self.time_constant.unwrap_or(1e6)).min(self.horizon.unwrap_or(u64::MAX) as f64);
+        let step = if self.periods.modes.len() == 1 {
+            2.0 * size * size
+        } else {
+            6.0 * size * size * (size + 6.0)
+        };
+        (depth * cells * (1500.0 + step)) as u64
+    }
+
+    pub fn sweep(&self, tail: Tail, level: usize, purpose: Purpose) -> Sweep<'_> {
+        Sweep {
+            periods: &self.periods,
+            histories: &self.levels[level],
+            tail,
+            horizon: self.horizon,
+            purpose,
+            isa: self.isa,
+        }
+    }
+
+    /// The probes of each watch, with a given slack or else one that suits its size.
+    pub fn probes(
+        &self,
+        tail: Tail,
+        watches: &[(&Watch, Option<f64>)],
+        budget: Budget,
+    ) -> Result<Vec<Vec<Probe>>, Halt> {
+        let after = watches
+            .iter()
+            .map(|(watch, _)| watch.after)
+            .min()
+            .unwrap_or(0);
+        let radius = round_up(tail.radius_from(after) + self.periods.resting.radius());
+        let prober = Prober::new(&self.motions, &self.periods, radius);
+        let probes = |&(watch, slack): &(&Watch, Option<f64>)| {
+            let row = self
+                .motions
+                .rows(
+                    &self.affine,
+                    std::slice::from_ref(&watch.form),
+                    self.motions.variables.len(),
+                )
+                .variables;
+            let at_samples = prober.probes(&row, None, budget)?;
+            if watch.at_samples {
+                return Ok(at_samples);
+            }
+            let size = at_samples[0]
+                .roots
+                .iter()
+                .map(|root| norm(root.direction.iter().copied()))
+                .fold(0.0, f64::max);
+            prober.probes(
+                &row,
+                Some(slack.unwrap_or(TUNING.first_slack * size)),
+                budget,
+            )
+        };
+        watches.iter().map(probes).collect()
+    }
+}

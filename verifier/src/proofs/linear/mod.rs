@@ -1,0 +1,35 @@
+//! Loops that are affine in each mode, and nonlinear ones near such a loop.
+//!
+//! Each limit's normal is carried backward, from the instant that is asked about to the start. The
+//! initial set and the disturbances then enter exactly, through their support functions (Le Guernic
+//! and Girard, "Reachability analysis of linear systems using support functions", 2010). Only the
+//! differences between patterns are enclosed, in ellipsoids.
+//!
+//! These files only propose, in floating point: `frame`, `join`, `worst` and `tuning`.
+
+mod affine;
+mod analysis;
+mod assumptions;
+mod cell;
+mod form;
+mod frame;
+mod history;
+mod instability;
+mod join;
+mod limit;
+mod motion;
+mod periods;
+mod probe;
+mod prover;
+mod refine;
+mod remainder;
+mod solver;
+mod suprema;
+mod sweep;
+mod tail;
+mod tube;
+mod tuning;
+mod worst;
+
+pub use prover::{LinearProver, unstable_pattern};
+pub use suprema::{Supremum, suprema};
