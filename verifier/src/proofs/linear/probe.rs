@@ -25,8 +25,6 @@ pub struct Probe {
     pub roots: Vec<Root>,
     /// How far the quantity may go past the instants on either side of this one.
     pub slack: f64,
-    /// Whether it also ends the period before, as the first instant of a continuous quantity does.
-    pub wraps: bool,
     /// Whether the period's own event makes no difference.
     pub ignores_event: bool,
 }
@@ -128,6 +126,7 @@ impl<'a> Prober<'a> {
                 instants.push(end);
             }
         }
+        // A quantity without jumps ends a period as it begins the next.
         let wraps = instants.len() > 1
             && (0..row.columns()).all(|at| motions.is_continuous[at] || !reads(at));
         if let Some(end) = instants.pop_if(|_| wraps) {
@@ -138,7 +137,6 @@ impl<'a> Prober<'a> {
             instant: instant.time,
             roots: (0..modes).map(|mode| self.root(instant, mode)).collect(),
             slack: instant.slack,
-            wraps: wraps && instant.time == 0.0,
             ignores_event: !reads_held && instant.time == 0.0,
         };
         Ok(instants.iter().map(probe).collect())
