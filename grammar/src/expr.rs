@@ -32,23 +32,6 @@ pub enum Function {
     Abs,
 }
 
-impl Function {
-    /// The function in floating point: close, but no bound.
-    pub(crate) fn apply(self, argument: f64) -> f64 {
-        match self {
-            Self::Sin => argument.sin(),
-            Self::Cos => argument.cos(),
-            Self::Tan => argument.tan(),
-            Self::Atan => argument.atan(),
-            Self::Tanh => argument.tanh(),
-            Self::Exp => argument.exp(),
-            Self::Log => argument.ln(),
-            Self::Sqrt => argument.sqrt(),
-            Self::Abs => argument.abs(),
-        }
-    }
-}
-
 /// An operation on two values. `clamp(x, a, b)` is `min(max(x, a), b)`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[allow(missing_docs)]
@@ -62,21 +45,6 @@ pub enum Operator {
     Pow,
     Min,
     Max,
-}
-
-impl Operator {
-    /// The operation in floating point: close, but no bound.
-    pub(crate) fn apply(self, left: f64, right: f64) -> f64 {
-        match self {
-            Self::Add => left + right,
-            Self::Sub => left - right,
-            Self::Mul => left * right,
-            Self::Div => left / right,
-            Self::Pow => left.powf(right),
-            Self::Min => left.min(right),
-            Self::Max => left.max(right),
-        }
-    }
 }
 
 /// One operation. Constants and `let` names are already replaced by what they stand for.

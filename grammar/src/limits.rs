@@ -9,8 +9,8 @@ pub const TOKENS: usize = 1_000_000;
 /// Brackets inside one another.
 pub const NESTING: usize = 20_000;
 
-/// States in a model.
-pub const STATES: usize = 64;
+/// States and memories in a model together, with each element of a vector.
+pub const STATES: usize = 256;
 
 /// Inputs in a model.
 pub const INPUTS: usize = 64;

@@ -81,3 +81,22 @@ pub(crate) fn display(value: f64) -> String {
         format!("{value:e}")
     }
 }
+
+/// As [`display`], to twelve significant digits, which hides the rounding of a computed value.
+pub(crate) fn display_rounded(value: f64) -> String {
+    display(format!("{value:.11e}").parse().unwrap_or(value))
+}
+
+/// The exact value of a finite double. It needs no long division, unlike `from_float`.
+pub(crate) fn exact_double(value: f64) -> Option<BigRational> {
+    if value == 0.0 || !value.is_finite() {
+        return (value == 0.0).then(BigRational::zero);
+    }
+    let (mantissa, exponent, sign) = num_traits::float::FloatCore::integer_decode(value);
+    let odd = BigInt::from(mantissa >> mantissa.trailing_zeros()) * sign;
+    let exponent = i32::from(exponent) + mantissa.trailing_zeros() as i32;
+    Some(match exponent >= 0 {
+        true => (odd << exponent).into(),
+        false => BigRational::new_raw(odd, BigInt::from(1) << -exponent),
+    })
+}

@@ -1,5 +1,6 @@
 //! Collects diagnostics in bounded memory, and helps to word them.
 
+use crate::token::{Kind, lex};
 use crate::{Code, Diagnostic, Edit, Span, limits};
 
 #[derive(Default)]
@@ -131,4 +132,23 @@ pub(crate) fn closest<'a>(
         .filter_map(|candidate| Some((distance(candidate)?, candidate)))
         .min_by_key(|&(distance, _)| distance)
         .map(|(_, candidate)| candidate)
+}
+
+/// Code for a label: on one line, without its comments, and short.
+pub(crate) fn one_line(source: &str) -> String {
+    const LONGEST: usize = 80;
+    let mut line = String::new();
+    let (mut previous_end, mut length) = (0, 0);
+    for token in lex(source).filter(|token| !matches!(token.kind, Kind::Comment | Kind::Newline)) {
+        let gap = (length > 0 && previous_end < token.span.start).then_some(' ');
+        for character in gap.into_iter().chain(token.text(source).chars()) {
+            if length == LONGEST {
+                return line + " ...";
+            }
+            line.push(character);
+            length += 1;
+        }
+        previous_end = token.span.end;
+    }
+    line
 }

@@ -2,9 +2,9 @@
 
 use std::ops::RangeInclusive;
 
-use crate::internal::{LoopStatement, NameKind};
+use crate::internal::{Binary, LoopStatement, NameKind, OnOverrun};
 use crate::token::Token;
-use crate::{Actuation, Check, Field, OnMiss, Operator, Span, Spelling};
+use crate::{Actuation, Check, Field, OnMiss, Span, Spelling};
 
 pub(crate) struct Tree {
     pub spelling: Spelling,
@@ -19,9 +19,23 @@ pub(crate) struct Tree {
     /// What each line of a classic file holds in the standard layout: the header, the names, the
     /// expressions, and then pairs of numbers.
     pub rows: Vec<Span>,
+    /// The entries of all written matrices, ascending.
+    pub entries: Vec<Span>,
 }
 
 impl Tree {
+    /// The entry of a matrix that starts with this token.
+    pub fn entry_at(&self, token: Token) -> Option<Span> {
+        let found = self
+            .entries
+            .binary_search_by_key(&token.span.start, |entry| entry.start);
+        Some(self.entries[found.ok()?])
+    }
+
+    pub fn starts_entry(&self, token: Token) -> bool {
+        self.entry_at(token).is_some()
+    }
+
     pub fn push_statement(
         &mut self,
         statement: LoopStatement,
@@ -36,16 +50,17 @@ impl Tree {
 
 /// One fact that a statement gives. A name is kept as its span.
 pub(crate) enum Clause {
-    Declare(NameKind, Span, Definition),
-    Equation(Span, ExprRef),
-    Law(Span, ExprRef),
-    Safe(Span, Bounds),
-    Initial(Span, Bounds),
-    Condition {
-        lesser: ExprRef,
-        greater: ExprRef,
-    },
-    Period(Time),
+    /// The target's index is the length of a vector.
+    Declare(NameKind, Target, Definition),
+    Equation(Target, ExprRef),
+    Next(Target, ExprRef),
+    Law(Target, ExprRef),
+    /// With the time after which the limits hold.
+    Safe(Vec<Limit>, Option<Time>),
+    Initial(Target, Bounds),
+    Period(Sampling),
+    Horizon(Time),
+    OnOverrun(OnOverrun),
     Step(Time),
     Constraint(Constraint),
     OnMiss(OnMiss),
@@ -54,6 +69,32 @@ pub(crate) enum Clause {
     Grid(Vec<ExprRef>),
     /// The names in a malformed statement, so that they still count as used.
     Wreckage(ExprRef),
+}
+
+/// What a clause is about: a name, or one element of it.
+#[derive(Clone, Copy)]
+pub(crate) struct Target {
+    pub name: Span,
+    pub index: Option<ExprRef>,
+    /// With the index.
+    pub span: Span,
+}
+
+impl From<Span> for Target {
+    fn from(name: Span) -> Self {
+        Self {
+            name,
+            index: None,
+            span: name,
+        }
+    }
+}
+
+/// An item of a `safe` statement.
+#[derive(Clone, Copy)]
+pub(crate) enum Limit {
+    Range(ExprRef, Bounds),
+    Comparison { lesser: ExprRef, greater: ExprRef },
 }
 
 #[derive(Clone, Copy)]
@@ -75,6 +116,21 @@ pub(crate) struct Bounds {
 pub(crate) struct Time {
     pub value: ExprRef,
     pub units_per_second: u32,
+    /// With the unit.
+    pub span: Span,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Sampling {
+    Period(Time),
+    Rate { value: ExprRef, hertz_per_unit: u32 },
+}
+
+impl Sampling {
+    pub fn value(self) -> ExprRef {
+        let (Self::Period(Time { value, .. }) | Self::Rate { value, .. }) = self;
+        value
+    }
 }
 
 /// A miss constraint: its count, then its window.
@@ -95,11 +151,65 @@ pub(crate) enum ExprKind {
     /// A word in a malformed statement that may or may not be meant as a name.
     Mention(Span),
     Neg(ExprRef),
-    Binary(Operator, ExprRef, ExprRef),
+    Binary(Binary, ExprRef, ExprRef),
     Call(Span, Box<[ExprRef]>),
     Range(ExprRef, ExprRef),
+    /// The value, and then its indices.
+    Index(Box<[ExprRef]>),
+    /// `(a, b)`.
+    Stack(Box<[ExprRef]>),
+    /// Its rows.
+    Matrix(Vec<Vec<ExprRef>>),
+    /// Quoted text. This and the next two stand only as arguments of a call.
+    Text,
+    Comparison {
+        lesser: ExprRef,
+        greater: ExprRef,
+        strict: bool,
+    },
+    Junction(Connective, ExprRef, ExprRef),
     /// Stands for text whose error is already reported.
     Malformed(Box<[ExprRef]>),
+}
+
+impl ExprKind {
+    /// In the order of the text.
+    pub fn operands(&self) -> impl Iterator<Item = ExprRef> {
+        let (pair, list, rows): (_, &[_], &[Vec<_>]) = match *self {
+            Self::Number(_) | Self::Name(_) | Self::Mention(_) | Self::Text => {
+                ([None; 2], &[], &[])
+            }
+            Self::Neg(only) => ([Some(only), None], &[], &[]),
+            Self::Binary(_, one, other)
+            | Self::Range(one, other)
+            | Self::Junction(_, one, other)
+            | Self::Comparison {
+                lesser: one,
+                greater: other,
+                ..
+            } => ([one.min(other), one.max(other)].map(Some), &[], &[]),
+            Self::Call(_, ref list)
+            | Self::Index(ref list)
+            | Self::Stack(ref list)
+            | Self::Malformed(ref list) => ([None; 2], list, &[]),
+            Self::Matrix(ref rows) => ([None; 2], &[], rows),
+        };
+        let listed = list.iter().chain(rows.iter().flatten());
+        pair.into_iter().flatten().chain(listed.copied())
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Connective {
+    And,
+    Or,
+}
+
+/// One of `<`, `<=`, `>` and `>=`.
+#[derive(Clone, Copy)]
+pub(crate) struct Relation {
+    pub ascends: bool,
+    pub strict: bool,
 }
 
 pub(crate) struct Expr {
@@ -117,22 +227,39 @@ pub(crate) struct Arena {
 
 impl Arena {
     pub fn push(&mut self, kind: ExprKind, span: Span) -> ExprRef {
-        let leftmost = match &kind {
-            ExprKind::Number(_) | ExprKind::Name(_) | ExprKind::Mention(_) => None,
-            ExprKind::Neg(left) | ExprKind::Binary(_, left, _) | ExprKind::Range(left, _) => {
-                Some(left)
-            }
-            ExprKind::Call(_, operands) | ExprKind::Malformed(operands) => operands.first(),
-        };
+        let leftmost = kind.operands().next();
         let id = self.nodes.len();
-        let first = leftmost.map_or(id, |&operand| self[operand].first);
+        let first = leftmost.map_or(id, |operand| self[operand].first);
         self.nodes.push(Expr { kind, span, first });
         id
     }
 
-    pub fn binary(&mut self, operator: Operator, left: ExprRef, right: ExprRef) -> ExprRef {
+    pub fn binary(&mut self, operator: Binary, left: ExprRef, right: ExprRef) -> ExprRef {
         let span = self[left].span.to(self[right].span);
         self.push(ExprKind::Binary(operator, left, right), span)
+    }
+
+    pub fn comparison(&mut self, left: ExprRef, relation: Relation, right: ExprRef) -> ExprRef {
+        let Relation { ascends, strict } = relation;
+        let (lesser, greater) = if ascends {
+            (left, right)
+        } else {
+            (right, left)
+        };
+        let span = self[left].span.to(self[right].span);
+        self.push(
+            ExprKind::Comparison {
+                lesser,
+                greater,
+                strict,
+            },
+            span,
+        )
+    }
+
+    pub fn junction(&mut self, connective: Connective, left: ExprRef, right: ExprRef) -> ExprRef {
+        let span = self[left].span.to(self[right].span);
+        self.push(ExprKind::Junction(connective, left, right), span)
     }
 
     /// Lets an expression cover the parentheses or the plus sign around it.

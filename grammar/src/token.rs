@@ -55,9 +55,22 @@ pub(crate) enum Kind {
     LessEqual,
     #[regex(">=|≥")]
     GreaterEqual,
+    #[token("<")]
+    Less,
+    #[token(">")]
+    Greater,
+    #[token(";")]
+    Semicolon,
+    /// Between double quotes on one line. A backslash is itself, as in a Windows path.
+    #[token("\"", rest_of_text)]
+    Text,
     /// Anything else.
-    #[regex(r"\*\*|==|<|>")]
+    #[regex(r"\*\*|==|!=|&&|\|\|")]
     Stray,
+    /// A `[` that the parser found directly after a value.
+    OpenIndex,
+    /// A `[` that the parser found to start a matrix, or a row of one.
+    OpenMatrix,
     /// A name that the parser found where a keyword can stand.
     Keyword(Keyword),
     /// The whole line above a classic header.
@@ -68,6 +81,10 @@ pub(crate) enum Kind {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Keyword {
     State,
+    Memory,
+    Next,
+    Rate,
+    Horizon,
     Input,
     Const,
     Let,
@@ -96,8 +113,16 @@ pub(crate) enum Keyword {
     Delayed,
     Always,
     Samples,
+    Overrun,
+    Kill,
+    Skip,
+    After,
+    And,
+    Or,
     /// A unit of time, by how many make a second.
     Unit(u32),
+    /// A unit of rate, by how many hertz it makes.
+    Hertz(u32),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -115,6 +140,13 @@ impl Token {
     pub fn abuts(self, next: Self) -> bool {
         self.span.end == next.span.start
     }
+
+    /// Whether `next` opens an index on it, as in `x[1]`.
+    pub fn is_indexed_by(self, next: Self) -> bool {
+        next.kind == Kind::OpenBracket
+            && (self.kind == Kind::Name || self.kind.closes())
+            && self.abuts(next)
+    }
 }
 
 impl Kind {
@@ -123,8 +155,23 @@ impl Kind {
         matches!(self, Self::Name | Self::Number) || self.closes()
     }
 
+    /// Whether a value can start with it, signs aside.
+    pub fn starts_value(self) -> bool {
+        matches!(self, Self::Name | Self::Number) || self.opens()
+    }
+
+    pub fn compares(self) -> bool {
+        matches!(
+            self,
+            Self::Less | Self::LessEqual | Self::Greater | Self::GreaterEqual
+        )
+    }
+
     pub fn opens(self) -> bool {
-        matches!(self, Self::OpenParen | Self::OpenBracket)
+        matches!(
+            self,
+            Self::OpenParen | Self::OpenBracket | Self::OpenIndex | Self::OpenMatrix
+        )
     }
 
     pub fn closes(self) -> bool {
@@ -140,6 +187,8 @@ impl Kind {
             Self::Slash => "/",
             Self::Caret => "^",
             Self::Equals => "=",
+            Self::Less => "<",
+            Self::Greater => ">",
             Self::LessEqual => "<=",
             Self::GreaterEqual => ">=",
             _ => return None,
@@ -179,6 +228,14 @@ fn take_while(lexer: &mut Lexer<Kind>, keep: impl Fn(char) -> bool) {
 
 fn rest_of_line(lexer: &mut Lexer<Kind>) {
     take_while(lexer, |next| next != '\n' && next != '\r');
+}
+
+/// A quote that has no partner on its line is a stray one.
+fn rest_of_text(lexer: &mut Lexer<Kind>) -> bool {
+    let rest = lexer.remainder();
+    let end = rest.find(['"', '\n', '\r']);
+    let end = end.filter(|&end| rest[end..].starts_with('"'));
+    end.inspect(|end| lexer.bump(end + 1)).is_some()
 }
 
 fn rest_of_name(lexer: &mut Lexer<Kind>) {

@@ -1,13 +1,16 @@
 //! Calls of the built-in functions.
 
 use super::Checker;
-use super::pool::{Id, Term};
+use super::context::Context;
+use super::pool::Operation;
 use super::scope::noun;
+use super::value::Value;
+use crate::internal::{Binary, NameKind, Shape, Unary};
 use crate::parse::decimal_comma;
 use crate::report::{closest, counted, either, quote};
-use crate::syntax::ExprRef;
+use crate::syntax::{ExprKind, ExprRef};
 use crate::vocabulary::{Entry, FUNCTIONS};
-use crate::{Code, Diagnostic, Edit, Function, Operator, Span};
+use crate::{Code, Diagnostic, Edit, Span};
 
 /// What other languages call a function that is here, or how to write one that is not.
 const FOREIGN: &[(&str, &str)] = &[
@@ -22,18 +25,29 @@ const FOREIGN: &[(&str, &str)] = &[
     ("log2", "log(x) / log(2)"),
     ("sinh", "(exp(x) - exp(-x)) / 2"),
     ("cosh", "(exp(x) + exp(-x)) / 2"),
-    ("asin", "atan(x / sqrt(1 - x^2))"),
-    ("acos", "pi / 2 - atan(x / sqrt(1 - x^2))"),
+    ("arcsin", "asin"),
+    ("arccos", "acos"),
+    ("arctan2", "atan2"),
+    ("ceil", "-floor(-x)"),
+    ("hypot", "norm((x, y))"),
+    ("dot", "transpose(a) * b"),
+    ("where", "if"),
+    ("ifelse", "if"),
     ("relu", "max(x, 0)"),
-    ("sign", "tanh(x / width)"),
-    ("sgn", "tanh(x / width)"),
+    ("sgn", "sign"),
 ];
 
 #[derive(Clone, Copy)]
 enum Builtin {
-    Unary(Function),
-    Binary(Operator),
+    Unary(Unary),
+    Binary(Binary),
     Clamp,
+    If,
+    Norm,
+    Transpose,
+    Applied,
+    Nominal,
+    Load,
 }
 
 impl Builtin {
@@ -42,17 +56,29 @@ impl Builtin {
             .iter()
             .find(|entry| entry.name.eq_ignore_ascii_case(name))?;
         let builtin = match entry.name {
-            "sin" => Self::Unary(Function::Sin),
-            "cos" => Self::Unary(Function::Cos),
-            "tan" => Self::Unary(Function::Tan),
-            "atan" => Self::Unary(Function::Atan),
-            "tanh" => Self::Unary(Function::Tanh),
-            "exp" => Self::Unary(Function::Exp),
-            "log" => Self::Unary(Function::Log),
-            "sqrt" => Self::Unary(Function::Sqrt),
-            "abs" => Self::Unary(Function::Abs),
-            "min" => Self::Binary(Operator::Min),
-            "max" => Self::Binary(Operator::Max),
+            "sin" => Self::Unary(Unary::Sin),
+            "cos" => Self::Unary(Unary::Cos),
+            "tan" => Self::Unary(Unary::Tan),
+            "atan" => Self::Unary(Unary::Atan),
+            "tanh" => Self::Unary(Unary::Tanh),
+            "exp" => Self::Unary(Unary::Exp),
+            "log" => Self::Unary(Unary::Log),
+            "sqrt" => Self::Unary(Unary::Sqrt),
+            "abs" => Self::Unary(Unary::Abs),
+            "min" => Self::Binary(Binary::Min),
+            "max" => Self::Binary(Binary::Max),
+            "asin" => Self::Unary(Unary::Asin),
+            "acos" => Self::Unary(Unary::Acos),
+            "sign" => Self::Unary(Unary::Sign),
+            "floor" => Self::Unary(Unary::Floor),
+            "round" => Self::Unary(Unary::Round),
+            "atan2" => Self::Binary(Binary::Atan2),
+            "if" => Self::If,
+            "norm" => Self::Norm,
+            "transpose" => Self::Transpose,
+            "applied" => Self::Applied,
+            "nominal" => Self::Nominal,
+            "load" => Self::Load,
             "clamp" => Self::Clamp,
             _ => return None,
         };
@@ -61,37 +87,102 @@ impl Builtin {
 
     fn arity(self) -> usize {
         match self {
-            Self::Unary(_) => 1,
-            Self::Binary(_) => 2,
-            Self::Clamp => 3,
+            Self::Unary(_) | Self::Norm | Self::Transpose | Self::Applied | Self::Nominal => 1,
+            Self::Binary(_) | Self::Load => 2,
+            Self::Clamp | Self::If => 3,
         }
     }
 }
 
 impl Checker<'_> {
-    pub(super) fn call(&mut self, name: Span, arguments: &[ExprRef], span: Span) -> Option<Id> {
+    pub(super) fn call(&mut self, name: Span, arguments: &[ExprRef], span: Span) -> Option<Value> {
         let Some((builtin, entry)) = Builtin::find(self.source(name)) else {
             let error = self.unknown_function(name)?;
             return self.fail(error);
         };
-        if arguments.len() != builtin.arity() {
-            return self.fail(self.miscounted(builtin, entry, arguments, span));
-        }
-        let value = |index: usize| self.values[arguments[index]];
-        let term = match builtin {
-            Builtin::Unary(function) => Term::Call(function, value(0)?),
-            Builtin::Binary(operator) => Term::Binary(operator, value(0)?, value(1)?),
-            Builtin::Clamp => {
-                let (clamped, low, high) = (value(0)?, value(1)?, value(2)?);
-                let [low, high] = self.in_order(
-                    self.tree.exprs.between(arguments[1], arguments[2]),
-                    [low, high],
-                )?;
-                let raised = self.operation(Term::Binary(Operator::Max, clamped, low), span)?;
-                Term::Binary(Operator::Min, raised, high)
-            }
+        let numbers = match builtin {
+            Builtin::Load => &[],
+            Builtin::If => arguments.get(1..).unwrap_or_default(),
+            _ => arguments,
         };
-        self.operation(term, span)
+        let is_text = |expr: ExprRef| matches!(self.tree.exprs[expr].kind, ExprKind::Text);
+        let odd = arguments
+            .first()
+            .filter(|&&first| is_text(first) && !matches!(builtin, Builtin::Load));
+        if let Some(&odd) = odd.or(numbers
+            .iter()
+            .find(|&&expr| is_text(expr) || self.is_test(expr)))
+        {
+            let message = format!(
+                "`{}` cannot take {} here",
+                entry.name,
+                quote(self.source(self.span(odd)))
+            );
+            let error = Diagnostic::new(Code::InvalidArgument, self.span(odd), message);
+            return self.fail(error.with_hint(
+                "a comparison stands only as the test of `if`, and text only in `load`",
+            ));
+        }
+        match (builtin, arguments) {
+            (Builtin::Unary(function), &[only]) => self.unary(function, only, span),
+            (Builtin::Binary(operator), &[left, right]) => {
+                self.binary(operator, [left, right], span)
+            }
+            (Builtin::Clamp, &[clamped, low, high]) => self.clamp([clamped, low, high], span),
+            (Builtin::If, &[test, then, otherwise]) => self.choice([test, then, otherwise], span),
+            (Builtin::Norm, &[only]) => self.norm(only, span),
+            (Builtin::Transpose, &[only]) => self.transpose(only, span),
+            (Builtin::Applied, &[only]) => self.applied(only, span),
+            (Builtin::Nominal, &[only]) => self.nominal(only, span),
+            (Builtin::Load, _) => self.load(arguments, span),
+            _ => self.fail(self.miscounted(builtin, entry, arguments, span)),
+        }
+    }
+
+    fn clamp(&mut self, arguments: [ExprRef; 3], span: Span) -> Option<Value> {
+        let bounds = self.tree.exprs.between(arguments[1], arguments[2]);
+        let is_scalar = self.common_shape(&arguments, span)? == Shape::SCALAR;
+        self.elementwise(arguments, span, |checker, [clamped, low, high]| {
+            checker.in_order(bounds, low, high)?;
+            let mut apply = |operator, left, right| match is_scalar {
+                true => Some(
+                    checker
+                        .pool
+                        .add(Operation::Binary(operator, left, right), span),
+                ),
+                false => checker.combine(operator, left, right, span),
+            };
+            let raised = apply(Binary::Max, clamped, low)?;
+            apply(Binary::Min, raised, high)
+        })
+    }
+
+    fn applied(&mut self, argument: ExprRef, span: Span) -> Option<Value> {
+        self.elementwise([argument], span, |checker, [id]| {
+            let Operation::Variable(NameKind::Input, symbol, element) = checker.pool[id].operation
+            else {
+                let written = checker.span(argument);
+                let message = format!(
+                    "`applied` takes an input, and {} is none",
+                    quote(checker.source(written))
+                );
+                let error = Diagnostic::new(Code::InvalidArgument, written, message);
+                return checker.fail(
+                    error.with_hint("write `applied(u)`; a `memory` keeps any other earlier value"),
+                );
+            };
+            Some(checker.pool.add(Operation::Applied(symbol, element), span))
+        })
+    }
+
+    fn nominal(&mut self, argument: ExprRef, span: Span) -> Option<Value> {
+        self.admit(argument, Context::Nominal)?;
+        self.elementwise([argument], span, |checker, [id]| {
+            match checker.pool[id].constant {
+                Some(_) => Some(id),
+                None => Some(checker.pool.add(Operation::Nominal(id), span)),
+            }
+        })
     }
 
     fn miscounted(
@@ -125,7 +216,9 @@ impl Checker<'_> {
             let takes = counted(builtin.arity(), "argument");
             let message = format!("`{}` takes {takes}, not {}", entry.name, arguments.len());
             let nest = match builtin {
-                Builtin::Binary(_) if arguments.len() > 2 => ", and nest calls for more",
+                Builtin::Binary(Binary::Min | Binary::Max) if arguments.len() > 2 => {
+                    ", and nest calls for more"
+                }
                 _ => "",
             };
             Diagnostic::new(Code::ArgumentCount, span, message)
@@ -144,8 +237,22 @@ impl Checker<'_> {
             .map(|symbol| &mut self.scope.bindings[symbol]);
         let kind = declared.map(|binding| {
             binding.used = true;
-            noun(binding.kind)
+            (
+                noun(binding.kind),
+                matches!(binding.value, Some(Value::Matrix(_))),
+            )
         });
+        if let Some((_, true)) = kind {
+            let error = Diagnostic::new(
+                Code::MissingOperator,
+                span,
+                format!("{} is not a function", quote(name)),
+            );
+            return Some(error.with_hint(
+                "an index stands in square brackets, as in `x[1]`, and a product needs `*`",
+            ));
+        }
+        let kind = kind.map(|(noun, _)| noun);
         if let Some(kind) = kind.or(self.scope.is_pi(name).then_some("a constant")) {
             let message = format!("{} is {kind}, not a function", quote(name));
             return Some(
@@ -159,6 +266,11 @@ impl Checker<'_> {
             span,
             format!("unknown function {}", quote(name)),
         );
+        if name.ends_with("array") {
+            return Some(
+                error.with_hint("leave out `array(` and its `)`: `const A = [[0, 1], [-2, -3]]`"),
+            );
+        }
         let names = || FUNCTIONS.iter().map(|entry| entry.name);
         let foreign = FOREIGN.iter().find(|&&(foreign, _)| foreign == name);
         Some(

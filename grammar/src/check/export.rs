@@ -2,13 +2,16 @@
 //! holds only what is used, and does not depend on the order or the spelling of the statements.
 
 use super::Checker;
-use super::pool::{Id, Pool, Term};
-use super::scope::{Binding, Given, Scope};
-use crate::internal::{NameKind, StatementForm};
-use crate::{Condition, ExprId, Exprs, Input, Model, Node, Range, Span, State, Uncertain};
+use super::pool::{Id, Operation, Pool};
+use super::scope::{Element, Given, Scope};
+use crate::internal::{
+    ControlLoop, Evolution, LoopInput, LoopState, Memory, NameKind, SafeCondition, StatementForm,
+    Term, Terms, Test, Variable,
+};
+use crate::{ExprId, Range, Span, Uncertain};
 
 pub(super) struct Exported {
-    pub model: Model,
+    pub model: ControlLoop,
     /// For each entry of the pool, its place in the model if it has one.
     pub places: Vec<Option<ExprId>>,
     /// For each node of the model, where it is written.
@@ -18,7 +21,7 @@ pub(super) struct Exported {
 struct Exporter<'a> {
     pool: &'a Pool,
     scope: &'a Scope<'a>,
-    exprs: Exprs,
+    terms: Terms,
     places: Vec<Option<ExprId>>,
     spans: Vec<Span>,
     disturbances: Vec<Uncertain>,
@@ -36,7 +39,7 @@ impl Checker<'_> {
         let mut out = Exporter {
             pool: &self.pool,
             scope: &self.scope,
-            exprs: Exprs::default(),
+            terms: Terms::default(),
             places: vec![None; self.pool.entries.len()],
             spans: Vec::new(),
             disturbances: Vec::new(),
@@ -46,10 +49,12 @@ impl Checker<'_> {
         let parameters = out.each(NameKind::Parameter, Exporter::uncertain)?;
         let states = out.each(NameKind::State, Exporter::state)?;
         let inputs = out.each(NameKind::Input, Exporter::input)?;
+        let memories = out.each(NameKind::Memory, Exporter::memory)?;
         let conditions = self.conditions.iter().map(|condition| {
-            Some(Condition {
+            Some(SafeCondition {
                 lesser: out.expr(condition.lesser)?,
                 greater: out.expr(condition.greater)?,
+                after: condition.after,
             })
         });
         let conditions = conditions.collect::<Option<_>>()?;
@@ -63,18 +68,21 @@ impl Checker<'_> {
                 StatementForm::Constraint(constraint) => constraint,
                 _ => None,
             });
-        let model = Model {
-            exprs: out.exprs,
+        let model = ControlLoop {
+            terms: out.terms,
             states,
+            memories,
             inputs,
             disturbances: out.disturbances,
             parameters,
             period,
             constraints: constraints.collect(),
             on_miss: value(settings.on_miss).unwrap_or_default(),
+            on_overrun: value(settings.on_overrun).unwrap_or_default(),
             actuation: value(settings.actuation).unwrap_or_default(),
             conditions,
             check: value(settings.check).unwrap_or_default(),
+            horizon: value(settings.horizon),
             grid: value(settings.grid),
             step,
         };
@@ -90,38 +98,51 @@ impl Exporter<'_> {
     fn each<T>(
         &mut self,
         kind: NameKind,
-        export: fn(&mut Self, &Binding) -> Option<T>,
+        export: fn(&mut Self, String, &Element) -> Option<T>,
     ) -> Option<Vec<T>> {
-        let scope = self.scope;
-        scope
-            .of_kind(kind)
-            .map(|binding| export(self, binding))
+        let elements = self.scope.elements(kind);
+        elements
+            .map(|(binding, place, element)| export(self, binding.element_name(place), element))
             .collect()
     }
 
-    fn state(&mut self, binding: &Binding) -> Option<State> {
-        Some(State {
-            name: binding.name.to_owned(),
-            derivative: self.expr(value(binding.formula)?)?,
-            safe: self.range(value(binding.range)?)?,
-            initial: self.range(value(binding.initial)?)?,
+    fn state(&mut self, name: String, element: &Element) -> Option<LoopState> {
+        let formula = self.expr(value(element.formula)?)?;
+        Some(LoopState {
+            name,
+            evolution: match element.is_discrete {
+                true => Evolution::Next(formula),
+                false => Evolution::Derivative(formula),
+            },
+            safe: self.optional_range(element.range)?,
+            initial: self.range(value(element.initial)?)?,
         })
     }
 
-    fn input(&mut self, binding: &Binding) -> Option<Input> {
-        let law = self.expr(value(binding.formula)?)?;
-        Some(Input {
-            name: binding.name.to_owned(),
-            law,
+    fn memory(&mut self, name: String, element: &Element) -> Option<Memory> {
+        let next = self.expr(value(element.formula)?)?;
+        let initial = self.optional_range(element.initial)?;
+        Some(Memory {
+            name,
+            next,
+            initial,
         })
     }
 
-    fn uncertain(&mut self, binding: &Binding) -> Option<Uncertain> {
-        let range = self.range(value(binding.range)?)?;
-        Some(Uncertain {
-            name: binding.name.to_owned(),
-            range,
-        })
+    fn input(&mut self, name: String, element: &Element) -> Option<LoopInput> {
+        let law = self.expr(value(element.formula)?)?;
+        let initial = self.optional_range(element.initial)?;
+        Some(LoopInput { name, law, initial })
+    }
+
+    fn uncertain(&mut self, name: String, element: &Element) -> Option<Uncertain> {
+        let range = self.range(value(element.range)?)?;
+        Some(Uncertain { name, range })
+    }
+
+    /// A range that is given but has no value must not pass for one that is not given.
+    fn optional_range(&mut self, given: Option<Given<[Id; 2]>>) -> Option<Option<Range>> {
+        given.map_or(Some(None), |given| self.range(given.value?).map(Some))
     }
 
     fn range(&mut self, [low, high]: [Id; 2]) -> Option<Range> {
@@ -136,7 +157,7 @@ impl Exporter<'_> {
         while let Some(&id) = pending.last() {
             let entry = &self.pool[id];
             if let Some(operand) = entry
-                .term
+                .operation
                 .operands()
                 .find(|&operand| self.places[operand].is_none())
             {
@@ -145,36 +166,59 @@ impl Exporter<'_> {
             }
             pending.pop();
             if self.places[id].is_none() {
-                let node = self.node(entry.term)?;
-                self.places[id] = Some(self.exprs.push(node));
+                let term = self.term(entry.operation)?;
+                self.places[id] = Some(self.terms.push(term));
                 self.spans.push(entry.span);
             }
         }
         self.places[root]
     }
 
-    fn node(&mut self, term: Term) -> Option<Node> {
-        Some(match term {
-            Term::Number(index) => Node::Number(self.pool.numbers[index].clone()),
-            Term::Pi => Node::Pi,
-            Term::Variable(NameKind::State, index) => Node::State(index),
-            Term::Variable(NameKind::Input, index) => Node::Input(index),
-            Term::Variable(NameKind::Parameter, index) => Node::Parameter(index),
-            Term::Variable(_, index) => Node::Disturbance(index),
-            Term::Unknown { low, high, .. } => {
+    fn term(&mut self, operation: Operation) -> Option<Term> {
+        let index = |symbol: usize, place| self.scope.bindings[symbol].first_index + place;
+        let at = |id: Id| self.places[id];
+        Some(match operation {
+            Operation::Number(index) => Term::Number(self.pool.numbers[index].clone()),
+            Operation::Pi => Term::Pi,
+            Operation::Variable(kind, symbol, place) => Term::Variable(match kind {
+                NameKind::State => Variable::State(index(symbol, place)),
+                NameKind::Memory => Variable::Memory(index(symbol, place)),
+                NameKind::Input => Variable::Input(index(symbol, place)),
+                NameKind::Parameter => Variable::Parameter(index(symbol, place)),
+                NameKind::Disturbance => Variable::Disturbance(index(symbol, place)),
+                NameKind::Constant | NameKind::Let => return None,
+            }),
+            Operation::Applied(symbol, place) => {
+                Term::Variable(Variable::Applied(index(symbol, place)))
+            }
+            Operation::Unknown { low, high, .. } => {
                 let range = Range {
-                    low: self.places[low]?,
-                    high: self.places[high]?,
+                    low: at(low)?,
+                    high: at(high)?,
                 };
                 let name = self.fresh_name();
                 self.disturbances.push(Uncertain { name, range });
-                Node::Disturbance(self.disturbances.len() - 1)
+                Term::Variable(Variable::Disturbance(self.disturbances.len() - 1))
             }
-            Term::Neg(operand) => Node::Neg(self.places[operand]?),
-            Term::Call(function, argument) => Node::Call(function, self.places[argument]?),
-            Term::Binary(operator, left, right) => {
-                Node::Binary(operator, self.places[left]?, self.places[right]?)
+            Operation::Unary(function, argument) => Term::Unary(function, at(argument)?),
+            Operation::Binary(operator, left, right) => {
+                Term::Binary(operator, at(left)?, at(right)?)
             }
+            Operation::If {
+                lesser,
+                greater,
+                strict,
+                then,
+                otherwise,
+            } => {
+                let test = Test {
+                    lesser: at(lesser)?,
+                    greater: at(greater)?,
+                    strict,
+                };
+                Term::If(test, at(then)?, at(otherwise)?)
+            }
+            Operation::Nominal(operand) => Term::Nominal(at(operand)?),
         })
     }
 

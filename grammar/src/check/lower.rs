@@ -1,59 +1,103 @@
 //! Expressions of the syntax tree to values in the pool.
 
-use num_traits::Zero;
-
 use super::Checker;
 use super::context::Context;
-use super::pool::{Id, Term};
+use super::definitions::UNCERTAIN_VALUES;
+use super::pool::{Id, Operation};
+use super::value::Value;
+use crate::internal::{Shape, Unary};
 use crate::report::{closest, quote};
 use crate::syntax::{Bounds, ExprKind, ExprRef};
 use crate::vocabulary::FUNCTIONS;
-use crate::{Code, Diagnostic, Edit, Fix, Function, Operator, Span, Spelling, number};
+use crate::{Code, Diagnostic, Edit, Fix, Span, Spelling, number};
 
 const RANGE_END: Context = Context::Constant("the end of a range");
 
 impl Checker<'_> {
-    pub(super) fn lower(&mut self, root: ExprRef, context: Context) -> Option<Id> {
+    pub(super) fn lower(&mut self, root: ExprRef, context: Context) -> Option<Value> {
         for expr in self.tree.exprs.subtree(root) {
             self.values[expr] = self.lower_node(expr);
         }
         self.admit(root, context)
     }
 
-    pub(super) fn lower_bounds(&mut self, bounds: Bounds) -> Option<[Id; 2]> {
-        if bounds.low == bounds.high {
-            return Some([self.lower(bounds.low, Context::Constant("an initial value"))?; 2]);
+    /// The ends of a range for what is written at `subject`. Each is a scalar or has its shape.
+    pub(super) fn lower_bounds(
+        &mut self,
+        bounds: Bounds,
+        shape: Option<Shape>,
+        subject: Span,
+    ) -> Option<[Value; 2]> {
+        let ends = match bounds.low == bounds.high {
+            true => [self.lower(bounds.low, Context::Constant("an initial value")); 2],
+            false => [bounds.low, bounds.high].map(|end| self.lower(end, RANGE_END)),
+        };
+        let ends = [ends[0]?, ends[1]?];
+        for (end, value) in [bounds.low, bounds.high].into_iter().zip(ends) {
+            if let Some(shape) =
+                shape.filter(|&shape| ![shape, Shape::SCALAR].contains(&self.pool.shape(value)))
+            {
+                let message = format!(
+                    "{} is {shape}, but {}",
+                    quote(self.source(subject)),
+                    self.describe_shape(end)
+                );
+                let error = Diagnostic::new(Code::ShapeMismatch, self.span(end), message);
+                return self.fail(error.with_hint("give one number for all elements, or a column with one for each; `transpose` turns a row into a column"));
+            }
         }
-        let ends = [bounds.low, bounds.high].map(|end| self.lower(end, RANGE_END));
-        self.in_order(bounds, [ends[0]?, ends[1]?])
+        self.elementwise(
+            [bounds.low, bounds.high],
+            bounds.span,
+            |checker, [low, high]| checker.in_order(bounds, low, high),
+        )?;
+        shape.map(|_| ends)
     }
 
-    fn lower_node(&mut self, expr: ExprRef) -> Option<Id> {
+    fn lower_node(&mut self, expr: ExprRef) -> Option<Value> {
         let span = self.span(expr);
         match self.tree.exprs[expr].kind {
-            ExprKind::Number(digits) => self.literal(digits, span),
+            ExprKind::Number(digits) => self.literal(digits, span).map(Value::Scalar),
             ExprKind::Name(name) => self.name(name),
             ExprKind::Mention(name) => {
                 let symbol = self.scope.find(self.source(name))?;
                 self.scope.bindings[symbol].used = true;
                 None
             }
-            ExprKind::Neg(operand) => self.operation(Term::Neg(self.values[operand]?), span),
-            ExprKind::Binary(operator, left, right) => self.operation(
-                Term::Binary(operator, self.values[left]?, self.values[right]?),
-                span,
-            ),
+            ExprKind::Neg(operand) => self.unary(Unary::Neg, operand, span),
+            ExprKind::Binary(operator, left, right) => self.binary(operator, [left, right], span),
             ExprKind::Call(name, ref arguments) => self.call(name, arguments, span),
-            ExprKind::Range(low, high) => {
-                let ends = [low, high]
-                    .map(|end| self.values[end].and_then(|_| self.admit(end, RANGE_END)));
-                let [low, high] =
-                    self.in_order(Bounds { low, high, span }, [ends[0]?, ends[1]?])?;
-                let offset = span.start;
-                Some(self.pool.add(Term::Unknown { low, high, offset }, span))
-            }
+            ExprKind::Range(low, high) => self.unknown(Bounds { low, high, span }),
+            ExprKind::Index(ref parts) => self.index(parts[0], &parts[1..], span),
+            ExprKind::Stack(ref parts) => self.stack(parts, span),
+            ExprKind::Matrix(ref rows) => self.matrix(rows, span),
+            // The call around it reads such an argument from the tree.
+            ExprKind::Text | ExprKind::Comparison { .. } | ExprKind::Junction(..) => None,
             ExprKind::Malformed(_) => None,
         }
+    }
+
+    /// An `[a, b]` in an expression.
+    fn unknown(&mut self, bounds: Bounds) -> Option<Value> {
+        let ends = [bounds.low, bounds.high];
+        let [low, high] = ends.map(|end| self.admit(end, RANGE_END));
+        low.and(high)?;
+        self.elementwise(ends, bounds.span, |checker, [low, high]| {
+            if checker.pool.is_below(high, low) && checker.scope.has_vectors() {
+                let error = checker
+                    .reversed(bounds)
+                    .with_hint(checker.row_hint(bounds.span));
+                return checker.fail(error);
+            }
+            checker.in_order(bounds, low, high)?;
+            checker.take(UNCERTAIN_VALUES, 1, bounds.span)?;
+            let serial = checker.pool.entries.len();
+            Some(
+                checker
+                    .pool
+                    .add(Operation::Unknown { low, high, serial }, bounds.span),
+            )
+        })
     }
 
     fn literal(&mut self, digits: Span, span: Span) -> Option<Id> {
@@ -62,21 +106,24 @@ impl Checker<'_> {
             return Some(self.pool.mention(known, span));
         }
         let id = match number::parse(self.text, digits) {
-            Ok(value) => self.pool.number(value, span),
+            Ok(value) => self.pool.number_near(value, written.parse().ok(), span),
             Err(error) => return self.fail(*error),
         };
         self.literals.insert(written, id);
         Some(id)
     }
 
-    fn name(&mut self, span: Span) -> Option<Id> {
+    fn name(&mut self, span: Span) -> Option<Value> {
         let name = self.source(span);
         if let Some(symbol) = self.scope.find(name) {
             self.scope.bindings[symbol].used = true;
             return self.scope.bindings[symbol].value;
         }
         if self.scope.is_pi(name) {
-            return Some(self.pool.add(Term::Pi, span));
+            return Some(Value::Scalar(self.pool.add(Operation::Pi, span)));
+        }
+        if name == "period" {
+            return self.settings.period?.value.map(Value::Scalar);
         }
         if self.is_excused(name) || self.report.is_full() {
             return None;
@@ -101,58 +148,37 @@ impl Checker<'_> {
         } else {
             error.with_hint(match (name, self.tree.spelling) {
                 ("t" | "time", _) => {
-                    "there is no name for time; a state with derivative 1 is a clock"
+                    "there is no name for time; a state with derivative 1 is a clock, and `safe … after 2 s` limits from a time on"
                 }
-                ("inf" | "Inf" | "infinity", _) => "every number is finite, and so is every range",
-                ("e", _) => "the exponential function is `exp(x)`",
+                ("inf" | "Inf" | "infinity", _) => "every number is finite; limit one side with a condition, as in `safe x >= 0`",
+                ("dt" | "Ts", _) => "the time between samples is `period`",
+("e", _) => "the exponential function is `exp(x)`",
                 (_, Spelling::Classic) => {
                     "a classic file knows only the names after its header, and `pi`"
                 }
                 _ => {
-                    "declare it with `const`, `let`, `state`, `input`, `parameter` or `disturbance`"
+                    "declare it with `const`, `let`, `state`, `memory`, `input`, `parameter` or `disturbance`"
                 }
             })
         };
         self.fail(error)
     }
 
-    /// Adds an operation, unless it can be seen to have no value.
-    pub(super) fn operation(&mut self, term: Term, span: Span) -> Option<Id> {
-        let id = self.pool.add(term, span);
-        let is_zero = |id| self.pool.exact(id).is_some_and(Zero::is_zero);
-        let constant = |id: Id| self.pool[id].constant;
-        let value = constant(id);
-        let reason = match term {
-            Term::Binary(Operator::Div, _, divisor) if is_zero(divisor) => "it divides by zero",
-            _ if value.is_none_or(f64::is_finite) => return Some(id),
-            Term::Binary(Operator::Div, _, divisor) if constant(divisor) == Some(0.0) => {
-                "it divides by zero"
-            }
-            Term::Call(Function::Log, _) => "`log` needs a positive argument",
-            Term::Call(Function::Sqrt, _) => "`sqrt` needs an argument that is not negative",
-            Term::Binary(Operator::Pow, base, _) if is_zero(base) => "zero has no negative power",
-            _ if value.is_some_and(f64::is_nan) => "a negative number has only whole powers",
-            _ => {
-                let message = format!("{} is too large", quote(self.source(span)));
-                return self.fail(
-                    Diagnostic::new(Code::Limit, span, message).with_hint(number::magnitude_hint()),
-                );
-            }
-        };
-        let message = format!("{} has no value", quote(self.source(span)));
-        self.fail(Diagnostic::new(Code::UndefinedValue, span, message).with_hint(reason))
+    /// The lower end, unless it is above the upper.
+    pub(super) fn in_order(&mut self, bounds: Bounds, low: Id, high: Id) -> Option<Id> {
+        match self.pool.is_below(high, low) {
+            true => self.fail(self.reversed(bounds)),
+            false => Some(low),
+        }
     }
 
-    pub(super) fn in_order(&mut self, bounds: Bounds, [low, high]: [Id; 2]) -> Option<[Id; 2]> {
-        if !self.pool.is_below(high, low) {
-            return Some([low, high]);
-        }
+    fn reversed(&self, bounds: Bounds) -> Diagnostic {
         let [lower, upper] =
             [bounds.low, bounds.high].map(|end| quote(self.source(self.span(end))));
         let message = format!("this range is reversed: {lower} is above {upper}");
         let error = Diagnostic::new(Code::ReversedRange, bounds.span, message)
             .with_hint("the lower end comes first");
-        self.fail(self.with_swap(error, bounds))
+        self.with_swap(error, bounds)
     }
 
     /// Offers to exchange two values.

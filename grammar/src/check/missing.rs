@@ -1,6 +1,7 @@
 //! Statements that an extended model needs and lacks, each with a fix that adds one.
 
 use super::Checker;
+use super::scope::Binding;
 use super::subjects::Part;
 use crate::internal::{NameKind, StatementForm};
 use crate::parse::statement_keyword;
@@ -9,44 +10,21 @@ use crate::token::{Keyword, line_end};
 use crate::{Code, Diagnostic, Edit, Span};
 
 impl Checker<'_> {
-    pub(super) fn report_missing(&mut self) {
+    /// Whether anything is missing.
+    pub(super) fn report_missing(&mut self) -> bool {
         let mut errors = Vec::new();
         for binding in &self.scope.bindings {
-            let name = binding.name;
-            for part in [Part::Equation, Part::Law, Part::Safe, Part::Initial] {
-                if !part.is_lacking(binding) {
-                    continue;
-                }
-                let (code, kind, line) = match part {
-                    Part::Equation => (
-                        Code::MissingEquation,
-                        StatementForm::Equation,
-                        format!("{name}' = 0"),
-                    ),
-                    Part::Law => (Code::MissingLaw, StatementForm::Law, format!("{name} = 0")),
-                    Part::Safe => (
-                        Code::MissingRange,
-                        StatementForm::Safe,
-                        format!("safe {name} in [-1, 1]"),
-                    ),
-                    Part::Initial => (
-                        Code::MissingRange,
-                        StatementForm::Initial,
-                        format!("initial {name} = 0"),
-                    ),
-                };
-                let message = format!(
-                    "{} {} has no {}",
-                    binding.kind.keyword(),
-                    quote(name),
-                    part.noun()
-                );
-                errors.push(self.with_addition(
-                    Diagnostic::new(code, binding.span, message),
-                    kind,
-                    &line,
-                ));
-            }
+            let parts = match binding.kind {
+                NameKind::State => &[Part::Equation, Part::Initial][..],
+                NameKind::Memory => &[Part::Next],
+                NameKind::Input => &[Part::Law],
+                _ => &[],
+            };
+            errors.extend(
+                parts
+                    .iter()
+                    .filter_map(|&part| self.missing_part(binding, part)),
+            );
         }
 
         let has = |wanted| {
@@ -61,7 +39,10 @@ impl Checker<'_> {
         let has_state = has(state) || subjects().any(|&(_, part)| part == Part::Equation);
         let has_period = has(StatementForm::Period)
             || subjects().any(|&(name, _)| {
-                statement_keyword(name) == Some(Keyword::Period) && self.scope.find(name).is_none()
+                matches!(
+                    statement_keyword(name),
+                    Some(Keyword::Period | Keyword::Rate)
+                ) && self.scope.find(name).is_none()
             });
         let constraint = StatementForm::Constraint(None);
         let end = Span::at(self.statements.last().map_or(0, |last| last.span.end));
@@ -87,7 +68,48 @@ impl Checker<'_> {
                 errors.push(self.with_addition(error, kind, line));
             }
         }
+        let is_lacking = !errors.is_empty();
         errors.into_iter().for_each(|error| self.report.push(error));
+        is_lacking
+    }
+
+    /// One error for a name, about all of it or else its first element that lacks the part.
+    fn missing_part(&self, binding: &Binding, part: Part) -> Option<Diagnostic> {
+        let is_alike = |&given: &Part| (given == Part::Initial) == (part == Part::Initial);
+        if binding.unplaced.iter().any(is_alike) {
+            return None;
+        }
+        let lacks = |element| part.given(element).is_none();
+        let first = binding.elements.iter().position(lacks)?;
+        let name = match binding.elements.iter().all(lacks) {
+            true => binding.name.to_owned(),
+            false => binding.element_name(first),
+        };
+        let (code, kind, line) = match part {
+            Part::Equation => (
+                Code::MissingEquation,
+                StatementForm::Equation,
+                format!("{name}' = 0"),
+            ),
+            Part::Next => (
+                Code::MissingEquation,
+                StatementForm::Next,
+                format!("next {name} = {name}"),
+            ),
+            Part::Law => (Code::MissingLaw, StatementForm::Law, format!("{name} = 0")),
+            Part::Initial => (
+                Code::MissingRange,
+                StatementForm::Initial,
+                format!("initial {name} = 0"),
+            ),
+        };
+        let message = format!(
+            "{} {} has no {}",
+            binding.kind.keyword(),
+            quote(&name),
+            part.noun()
+        );
+        Some(self.with_addition(Diagnostic::new(code, binding.span, message), kind, &line))
     }
 
     /// Offers a line below the last statement that comes before it in the customary order.

@@ -1,36 +1,48 @@
 //! Syntax tree to model. A value with an error is `None`, and makes all that is built on it `None`
 //! in silence, so that each fault is reported once.
 
+mod arithmetic;
 mod calls;
+mod choice;
 mod clauses;
 mod context;
 mod definitions;
 mod export;
+mod fold;
+mod load;
 mod lower;
+mod matrices;
 mod missing;
 mod outline;
 mod pool;
+mod product;
+mod safe_set;
 mod scope;
 mod settings;
+mod sites;
 mod subjects;
+mod times;
+mod value;
 mod warnings;
 
 use pool::{Id, Pool};
 use rustc_hash::{FxHashMap, FxHashSet};
-pub(crate) use scope::PI_NAMES;
+use safe_set::Inequality;
 use scope::Scope;
 use settings::Settings;
 use subjects::Part;
+use value::Value;
 
-use crate::internal::{ControlLoop, Environment, LoopOutline, LoopStatement, NameKind, Override};
+use crate::internal::{ControlLoop, Environment, LoadSite, LoopOutline, LoopStatement};
 use crate::report::{Report, over_limit};
-use crate::syntax::{Clause, ExprKind, ExprRef, Tree};
-use crate::{Diagnostic, Span, Spelling, limits};
+use crate::syntax::{ExprRef, Tree};
+use crate::{Diagnostic, Span, Spelling};
 
 struct Checker<'a> {
     text: &'a str,
     tree: &'a Tree,
-    overrides: &'a [Override],
+    /// Without one, `load` gives a value that is unknown but no error.
+    environment: Option<&'a Environment<'a>>,
     report: &'a mut Report,
     scope: Scope<'a>,
     /// The names that clauses are about, declared or not.
@@ -39,34 +51,35 @@ struct Checker<'a> {
     /// Numbers by their text, which spares most of them the exact arithmetic.
     literals: FxHashMap<&'a str, Id>,
     /// The value of each expression of the tree.
-    values: Vec<Option<Id>>,
+    values: Vec<Option<Value>>,
     /// The tree's statements, with the values of miss constraints filled in.
     statements: Vec<LoopStatement>,
     settings: Settings,
-    conditions: Vec<Condition>,
+    conditions: Vec<Inequality>,
+    loads: Vec<LoadSite>,
+    /// How much of each quota is taken.
+    taken: FxHashMap<&'static str, usize>,
 }
 
-struct Condition {
-    lesser: Id,
-    greater: Id,
-    span: Span,
+/// A limit on a total over the whole text.
+#[derive(Clone, Copy)]
+struct Quota {
+    what: &'static str,
+    most: usize,
+    hint: &'static str,
 }
 
-/// There is a model exactly when the report has no error afterwards.
+/// Given an environment, there is a model exactly when the report has no error afterwards.
 pub(crate) fn check(
     text: &str,
     tree: &Tree,
     environment: Option<&Environment>,
     report: &mut Report,
 ) -> (Option<ControlLoop>, LoopOutline) {
-    if let Some(error) = past_a_limit(tree) {
-        report.push(error);
-        return (None, LoopOutline::default());
-    }
     let mut checker = Checker {
         text,
         tree,
-        overrides: environment.map_or(&[], |environment| environment.overrides),
+        environment,
         scope: Scope::new(text, tree, report),
         report,
         subjects: FxHashSet::default(),
@@ -76,19 +89,24 @@ pub(crate) fn check(
         statements: tree.statements.clone(),
         settings: Settings::default(),
         conditions: Vec::new(),
+        loads: Vec::new(),
+        taken: FxHashMap::default(),
     };
     checker.collect_subjects();
     checker.define_names();
     checker.report_stray_overrides();
     checker.check_clauses();
     // A classic file that lacks something has a syntax error, and may have been read only in part.
-    if tree.spelling == Spelling::Extended && !tree.statements.is_empty() {
-        checker.report_missing();
-    }
-    if tree.spelling == Spelling::Extended || !checker.report.has_errors() {
+    let is_whole = match tree.spelling {
+        Spelling::Classic => !checker.report.has_errors(),
+        Spelling::Extended => tree.statements.is_empty() || !checker.report_missing(),
+    };
+    // What is yet to be written may well use a name.
+    if is_whole {
         checker.warn_of_unused();
     }
     checker.warn_of_initial_set();
+    checker.warn_of_late_limits();
 
     let exported = if checker.report.has_errors() {
         None
@@ -96,7 +114,7 @@ pub(crate) fn check(
         checker.export()
     };
     let outline = checker.outline(exported.as_ref());
-    (exported.map(|exported| (&exported.model).into()), outline)
+    (exported.map(|exported| exported.model), outline)
 }
 
 impl<'a> Checker<'a> {
@@ -113,66 +131,17 @@ impl<'a> Checker<'a> {
         self.report.push(error);
         None
     }
-}
 
-fn past_a_limit(tree: &Tree) -> Option<Diagnostic> {
-    let declared = |wanted: NameKind| {
-        tree.clauses
-            .iter()
-            .filter_map(move |(_, clause)| match *clause {
-                Clause::Declare(kind, name, _) if kind == wanted => Some(name),
-                _ => None,
-            })
-    };
-    let ranges = tree
-        .exprs
-        .nodes
-        .iter()
-        .filter(|expr| matches!(expr.kind, ExprKind::Range(..)));
-    let mut uncertain = declared(NameKind::Disturbance)
-        .chain(declared(NameKind::Parameter))
-        .chain(ranges.map(|range| range.span));
-    let mut constraints = tree.clauses.iter().filter_map(|(statement, clause)| {
-        matches!(clause, Clause::Constraint(_)).then_some(tree.statements[*statement].span)
-    });
-    let first_excess = |spans: &mut dyn Iterator<Item = Span>, what, limit, hint| {
-        spans
-            .nth(limit)
-            .map(|span| over_limit(span, what, limit).with_hint(hint))
-    };
-    let split = "verify independent parts of the system as separate models";
-    let (merge, implied) = (
-        "merge those that act together into one range",
-        "leave out those that others imply",
-    );
-    first_excess(
-        &mut declared(NameKind::State),
-        "states",
-        limits::STATES,
-        split,
-    )
-    .or_else(|| {
-        first_excess(
-            &mut declared(NameKind::Input),
-            "inputs",
-            limits::INPUTS,
-            split,
-        )
-    })
-    .or_else(|| {
-        first_excess(
-            &mut uncertain,
-            "uncertain values",
-            limits::UNCERTAIN_VALUES,
-            merge,
-        )
-    })
-    .or_else(|| {
-        first_excess(
-            &mut constraints,
-            "miss constraints",
-            limits::CONSTRAINTS,
-            implied,
-        )
-    })
+    /// Takes from a quota. Only the first to go past it gets the error.
+    fn take(&mut self, quota: Quota, amount: usize, span: Span) -> Option<()> {
+        let taken = self.taken.entry(quota.what).or_default();
+        let before = std::mem::replace(taken, taken.saturating_add(amount));
+        match (before <= quota.most, *taken <= quota.most) {
+            (_, true) => Some(()),
+            (true, false) => {
+                self.fail(over_limit(span, quota.what, quota.most).with_hint(quota.hint))
+            }
+            (false, false) => None,
+        }
+    }
 }

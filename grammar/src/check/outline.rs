@@ -2,9 +2,9 @@
 
 use super::Checker;
 use super::export::Exported;
-use super::scope::Binding;
-use crate::internal::{InitialSlot, LimitSite, Shape};
-use crate::internal::{LoopOutline, LoopSymbol, NameKind};
+use super::scope::{Binding, Given, PI_NAMES};
+use super::value::Value;
+use crate::internal::{InitialSlot, LoopOutline, LoopSymbol, NameKind};
 use crate::syntax::Definition;
 use crate::token::{Keyword, Kind};
 use crate::{Span, Spelling, Token, TokenKind};
@@ -18,6 +18,7 @@ impl Checker<'_> {
         let mut symbols: Vec<LoopSymbol> = bindings
             .map(|binding| self.symbol(binding, exported))
             .collect();
+        let mut built_in_names: Vec<&'static str> = Vec::new();
         let mut tokens = Vec::with_capacity(self.tree.tokens.len());
         for (index, token) in self.tree.tokens.iter().enumerate() {
             let Some(kind) = self.classify(index) else {
@@ -28,58 +29,42 @@ impl Checker<'_> {
             {
                 symbols[symbol].references.push(token.span);
             }
+            if kind == TokenKind::Pi && !built_in_names.contains(&token.text(self.text)) {
+                built_in_names.extend(match token.text(self.text) {
+                    "period" => &["period"][..],
+                    _ => &PI_NAMES,
+                });
+            }
             tokens.push(Token {
                 kind,
                 span: token.span,
             });
         }
+        // Only with a model has every limit its values.
+        let limited = self
+            .scope
+            .elements(NameKind::State)
+            .filter(|_| exported.is_some());
+        let state_limits =
+            limited.map(|(_, _, state)| Some(state.limits?.map(|end| self.site(end))));
+        let conditions = self
+            .conditions
+            .iter()
+            .map(|condition| self.site(condition.origin));
         let states = self.scope.of_kind(NameKind::State);
         LoopOutline {
             symbols,
             tokens,
             fields: self.tree.fields.clone(),
-            state_limits: self
-                .scope
-                .of_kind(NameKind::State)
-                .map(|state| self.state_limits(state))
-                .collect(),
-            conditions: self
-                .conditions
-                .iter()
-                .map(|condition| self.condition_site(condition.span))
-                .collect(),
-            loads: Vec::new(),
+            state_limits: state_limits.collect(),
+            conditions: conditions.collect(),
             expr_spans: exported
                 .map(|exported| exported.spans.clone())
                 .unwrap_or_default(),
-            initial_slots: states
-                .filter_map(|state| self.initial_slot(state))
-                .collect(),
+            built_in_names,
+            initial_slots: states.flat_map(|state| self.initial_slots(state)).collect(),
+            loads: self.loads,
             statements: self.statements,
-        }
-    }
-
-    fn state_limits(&self, state: &Binding) -> Option<[LimitSite; 2]> {
-        let range = state.range?;
-        let [low, high] = range.value?;
-        Some([(">=", low), ("<=", high)].map(|(relation, end)| {
-            let limit = crate::number::display(self.pool[end].constant.unwrap_or_default());
-            LimitSite {
-                span: range.span,
-                bound: range.span,
-                label: format!("{} {relation} {limit}", state.name),
-                quantity: state.name.to_owned(),
-            }
-        }))
-    }
-
-    fn condition_site(&self, span: Span) -> LimitSite {
-        let words: Vec<_> = self.source(span).split_whitespace().collect();
-        LimitSite {
-            span,
-            bound: span,
-            label: words.join(" "),
-            quantity: words.join(" "),
         }
     }
 
@@ -101,17 +86,19 @@ impl Checker<'_> {
                 let next = rest.find(|next| !matches!(next.kind, Kind::Newline | Kind::Comment));
                 match self.scope.find(text) {
                     _ if next.is_some_and(|next| {
-                        next.kind == Kind::OpenParen && next.span.end <= statement_end()
+                        next.kind == Kind::OpenParen
+                            && next.span.end <= statement_end()
+                            && !self.tree.starts_entry(*next)
                     }) =>
                     {
                         TokenKind::Function
                     }
                     Some(symbol) => TokenKind::Symbol(symbol),
-                    None if self.scope.is_pi(text) => TokenKind::Pi,
+                    None if self.scope.is_pi(text) || text == "period" => TokenKind::Pi,
                     None => TokenKind::Unresolved,
                 }
             }
-            Kind::Keyword(Keyword::Unit(_)) => TokenKind::Unit,
+            Kind::Keyword(Keyword::Unit(_) | Keyword::Hertz(_)) => TokenKind::Unit,
             Kind::Keyword(_) => TokenKind::Keyword,
             Kind::Number => TokenKind::Number,
             Kind::Comment if text.starts_with("##") => TokenKind::DocComment,
@@ -123,20 +110,27 @@ impl Checker<'_> {
 
     fn symbol(&self, binding: &Binding, exported: Option<&Exported>) -> LoopSymbol {
         let statement = self.statements[binding.statement].span;
+        let element = binding.elements.first();
+        let formula = whole(element.and_then(|element| element.formula));
         let definition = match binding.definition {
-            Definition::None => binding.formula.map(|formula| formula.span),
+            Definition::None => formula.map(|formula| formula.span),
             Definition::Value(value) => Some(self.span(value)),
             Definition::Range(bounds) => Some(bounds.span),
         };
-        let meaning = binding
-            .formula
-            .map_or(binding.value, |formula| formula.value);
+        let scalar = binding.value.and_then(Value::scalar);
+        let meaning = match element.and_then(|element| element.formula) {
+            Some(formula) => scalar.and(formula.value),
+            None => scalar,
+        };
         let written = |span: Option<Span>| span.filter(|span| span.start < span.end);
+        let range = |given| written(whole::<[usize; 2]>(given).map(|range| range.span));
         let is_state = binding.kind == NameKind::State;
         LoopSymbol {
             name: binding.name.to_owned(),
             kind: binding.kind,
-            shape: Some(Shape::SCALAR),
+            shape: binding.value.map(|value| self.pool.shape(value)),
+            first_index: element.map(|_| binding.first_index),
+            clauses: binding.clauses.clone(),
             declaration: binding.span,
             statement,
             references: Vec::new(),
@@ -144,12 +138,17 @@ impl Checker<'_> {
                 .doc_above(binding.span)
                 .or_else(|| self.doc_above(statement)),
             definition: written(definition),
-            safe: written(binding.range.filter(|_| is_state).map(|range| range.span)),
-            initial: written(binding.initial.map(|initial| initial.span)),
+            safe: range(
+                element
+                    .filter(|_| is_state)
+                    .and_then(|element| element.range),
+            ),
+            initial: range(element.and_then(|element| element.initial)),
             expr: exported
                 .zip(meaning)
                 .and_then(|(exported, id)| exported.places[id]),
-            value: binding.value.and_then(|id| self.pool[id].constant),
+            value: scalar.and_then(|id| self.pool[id].constant),
+            entries: binding.value.and_then(|value| self.pool.constants(value)),
         }
     }
 
@@ -180,18 +179,34 @@ impl Checker<'_> {
             .then(|| doc.trim().to_owned())
     }
 
-    fn initial_slot(&self, state: &Binding) -> Option<InitialSlot> {
-        let initial = state.initial.filter(|initial| initial.value.is_some())?;
+    fn initial_slots(&self, state: &Binding) -> impl Iterator<Item = InitialSlot> {
         let classic = self.tree.spelling == Spelling::Classic;
-        let start = if classic {
-            initial.span.start
-        } else {
-            initial.subject.end
-        };
-        Some(InitialSlot {
-            state: state.ordinal,
-            span: Span::new(start, initial.span.end),
-            classic,
-        })
+        state
+            .elements
+            .iter()
+            .enumerate()
+            .filter_map(move |(place, element)| {
+                let initial = element.initial.filter(|initial| initial.value.is_some())?;
+                let places = match initial.is_whole {
+                    true => (place == 0).then_some(0..state.elements.len())?,
+                    false => place..place + 1,
+                };
+                let start = if classic {
+                    initial.span.start
+                } else {
+                    initial.subject.end
+                };
+                Some(InitialSlot {
+                    states: state.first_index + places.start..state.first_index + places.end,
+                    name: state.name.to_owned(),
+                    span: Span::new(start, initial.span.end),
+                    classic,
+                })
+            })
     }
+}
+
+/// What is given to a name as a whole, and not to one of its elements.
+fn whole<T>(given: Option<Given<T>>) -> Option<Given<T>> {
+    given.filter(|given| given.is_whole)
 }

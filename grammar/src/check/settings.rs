@@ -1,20 +1,26 @@
-//! The statements about the loop as a whole: times, miss constraints, modes and the grid.
+//! The statements about the loop as a whole: miss constraints, modes and the grid.
 
-use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive};
 
-use super::Checker;
-use super::context::Context;
-use super::pool::{Id, Term};
+use super::pool::Id;
 use super::scope::Given;
-use crate::internal::StatementForm;
+use super::{Checker, Quota};
+use crate::internal::{OnOverrun, StatementForm};
 use crate::report::{counted, over_limit, quote};
-use crate::syntax::{Constraint, ExprRef, Time};
-use crate::{Actuation, Check, Code, Diagnostic, MissConstraint, OnMiss, Operator, Span, limits};
+use crate::syntax::{Constraint, ExprRef};
+use crate::{Actuation, Check, Code, Diagnostic, MissConstraint, OnMiss, Span, limits};
+
+const CONSTRAINTS: Quota = Quota {
+    what: "miss constraints",
+    most: limits::CONSTRAINTS,
+    hint: "leave out those that others imply",
+};
 
 #[derive(Default)]
 pub(super) struct Settings {
     pub period: Option<Given<Id>>,
+    pub horizon: Option<Given<u64>>,
+    pub on_overrun: Option<Given<OnOverrun>>,
     pub step: Option<Given<Id>>,
     pub grid: Option<Given<Vec<u32>>>,
     pub on_miss: Option<Given<OnMiss>>,
@@ -54,6 +60,12 @@ const CELLS: Count = Count {
     least: 1,
     most: limits::CELLS_PER_STATE,
 };
+const LENGTH: Count = Count {
+    what: "the length of a vector",
+    unit: "elements in a declared vector",
+    least: 1,
+    most: limits::STATES as u32,
+};
 
 impl Checker<'_> {
     /// Records a setting, which may be given once.
@@ -73,6 +85,7 @@ impl Checker<'_> {
             empty => {
                 *empty = Some(Given {
                     subject: span,
+                    is_whole: true,
                     span,
                     value,
                 })
@@ -80,41 +93,8 @@ impl Checker<'_> {
         }
     }
 
-    pub(super) fn period(&mut self, span: Span, time: Time) {
-        let value = self.seconds(
-            time,
-            "the period",
-            "it is the time from one sample to the next",
-        );
-        self.set(|all| &mut all.period, "the period", span, value);
-    }
-
-    pub(super) fn step(&mut self, span: Span, time: Time) {
-        let value = self.seconds(
-            time,
-            "the step",
-            "it is a hint for the integrator; a tenth of the period will do",
-        );
-        self.set(|all| &mut all.step, "the step", span, value);
-    }
-
-    fn seconds(&mut self, time: Time, what: &'static str, hint: &str) -> Option<Id> {
-        let span = self.span(time.value);
-        let mut value = self.lower(time.value, Context::Constant(what))?;
-        if self.pool[value].constant? <= 0.0 {
-            let message = format!(
-                "{what} must be positive, but {} is not",
-                quote(self.source(span))
-            );
-            return self.fail(Diagnostic::new(Code::NotPositive, span, message).with_hint(hint));
-        }
-        if time.units_per_second != 1 {
-            let divisor = self
-                .pool
-                .number(BigInt::from(time.units_per_second).into(), span);
-            value = self.operation(Term::Binary(Operator::Div, value, divisor), span)?;
-        }
-        Some(value)
+    pub(super) fn vector_length(&mut self, expr: ExprRef) -> Option<usize> {
+        self.count(expr, LENGTH).map(|length| length as usize)
     }
 
     pub(super) fn grid(&mut self, span: Span, counts: &[ExprRef]) {
@@ -122,7 +102,7 @@ impl Checker<'_> {
             .iter()
             .map(|&count| self.count(count, CELLS))
             .collect();
-        let states = self.scope.states;
+        let states = self.scope.states.unwrap_or(0);
         let cells = match cells[..] {
             [each] => each.map(|each| vec![each; states]),
             _ if cells.len() == states || states == 0 => cells.into_iter().collect(),
@@ -141,6 +121,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn constraint(&mut self, statement: usize, constraint: Constraint) {
+        self.take(CONSTRAINTS, 1, self.statements[statement].span);
         let value = match constraint {
             Constraint::Misses(count, window) => self
                 .windowed(count, MISSES, window)
@@ -186,7 +167,7 @@ impl Checker<'_> {
             most,
         } = count;
         let span = self.span(expr);
-        let value = self.lower(expr, Context::Constant(what))?;
+        let value = self.lower_scalar(expr, what)?;
         let whole = self
             .pool
             .exact(value)

@@ -1,7 +1,7 @@
 //! From a text to all that is known about it.
 
 use super::{ControlLoop, Environment, LoopOutline};
-use crate::{Diagnostic, Spelling, Token, TokenKind, check, parse, report, token};
+use crate::{Diagnostic, Spelling, check, parse, report, token};
 
 /// All that is known about a text.
 #[derive(Clone, Debug, PartialEq)]
@@ -34,11 +34,15 @@ impl LoopAnalysis {
     pub fn check_new_name(&self, name: &str) -> Result<(), String> {
         let mut symbols = self.outline.symbols.iter();
         let is_taken = symbols.any(|symbol| symbol.name == name);
-        check_new_name(name, is_taken, &self.outline.tokens)
+        check_new_name(name, is_taken, &self.outline.built_in_names)
     }
 }
 
-pub(crate) fn check_new_name(name: &str, is_taken: bool, tokens: &[Token]) -> Result<(), String> {
+pub(crate) fn check_new_name(
+    name: &str,
+    is_taken: bool,
+    built_in_names: &[&str],
+) -> Result<(), String> {
     let shown = report::quote(name);
     let first = token::lex(name).next();
     if !first.is_some_and(|first| first.kind == token::Kind::Name && first.text(name) == name) {
@@ -48,11 +52,14 @@ pub(crate) fn check_new_name(name: &str, is_taken: bool, tokens: &[Token]) -> Re
         ))
     } else if is_taken {
         Err(format!("{shown} is already declared"))
-    } else if check::PI_NAMES.contains(&name)
-        && tokens.iter().any(|token| token.kind == TokenKind::Pi)
-    {
+    } else if built_in_names.contains(&name) {
+        let constant = if name == "period" {
+            "the period"
+        } else {
+            "the constant π"
+        };
         Err(format!(
-            "{shown} would hide the constant π, which this model uses"
+            "{shown} would hide {constant}, which this model uses"
         ))
     } else {
         Ok(())

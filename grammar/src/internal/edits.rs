@@ -28,11 +28,18 @@ impl LoopOutline {
 
 pub(crate) fn replace_initial(slots: &[InitialSlot], bounds: &[[f64; 2]]) -> Vec<Edit> {
     let edit = |slot: &InitialSlot| {
-        let [low, high] = bounds.get(slot.state)?.map(number::display);
-        let text = match slot.classic {
-            true => format!("{low} {high}"),
-            false if low == high => format!(" = {low}"),
-            false => format!(" in [{low}, {high}]"),
+        let written = |range: &[f64; 2]| match range.map(number::display) {
+            [low, high] if slot.classic => format!("{low} {high}"),
+            [low, high] if low == high => format!(" = {low}"),
+            [low, high] => format!(" in [{low}, {high}]"),
+        };
+        let ranges = bounds.get(slot.states.clone())?;
+        let text = if ranges.iter().all(|range| *range == ranges[0]) {
+            written(&ranges[0])
+        } else {
+            let elements = ranges.iter().zip(1..);
+            let items = elements.map(|(range, index)| format!("[{index}]{}", written(range)));
+            items.collect::<Vec<_>>().join(&format!(", {}", slot.name))
         };
         Some(Edit::new(slot.span, text))
     };

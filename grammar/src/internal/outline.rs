@@ -1,5 +1,8 @@
 //! What an editor needs to know about a text, however far it is from a model.
 
+use std::ops::Range;
+use std::sync::Arc;
+
 use super::Shape;
 use crate::{ExprId, Field, MissConstraint, Span, Token, TokenKind};
 
@@ -16,13 +19,15 @@ pub struct LoopOutline {
     pub fields: Vec<Field>,
     /// If there is a model: for each state with a safe range, its lower limit and its upper.
     pub state_limits: Vec<Option<[LimitSite; 2]>>,
-    /// If there is a model: one for each of its conditions.
+    /// One for each of the model's conditions.
     pub conditions: Vec<LimitSite>,
     /// The calls of `load`, whether they succeeded or not.
     pub loads: Vec<LoadSite>,
     /// Where each node of the model was first written.
     pub(crate) expr_spans: Vec<Span>,
-    /// For each state that has one, its place in the initial set.
+    /// The names that a declaration would take from a built-in constant that the text uses.
+    pub(crate) built_in_names: Vec<&'static str>,
+    /// The places of the states in the initial set.
     pub(crate) initial_slots: Vec<InitialSlot>,
 }
 
@@ -35,6 +40,11 @@ pub struct LoopSymbol {
     pub kind: NameKind,
     /// The shape of its value, unless an error hides it.
     pub shape: Option<Shape>,
+    /// The place of its first element in the model's list of its kind, unless it is a `const` or a
+    /// `let`.
+    pub first_index: Option<usize>,
+    /// Each equation and range of it or of one of its elements, from the name on, ascending.
+    pub clauses: Vec<(StatementForm, Span)>,
     /// The name in its declaration.
     pub declaration: Span,
     /// The whole declaring statement.
@@ -50,11 +60,13 @@ pub struct LoopSymbol {
     pub safe: Option<Span>,
     /// A state's initial range, likewise, or its initial value.
     pub initial: Option<Span>,
-    /// If there is a model: a state's derivative, an input's law, or what any other name stands
+    /// If there is a model: a scalar's equation or law, or what any other scalar name stands
     /// for, provided that the model holds it. Exact constants are folded away: see `value`.
     pub expr: Option<ExprId>,
     /// The value of a `const`, or of a `let` that is constant, within rounding error.
     pub value: Option<f64>,
+    /// Likewise the entries of a constant vector or matrix, row by row.
+    pub entries: Option<Arc<[f64]>>,
 }
 
 /// What a [`LoopSymbol`] names.
@@ -143,10 +155,11 @@ pub struct LoadSite {
     pub span: Span,
 }
 
-/// The text that gives one state's initial range.
+/// The text that gives the initial range of a state, or of all the elements of one.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct InitialSlot {
-    pub state: usize,
+    pub states: Range<usize>,
+    pub name: String,
     /// What follows the state's name, or the two numbers of a classic file.
     pub span: Span,
     pub classic: bool,

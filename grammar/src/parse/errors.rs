@@ -6,12 +6,15 @@ use crate::token::{Kind, Token};
 use crate::vocabulary::{FUNCTIONS, STATEMENTS};
 use crate::{Code, Diagnostic, Edit, Span};
 
+/// The terminals of the grammar that stand for no one word.
+const CLASSES: [&str; 7] = ["name", "number", "unit", "hertz", "text", "index", "matrix"];
+
 /// Where the parser gave up.
 pub(super) struct Failure<'a> {
-    text: &'a str,
-    tokens: &'a [Token],
+    pub text: &'a str,
+    pub tokens: &'a [Token],
     /// The offending token's index, or the number of tokens if more were needed.
-    index: usize,
+    pub index: usize,
     /// The names of the grammar's terminals that could stand there.
     expected: Vec<String>,
 }
@@ -49,20 +52,25 @@ impl<'a> Failure<'a> {
     pub fn explain(&self) -> Diagnostic {
         self.bracket()
             .or_else(|| self.decimal_comma())
+            .or_else(|| self.misplaced())
             .or_else(|| self.missing_operator())
             .unwrap_or_else(|| self.unexpected())
     }
 
-    fn found(&self) -> Option<Token> {
+    pub fn found(&self) -> Option<Token> {
         self.tokens.get(self.index).copied()
     }
 
-    fn previous(&self) -> Option<Token> {
+    pub fn previous(&self) -> Option<Token> {
         self.tokens[..self.index].last().copied()
     }
 
-    fn expects(&self, terminal: &str) -> bool {
+    pub fn expects(&self, terminal: &str) -> bool {
         self.expected.iter().any(|name| name == terminal)
+    }
+
+    fn expects_unit(&self) -> bool {
+        self.expects("unit") || self.expects("hertz")
     }
 
     fn quote(&self, span: Span) -> String {
@@ -70,7 +78,7 @@ impl<'a> Failure<'a> {
     }
 
     /// The innermost bracket that is open at the failure.
-    fn open_bracket(&self) -> Option<Token> {
+    pub fn open_bracket(&self) -> Option<Token> {
         let mut open = Vec::new();
         for &token in &self.tokens[..self.index] {
             if token.kind.opens() {
@@ -132,7 +140,7 @@ impl<'a> Failure<'a> {
 
     fn missing_operator(&self) -> Option<Diagnostic> {
         let (previous, found) = (self.previous()?, self.found()?);
-        let starts_value = matches!(found.kind, Kind::Name | Kind::Number) || found.kind.opens();
+        let starts_value = found.kind.starts_value();
         if !starts_value || !self.expects("*") {
             return None;
         }
@@ -155,7 +163,7 @@ impl<'a> Failure<'a> {
         let is_last = self.index + 1 == self.tokens.len();
         let before_range =
             self.expects("in") && (found.kind != Kind::Name || !previous.abuts(found));
-        if before_range || (self.expects("unit") && is_last && found.kind == Kind::Name) {
+        if before_range || (self.expects_unit() && is_last && found.kind == Kind::Name) {
             return None;
         }
         Some(self.side_by_side(previous, found))
@@ -177,7 +185,7 @@ impl<'a> Failure<'a> {
         let is_last = self.index + 1 == self.tokens.len();
         if spaced && is_last && keywords::unit(found.text(self.text)).is_some() {
             error("operator")
-                .with_hint("only `period` and `step` take a unit; any other time is in seconds")
+                .with_hint("a unit follows only the value of `period`, `rate`, `step`, `horizon` or `after`; any other time is in seconds")
         } else if spaced && self.expects(",") {
             error("comma or operator")
                 .with_hint("separate two values with `,`, or multiply them with `*`")
@@ -199,7 +207,7 @@ impl<'a> Failure<'a> {
         let message = format!("expected {}, found {found}", either(&self.wanted()));
         let error = Diagnostic::new(Code::Syntax, span, message);
         let words = self.expected.iter().map(String::as_str);
-        let keywords = words.filter(|word| !matches!(*word, "name" | "number" | "unit"));
+        let keywords = words.filter(|word| !CLASSES.contains(word));
         let keywords = keywords.filter(|word| word.starts_with(char::is_alphabetic));
         let word = self.found().filter(|token| token.kind == Kind::Name);
         match word.and_then(|word| closest(word.text(self.text), keywords)) {
@@ -216,6 +224,13 @@ impl<'a> Failure<'a> {
             "*" => Some("an operator".to_owned()),
             "name" | "+" | "-" | "(" | "[" if value => None,
             "+" | "-" | "/" | "^" | "(" if operator => None,
+            "index" | "text" => None,
+            "matrix" if value => None,
+            "matrix" => Some("`[`".to_owned()),
+            // Most calls take no comparison.
+            "<" | "<=" | ">" | ">=" if self.expects("<") && self.expects(",") => None,
+            ";" if self.open_bracket().is_none() => None,
+            "hertz" => Some("a unit (`Hz` or `kHz`)".to_owned()),
             "name" => Some("a name".to_owned()),
             "a" => Some("`a row`".to_owned()),
             "unit" => Some("a unit (`s`, `ms` or `us`)".to_owned()),
@@ -234,6 +249,10 @@ impl<'a> Failure<'a> {
         if self.found().is_some_and(|token| token.kind == Kind::Prime) {
             return "`'` only follows the state on the left of an equation; a second derivative \
                     needs a second state, as in `x' = v` and `v' = …`"
+                .to_owned();
+        }
+        if self.expects("<") && !self.expects(",") {
+            return "`and` and `or` join comparisons, as in `if(x > 0 and v <= 1, a, b)`"
                 .to_owned();
         }
         let opener = match self.tokens.first().map(|token| token.kind) {

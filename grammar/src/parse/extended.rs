@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use super::grammar::StatementParser;
-use super::{depth_after, is_code, keywords, run, salvage, strays};
+use super::{depth_after, is_code, keywords, matrix, run, salvage, strays};
 use crate::internal::{LoopStatement, StatementForm};
 use crate::report::{Report, quote};
-use crate::syntax::Tree;
+use crate::syntax::{ExprKind, Tree};
 use crate::token::{Keyword, Kind, Token, extent};
 use crate::{Code, Diagnostic};
 
@@ -24,16 +24,21 @@ pub(super) fn parse(text: &str, tokens: &mut [Token], tree: &mut Tree, report: &
             .for_each(|(original, marked)| *original = *marked);
 
         let kind = keywords::classify(&code);
+        let (punctuated, comma) = matrix::punctuate(text, &code).unzip();
         let (clauses, errors) = match kind {
             // Past the last error that is listed, explaining more would only cost time.
             _ if report.is_full() => (None, Vec::new()),
             StatementForm::Unknown => (None, vec![not_a_statement(text, &code)]),
-            _ => run(text, &code, &mut tree.exprs, |exprs, triples| {
-                StatementParser::new().parse(exprs, triples)
-            }),
+            _ => run(
+                text,
+                punctuated.as_ref().unwrap_or(&code),
+                &mut tree.exprs,
+                |exprs, triples| StatementParser::new().parse(exprs, triples),
+            ),
         };
         misspelt
             .into_iter()
+            .chain(comma.flatten())
             .chain(errors)
             .for_each(|error| report.push(error));
         let clauses = clauses.unwrap_or_else(|| salvage::clauses(kind, &code, &mut tree.exprs));
@@ -45,12 +50,20 @@ pub(super) fn parse(text: &str, tokens: &mut [Token], tree: &mut Tree, report: &
             clauses,
         );
     }
+    let nodes = &tree.exprs.nodes;
+    let matrices = nodes
+        .iter()
+        .filter(|node| matches!(node.kind, ExprKind::Matrix(_)));
+    let entries = matrices.flat_map(|matrix| matrix.kind.operands());
+    tree.entries = entries.map(|entry| nodes[entry].span).collect();
 }
 
 /// The tokens of each statement, from its first token of code to its last.
 fn split(text: &str, tokens: &[Token]) -> Vec<Range<usize>> {
     let mut statements: Vec<Range<usize>> = Vec::new();
     let (mut depth, mut new_line) = (0, true);
+    // A row such as `period 1` looks like a statement, but not to the matrix around it.
+    let mut matrix_end = 0;
     for (index, token) in tokens.iter().enumerate() {
         new_line |= token.kind == Kind::Newline;
         if !is_code(token) {
@@ -58,13 +71,16 @@ fn split(text: &str, tokens: &[Token]) -> Vec<Range<usize>> {
         }
         match statements.last_mut() {
             Some(open)
-                if !new_line || continues(text, &tokens[open.clone()], depth, &tokens[index..]) =>
+                if !new_line
+                    || index < matrix_end
+                    || continues(text, &tokens[open.clone()], depth, &tokens[index..]) =>
             {
                 open.end = index + 1;
             }
             _ => {
                 statements.push(index..index + 1);
                 depth = 0;
+                matrix_end = index + matrix::closed_length(text, &tokens[index..]).unwrap_or(0);
             }
         }
         depth = depth_after(depth, token.kind);
@@ -82,18 +98,21 @@ fn continues(text: &str, statement: &[Token], depth: usize, line: &[Token]) -> b
     }
     let opener = keywords::statement_keyword(statement[0].text(text));
     let fits = match (opener, line.get(1)) {
-        (Some(Keyword::Initial), Some(second)) if second.kind == Kind::Equals => {
+        (Some(Keyword::Initial), _) if keywords::formula_form(line) == Some(StatementForm::Law) => {
             last == Kind::Comma && depth == 0
         }
-        (Some(Keyword::Period | Keyword::Step), Some(second)) => {
-            keywords::unit(second.text(text)).is_some()
-        }
+        (
+            Some(
+                Keyword::Period | Keyword::Step | Keyword::Rate | Keyword::Horizon | Keyword::Safe,
+            ),
+            Some(second),
+        ) => keywords::unit(second.text(text)).is_some(),
         _ => false,
     };
     fits || !starts_statement(text, line)
 }
 
-/// Whether the first two tokens are typical of the start of a statement.
+/// Whether the first tokens are typical of the start of a statement.
 pub(super) fn starts_statement(text: &str, line: &[Token]) -> bool {
     let [first, second, ..] = line else {
         return false;
@@ -101,10 +120,9 @@ pub(super) fn starts_statement(text: &str, line: &[Token]) -> bool {
     let keyword = || keywords::statement_keyword(first.text(text)).is_some();
     first.kind == Kind::Name
         && match second.kind {
-            Kind::Prime | Kind::Equals => true,
             Kind::Number => keyword(),
-            Kind::Name => keyword() && !second.text(text).eq_ignore_ascii_case("in"),
-            _ => false,
+            Kind::Name => keyword() && !keywords::follows_values(second.text(text)),
+            _ => keywords::formula_form(line).is_some(),
         }
 }
 
@@ -112,7 +130,7 @@ fn not_a_statement(text: &str, tokens: &[Token]) -> Diagnostic {
     if let Some(&stray) = tokens
         .iter()
         .take(2)
-        .find(|token| token.kind == Kind::Stray)
+        .find(|token| matches!(token.kind, Kind::Stray | Kind::Semicolon))
     {
         return strays::explain(text, stray);
     }

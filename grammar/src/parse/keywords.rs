@@ -22,6 +22,10 @@ const OPENERS: &[(&str, Keyword)] = &[
     ("check", Keyword::Check),
     ("grid", Keyword::Grid),
     ("step", Keyword::Step),
+    ("memory", Keyword::Memory),
+    ("next", Keyword::Next),
+    ("rate", Keyword::Rate),
+    ("horizon", Keyword::Horizon),
 ];
 
 /// Words that people try for an opener, and that are too far from it for `closest`.
@@ -33,6 +37,8 @@ const SYNONYMS: &[(&str, &str)] = &[
     ("var", "state"),
     ("control", "input"),
     ("noise", "disturbance"),
+    ("frequency", "rate"),
+    ("until", "horizon"),
 ];
 
 const PHRASE_WORDS: &[(&str, Keyword)] = &[
@@ -48,6 +54,9 @@ const PHRASE_WORDS: &[(&str, Keyword)] = &[
     ("delayed", Keyword::Delayed),
     ("always", Keyword::Always),
     ("samples", Keyword::Samples),
+    ("overrun", Keyword::Overrun),
+    ("kill", Keyword::Kill),
+    ("skip", Keyword::Skip),
 ];
 
 const UNITS: &[(&str, Keyword)] = &[
@@ -57,6 +66,10 @@ const UNITS: &[(&str, Keyword)] = &[
     ("\u{B5}s", Keyword::Unit(1_000_000)),
     ("\u{3BC}s", Keyword::Unit(1_000_000)),
 ];
+
+const RATE_UNITS: &[(&str, Keyword)] = &[("Hz", Keyword::Hertz(1)), ("kHz", Keyword::Hertz(1_000))];
+
+const CONNECTIVES: &[(&str, Keyword)] = &[("and", Keyword::And), ("or", Keyword::Or)];
 
 fn find(table: &[(&str, Keyword)], word: &str) -> Option<Keyword> {
     let entry = table
@@ -71,7 +84,30 @@ pub(crate) fn statement_keyword(word: &str) -> Option<Keyword> {
 }
 
 pub(crate) fn unit(word: &str) -> Option<Keyword> {
-    find(UNITS, word)
+    find(UNITS, word).or_else(|| find(RATE_UNITS, word))
+}
+
+/// Whether a word can follow a value inside a statement.
+pub(super) fn follows_values(word: &str) -> bool {
+    ["in", "after", "and", "or"]
+        .iter()
+        .any(|known| known.eq_ignore_ascii_case(word))
+}
+
+/// Marks each `and` and `or` that follows a value between parentheses.
+pub(super) fn mark_connectives(text: &str, tokens: &mut [Token]) {
+    let (mut depth, mut after_value) = (0usize, false);
+    for token in tokens {
+        match token.kind {
+            Kind::OpenParen => depth += 1,
+            Kind::CloseParen => depth = depth.saturating_sub(1),
+            Kind::Name if after_value && depth > 0 => {
+                token.kind = find(CONNECTIVES, token.text(text)).map_or(Kind::Name, Kind::Keyword);
+            }
+            _ => {}
+        }
+        after_value = token.kind.ends_value();
+    }
 }
 
 /// The standard spelling of a keyword that opens a statement.
@@ -83,9 +119,10 @@ pub(super) fn spelling(opener: Keyword) -> Option<&'static str> {
 /// Marks the keywords of one statement. A misspelt first word is an error, and is marked as the
 /// keyword it resembles so that the rest of the statement still counts.
 pub(super) fn mark(text: &str, tokens: &mut [Token]) -> Option<Diagnostic> {
+    mark_connectives(text, tokens);
     let first = tokens[0];
     let second = tokens.get(1).map(|token| token.kind);
-    if first.kind != Kind::Name || matches!(second, Some(Kind::Prime | Kind::Equals)) {
+    if first.kind != Kind::Name || formula_form(tokens).is_some() {
         return None;
     }
     let word = first.text(text);
@@ -100,16 +137,20 @@ pub(super) fn mark(text: &str, tokens: &mut [Token]) -> Option<Diagnostic> {
         None => return None,
     };
     tokens[0].kind = Kind::Keyword(opener);
+    let mut context = opener;
     for index in 1..tokens.len() {
         if tokens[index].kind == Kind::Name {
             let next = tokens.get(index + 1).map_or("", |next| next.text(text));
             let keyword = inner(
-                opener,
+                context,
                 tokens[index - 1].kind,
                 tokens[index].text(text),
                 next,
             );
             tokens[index].kind = keyword.map_or(Kind::Name, Kind::Keyword);
+            if keyword == Some(Keyword::After) {
+                context = Keyword::After;
+            }
         }
     }
     error
@@ -123,10 +164,13 @@ fn intended_opener(word: &str) -> Option<&'static str> {
     synonym.map(|&(_, opener)| opener).or_else(near)
 }
 
-fn inner(opener: Keyword, previous: Kind, word: &str, next: &str) -> Option<Keyword> {
+/// `context` is the statement's opener, or `after` once that has come.
+fn inner(context: Keyword, previous: Kind, word: &str, next: &str) -> Option<Keyword> {
     use Keyword::*;
-    match (opener, previous) {
-        (Period | Step, _) if previous.ends_value() => unit(word),
+    match (context, previous) {
+        (Period | Step | Rate | Horizon | After, _) if previous.ends_value() => unit(word),
+        (Safe, _) if previous.ends_value() && word.eq_ignore_ascii_case("after") => Some(After),
+        (Const | Let | Next, _) => None,
         (Misses | Meets, Kind::Keyword(In)) => {
             (word.eq_ignore_ascii_case("a") && next.eq_ignore_ascii_case("row")).then_some(A)
         }
@@ -136,20 +180,45 @@ fn inner(opener: Keyword, previous: Kind, word: &str, next: &str) -> Option<Keyw
     }
 }
 
+/// Whether tokens start like `x' =` or like `u =`, with or without an index.
+pub(super) fn formula_form(tokens: &[Token]) -> Option<StatementForm> {
+    let [first, rest @ ..] = tokens else {
+        return None;
+    };
+    let is_indexed = first.is_indexed_by(*rest.first()?);
+    let mut on_line = rest
+        .iter()
+        .take_while(|token| !matches!(token.kind, Kind::Newline | Kind::Comma));
+    let mark = match is_indexed {
+        true => on_line.find(|token| matches!(token.kind, Kind::Prime | Kind::Equals)),
+        false => on_line.next(),
+    };
+    match (first.kind, mark?.kind) {
+        (Kind::Name, Kind::Prime) => Some(StatementForm::Equation),
+        (Kind::Name, Kind::Equals) => Some(StatementForm::Law),
+        _ => None,
+    }
+}
+
 /// What a statement with marked keywords sets out to say, well formed or not.
 pub(super) fn classify(tokens: &[Token]) -> StatementForm {
     use StatementForm::Declaration;
     match (tokens[0].kind, tokens.get(1).map(|token| token.kind)) {
-        (Kind::Name, Some(Kind::Prime)) => StatementForm::Equation,
-        (Kind::Name, Some(Kind::Equals)) => StatementForm::Law,
+        (Kind::Name, _) => formula_form(tokens).unwrap_or(StatementForm::Unknown),
+        (Kind::Keyword(Keyword::On), Some(Kind::Keyword(Keyword::Overrun))) => {
+            StatementForm::OnOverrun
+        }
         (Kind::Keyword(opener), _) => match opener {
+            Keyword::Memory => Declaration(NameKind::Memory),
+            Keyword::Next => StatementForm::Next,
+            Keyword::Horizon => StatementForm::Horizon,
             Keyword::State => Declaration(NameKind::State),
             Keyword::Input => Declaration(NameKind::Input),
             Keyword::Const => Declaration(NameKind::Constant),
             Keyword::Let => Declaration(NameKind::Let),
             Keyword::Disturbance => Declaration(NameKind::Disturbance),
             Keyword::Parameter => Declaration(NameKind::Parameter),
-            Keyword::Period => StatementForm::Period,
+            Keyword::Period | Keyword::Rate => StatementForm::Period,
             Keyword::Misses | Keyword::Meets => StatementForm::Constraint(None),
             Keyword::On => StatementForm::OnMiss,
             Keyword::Actuation => StatementForm::Actuation,

@@ -4,6 +4,8 @@ mod classic;
 mod errors;
 mod extended;
 mod keywords;
+mod matrix;
+mod misplaced;
 mod salvage;
 mod strays;
 
@@ -36,6 +38,7 @@ pub(crate) fn parse(text: &str, report: &mut Report) -> Tree {
         clauses: Vec::new(),
         fields: Vec::new(),
         rows: Vec::new(),
+        entries: Vec::new(),
     };
     if text.len() > limits::FILE_BYTES {
         report.push(encoding::too_large());
@@ -55,6 +58,9 @@ pub(crate) fn parse(text: &str, report: &mut Report) -> Tree {
     strays::report_foreign_comments(text, &tokens, report);
     if titles.is_some() {
         tree.spelling = Spelling::Classic;
+        for line in tokens.split_mut(|token| token.kind == Kind::Newline) {
+            keywords::mark_connectives(text, line);
+        }
         classic::parse(text, &tokens, &mut tree, report);
     } else {
         extended::parse(text, &mut tokens, &mut tree, report);
@@ -92,9 +98,15 @@ fn run<T>(
     }
     let (clean, mut errors) = strays::remove(text, tokens);
     let start = exprs.nodes.len();
-    let mut triples = clean
-        .iter()
-        .map(|token| (token.span.start, token.kind, token.span.end));
+    let mut triples = clean.iter().enumerate().map(|(index, &token)| {
+        let is_index = index > 0 && clean[index - 1].is_indexed_by(token);
+        let kind = if is_index {
+            Kind::OpenIndex
+        } else {
+            token.kind
+        };
+        (token.span.start, kind, token.span.end)
+    });
     match parser(exprs, &mut triples) {
         Ok(result) => (Some(result), errors),
         Err(error) => {

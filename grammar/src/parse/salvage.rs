@@ -3,12 +3,16 @@
 use super::depth_after;
 use crate::Span;
 use crate::internal::{NameKind, StatementForm};
-use crate::syntax::{Arena, Clause, Definition, ExprKind, ExprRef};
+use crate::syntax::{Arena, Clause, Definition, ExprKind, ExprRef, Target};
 use crate::token::{Keyword, Kind, Token, extent};
 
 pub(super) fn clauses(kind: StatementForm, tokens: &[Token], exprs: &mut Arena) -> Vec<Clause> {
     let subjects = subjects(kind, tokens);
-    let is_subject = |span: &Span| subjects.binary_search(span).is_ok();
+    let is_subject = |span: &Span| {
+        subjects
+            .binary_search_by_key(span, |&(name, _)| name)
+            .is_ok()
+    };
     let wreckage = expression(tokens, is_subject, exprs);
     let equals = tokens.iter().position(|token| token.kind == Kind::Equals);
     let right_side = equals.and_then(|equals| tokens.get(equals + 1));
@@ -17,15 +21,22 @@ pub(super) fn clauses(kind: StatementForm, tokens: &[Token], exprs: &mut Arena) 
     let nothing = exprs.malformed(end);
     let bounds = exprs.between(nothing, nothing);
 
-    let clause = |name: &Span| match kind {
-        StatementForm::Declaration(kind @ (NameKind::Constant | NameKind::Let)) => {
-            Clause::Declare(kind, *name, Definition::Value(value))
+    let clause = |&(name, is_indexed): &(Span, bool)| {
+        let index = is_indexed.then_some(nothing);
+        let target = Target {
+            index,
+            ..name.into()
+        };
+        match kind {
+            StatementForm::Declaration(kind @ (NameKind::Constant | NameKind::Let)) => {
+                Clause::Declare(kind, name.into(), Definition::Value(value))
+            }
+            StatementForm::Declaration(kind) => Clause::Declare(kind, target, Definition::None),
+            StatementForm::Equation => Clause::Equation(target, value),
+            StatementForm::Next => Clause::Next(target, value),
+            StatementForm::Law => Clause::Law(target, value),
+            _ => Clause::Initial(target, bounds),
         }
-        StatementForm::Declaration(kind) => Clause::Declare(kind, *name, Definition::None),
-        StatementForm::Equation => Clause::Equation(*name, value),
-        StatementForm::Law => Clause::Law(*name, value),
-        StatementForm::Safe => Clause::Safe(*name, bounds),
-        _ => Clause::Initial(*name, bounds),
     };
     subjects
         .iter()
@@ -34,8 +45,8 @@ pub(super) fn clauses(kind: StatementForm, tokens: &[Token], exprs: &mut Arena) 
         .collect()
 }
 
-/// The names that a statement is about, ascending.
-fn subjects(kind: StatementForm, tokens: &[Token]) -> Vec<Span> {
+/// The names that a statement is about, ascending, and whether an index follows each.
+fn subjects(kind: StatementForm, tokens: &[Token]) -> Vec<(Span, bool)> {
     let mut depth = 0;
     let mut in_value = false;
     let mut found = Vec::new();
@@ -44,15 +55,17 @@ fn subjects(kind: StatementForm, tokens: &[Token]) -> Vec<Span> {
         let before_range = matches!(next, Some(Kind::Keyword(Keyword::In) | Kind::OpenBracket));
         let is_subject = match kind {
             StatementForm::Equation | StatementForm::Law => index == 0,
-            StatementForm::Declaration(NameKind::Constant | NameKind::Let) => index == 1,
+            StatementForm::Next
+            | StatementForm::Declaration(NameKind::Constant | NameKind::Let) => index == 1,
             StatementForm::Declaration(_) => depth == 0 && !in_value,
-            StatementForm::Safe | StatementForm::Initial => {
-                before_range || next == Some(Kind::Equals)
-            }
+            StatementForm::Initial => !in_value && (before_range || next == Some(Kind::Equals)),
             _ => false,
         };
         if is_subject && token.kind == Kind::Name {
-            found.push(token.span);
+            let is_indexed = tokens
+                .get(index + 1)
+                .is_some_and(|&next| token.is_indexed_by(next));
+            found.push((token.span, is_indexed));
         }
         depth = depth_after(depth, token.kind);
         in_value = (in_value || token.kind == Kind::Equals) && token.kind != Kind::Comma;

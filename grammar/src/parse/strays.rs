@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use crate::report::{Report, is_invisible, quote};
-use crate::token::{Kind, Token};
+use crate::token::{Keyword, Kind, Token};
 use crate::{Code, Diagnostic, Edit, Span};
 
 /// More errors than this in one statement are noise.
@@ -58,13 +58,24 @@ pub(super) fn remove<'a>(text: &str, tokens: &'a [Token]) -> (Cow<'a, [Token]>, 
 
 /// The token that a stray one surely means, its spelling, and why.
 fn stand_in(stray: &str) -> Option<(Kind, &'static str, &'static str)> {
-    const CLOSED: &str = "the safe set is closed, so a condition uses `<=` or `>=`";
     const GROUPS: &str = "parentheses group an expression";
     Some(match stray {
         "**" => (Kind::Caret, "^", "a power is written `x^2`"),
-        "==" => (Kind::Equals, "=", "one `=` is enough"),
-        "<" => (Kind::LessEqual, "<=", CLOSED),
-        ">" => (Kind::GreaterEqual, ">=", CLOSED),
+        "==" => (
+            Kind::Equals,
+            "=",
+            "one `=` defines, and a test compares with `<`, `<=`, `>` or `>=`",
+        ),
+        "&&" => (
+            Kind::Keyword(Keyword::And),
+            "and",
+            "`and` joins two comparisons",
+        ),
+        "||" => (
+            Kind::Keyword(Keyword::Or),
+            "or",
+            "`or` joins two comparisons",
+        ),
         "{" => (Kind::OpenParen, "(", GROUPS),
         "}" => (Kind::CloseParen, ")", GROUPS),
         "`" | "´" | "‘" => (Kind::Prime, "'", "a derivative is marked with `'`"),
@@ -106,6 +117,22 @@ pub(super) fn explain(text: &str, token: Token) -> Diagnostic {
         "|" => return error.with_hint("an absolute value is written `abs(x)`"),
         "±" => return error.with_hint("an unknown value in a range is written `[-0.1, 0.1]`"),
         "°" => return error.with_hint("angles are in radians: 30 degrees is `30 * pi / 180`"),
+        "!=" => return error.with_hint("a test compares with `<`, `<=`, `>` or `>=`"),
+        ":" => return error.with_hint("an index picks one element; `(x[1], x[2])` stacks several"),
+        "\"" | "“" | "”" => return error.with_hint("text stands between two `\"` on one line"),
+        "@" => {
+            return error
+                .with_hint("`*` multiplies matrices too")
+                .with_replacement("*");
+        }
+        "." if text[token.span.start..].starts_with("...") => {
+            return error.with_hint(
+                "write out every entry; a line continues by itself after a comma or an operator",
+            );
+        }
+        "." if text[token.span.end..].starts_with(['*', '/', '^']) => {
+            return error.with_hint("a scalar acts on each element with no `.`; multiply two vectors element by element as `(a[1] * b[1], a[2] * b[2])`");
+        }
         ";" => "a statement ends with its line, and commas separate the items of a list",
         "\\" => "a line continues by itself after an operator or a comma, and inside brackets",
         _ => "remove it, or start a comment with `#`",

@@ -3,6 +3,7 @@
 
 mod classic;
 mod extended;
+mod matrix;
 mod spacing;
 
 use crate::Spelling;

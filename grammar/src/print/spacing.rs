@@ -16,8 +16,14 @@ impl Spacer {
         for (index, token) in tokens.iter().enumerate() {
             let kind = token.kind;
             let is_call = kind == Kind::OpenParen && self.previous == Some(Kind::Name);
-            let clings =
-                is_call || kind.closes() || matches!(kind, Kind::Comma | Kind::Prime | Kind::Caret);
+            let is_index = index > 0 && tokens[index - 1].is_indexed_by(*token);
+            let clings = is_call
+                || is_index
+                || kind.closes()
+                || matches!(
+                    kind,
+                    Kind::Comma | Kind::Semicolon | Kind::Prime | Kind::Caret
+                );
             if index > 0 && !self.tight && !clings {
                 line.push(' ');
             }
@@ -42,6 +48,8 @@ pub(super) fn write(line: &mut String, text: &str, token: Token) {
     match token.kind {
         Kind::Prime => line.push('\''),
         Kind::Keyword(Keyword::Unit(1_000_000)) => *line += "us",
+        Kind::Keyword(Keyword::Hertz(1)) => *line += "Hz",
+        Kind::Keyword(Keyword::Hertz(_)) => *line += "kHz",
         Kind::Keyword(_) => *line += &source.to_ascii_lowercase(),
         Kind::Number => *line += &source.replace(MINUS_SIGNS, "-"),
         kind => *line += kind.operator().unwrap_or(source),

@@ -219,6 +219,7 @@ impl From<LoopOutline> for Outline {
             fields: outline.fields,
             conditions: outline.conditions.iter().map(|site| site.span).collect(),
             expr_spans: outline.expr_spans,
+            built_in_names: outline.built_in_names,
             initial_slots: outline.initial_slots,
         }
     }

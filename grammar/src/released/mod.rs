@@ -5,8 +5,9 @@ mod outline;
 
 pub use outline::{Field, Outline, Statement, StatementKind, Symbol, SymbolKind, Token, TokenKind};
 
-use crate::internal::{self, Environment, LoopAnalysis};
-use crate::{Code, Diagnostic, Model, Span, Spelling};
+use crate::internal::{self, Environment, LoopAnalysis, LoopOutline, NameKind, StatementForm};
+use crate::report::quote;
+use crate::{Code, Diagnostic, Model, Span, Spelling, limits};
 
 /// All that is known about a text.
 #[derive(Clone, Debug, PartialEq)]
@@ -33,12 +34,9 @@ pub fn analyze(text: &str) -> Analysis {
     } = internal::analyze(text, &Environment::default());
     let model = model.as_ref().map(Model::try_from).transpose();
     let model = model.unwrap_or_else(|construct| {
-        let message = format!("a `Model` cannot express {construct}");
-        let error = Diagnostic::new(Code::Unsupported, Span::at(0), message);
-        diagnostics.insert(
-            0,
-            error.with_hint("the `saw` program reads the whole language"),
-        );
+        diagnostics.insert(0, inexpressible(text, &outline, construct));
+        diagnostics.truncate(limits::DIAGNOSTICS);
+        diagnostics.sort_by_key(|diagnostic| (diagnostic.span.start, diagnostic.severity));
         None
     });
     Analysis {
@@ -49,11 +47,30 @@ pub fn analyze(text: &str) -> Analysis {
     }
 }
 
+fn inexpressible(text: &str, outline: &LoopOutline, construct: &str) -> Diagnostic {
+    let mut states = outline
+        .symbols
+        .iter()
+        .filter(|symbol| symbol.kind == NameKind::State);
+    let is_limited = |clause: &(StatementForm, Span)| clause.0 == StatementForm::Safe;
+    let Some(state) = states.find(|state| !state.clauses.iter().any(is_limited)) else {
+        let message = format!("a `Model` cannot express {construct}");
+        return Diagnostic::new(Code::Unsupported, Span::at(0), message)
+            .with_hint("the `saw` program reads the whole language");
+    };
+    let message = format!("state {} has no safe range", quote(&state.name));
+    let line = quote(&format!("safe {} in [-1, 1]", state.name));
+    let edit = outline.add_safe_set(text, &[(&state.name, [-1.0, 1.0])]);
+    Diagnostic::new(Code::MissingRange, state.declaration, message)
+        .with_hint(format!("add a line such as {line}"))
+        .with_fix(format!("Add {line}"), edit)
+}
+
 impl Analysis {
     /// Whether a symbol of this text can be renamed to `name`; if not, why.
     pub fn check_new_name(&self, name: &str) -> Result<(), String> {
         let mut symbols = self.outline.symbols.iter();
         let is_taken = symbols.any(|symbol| symbol.name == name);
-        internal::check_new_name(name, is_taken, &self.outline.tokens)
+        internal::check_new_name(name, is_taken, &self.outline.built_in_names)
     }
 }

@@ -19,7 +19,9 @@ pub struct Outline {
     pub conditions: Vec<Span>,
     /// Where each node of the model was first written.
     pub(crate) expr_spans: Vec<Span>,
-    /// For each state that has one, its place in the initial set.
+    /// The names that a declaration would take from a built-in constant that the text uses.
+    pub(crate) built_in_names: Vec<&'static str>,
+    /// The places of the states in the initial set.
     pub(crate) initial_slots: Vec<InitialSlot>,
 }
 

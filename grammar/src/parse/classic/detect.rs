@@ -2,6 +2,7 @@
 
 use super::words::{Word, words};
 use crate::parse::extended::starts_statement;
+use crate::parse::matrix;
 use crate::report::Report;
 use crate::token::{Kind, Token, extent};
 use crate::{Code, Diagnostic, Edit, Span};
@@ -12,12 +13,16 @@ const LINES_SEARCHED: usize = 12;
 
 /// The lines of text above the header, if the file is classic.
 pub(in crate::parse) fn detect(text: &str, tokens: &[Token]) -> Option<Vec<Span>> {
+    // The rows of a matrix look like a header, but nothing in a classic file closes a title's `[`.
+    if matrix::closed_length(text, tokens).is_some_and(|length| spans_lines(&tokens[..length])) {
+        return None;
+    }
     let lines: Vec<&[Token]> = tokens
         .split(|token| matches!(token.kind, Kind::Newline | Kind::Comment))
         .filter(|line| !line.is_empty())
         .take(LINES_SEARCHED)
         .collect();
-    // Numbers side by side are never extended text, whatever stands above them.
+    // Other numbers side by side are never extended text, whatever stands above them.
     let is_header = |from: usize| {
         let words = lines[from..].iter().flat_map(|line| {
             let comment = line
@@ -45,6 +50,14 @@ pub(in crate::parse) fn detect(text: &str, tokens: &[Token]) -> Option<Vec<Span>
         })
     })?;
     Some(lines[..header].iter().map(|line| extent(line)).collect())
+}
+
+/// Whether a line ends after the first `[`.
+fn spans_lines(tokens: &[Token]) -> bool {
+    let mut inside = tokens
+        .iter()
+        .skip_while(|token| token.kind != Kind::OpenBracket);
+    inside.any(|token| token.kind == Kind::Newline)
 }
 
 /// Makes one token of each title line.

@@ -197,7 +197,7 @@ impl<'a> Reader<'a> {
                 self.rest = &self.rest[1..];
             }
             if let Some(span) = names[start..].iter().copied().reduce(Span::to) {
-                let declare = |&name: &Span| Clause::Declare(kind, name, Definition::None);
+                let declare = |&name: &Span| Clause::Declare(kind, name.into(), Definition::None);
                 self.statement(
                     StatementForm::Declaration(kind),
                     span,
@@ -250,10 +250,10 @@ impl<'a> Reader<'a> {
                 self.statement(
                     StatementForm::Equation,
                     span,
-                    [Clause::Equation(name, value)],
+                    [Clause::Equation(name.into(), value)],
                 );
             } else {
-                self.statement(StatementForm::Law, span, [Clause::Law(name, value)]);
+                self.statement(StatementForm::Law, span, [Clause::Law(name.into(), value)]);
             }
             self.field(span, format!("{}{mark} =", self.source(name)), meaning);
             self.tree.rows.push(span);

@@ -6,7 +6,7 @@ use super::{Lost, Reader};
 use crate::internal::StatementForm;
 use crate::parse::decimal_comma;
 use crate::report::{counted, quote};
-use crate::syntax::{Bounds, Clause, Constraint, ExprRef, Time};
+use crate::syntax::{Bounds, Clause, Constraint, ExprKind, ExprRef, Limit, Sampling, Time};
 use crate::token::Kind;
 use crate::{Code, Diagnostic, Span};
 
@@ -58,26 +58,37 @@ impl Reader<'_> {
         let (first, second) = (self.tree.exprs[low].span, self.tree.exprs[high].span);
         let span = first.to(second);
         let bounds = Bounds { low, high, span };
-        let seconds = |value| Time {
+        let seconds = |value, span| Time {
             value,
+            span,
             units_per_second: 1,
         };
         match pair {
             Pair::Times => {
-                self.statement(StatementForm::Period, first, [Clause::Period(seconds(low))]);
-                self.statement(StatementForm::Step, second, [Clause::Step(seconds(high))]);
+                self.statement(
+                    StatementForm::Period,
+                    first,
+                    [Clause::Period(Sampling::Period(seconds(low, first)))],
+                );
+                self.statement(
+                    StatementForm::Step,
+                    second,
+                    [Clause::Step(seconds(high, second))],
+                );
             }
             Pair::Misses => {
                 let clause = Clause::Constraint(Constraint::Misses(low, high));
                 self.statement(StatementForm::Constraint(None), span, [clause]);
             }
             Pair::Safe(name) => {
-                self.statement(StatementForm::Safe, span, [Clause::Safe(name, bounds)])
+                let state = self.tree.exprs.push(ExprKind::Name(name), name);
+                let clause = Clause::Safe(vec![Limit::Range(state, bounds)], None);
+                self.statement(StatementForm::Safe, span, [clause]);
             }
             Pair::Initial(name) => self.statement(
                 StatementForm::Initial,
                 span,
-                [Clause::Initial(name, bounds)],
+                [Clause::Initial(name.into(), bounds)],
             ),
         }
         self.tree.rows.push(span);
