@@ -13,7 +13,7 @@ impl Checker<'_> {
             limit,
             sides: [lesser, greater],
             place,
-            after,
+            ..
         } = origin;
         let span = self.limit_span(limit);
         let constant = |side| self.pool[self.element_of(side, place)].constant;
@@ -37,7 +37,7 @@ impl Checker<'_> {
                 (other, quantity)
             }
         };
-        let mut label = match limit {
+        let label = match limit {
             Limit::Comparison { .. }
                 if origin
                     .sides
@@ -48,14 +48,6 @@ impl Checker<'_> {
             }
             _ => format!("{name} {relation} {other}"),
         };
-        if let Some(time) = after {
-            let unit = if time.span == self.span(time.value) && self.is_number(time.value) {
-                " s"
-            } else {
-                ""
-            };
-            label += &format!(" after {}{unit}", one_line(self.source(time.span)));
-        }
         LimitSite {
             span,
             bound: self.span(bound),
@@ -66,10 +58,6 @@ impl Checker<'_> {
 
     fn shape_of(&self, expr: ExprRef) -> Shape {
         self.values[expr].map_or(Shape::SCALAR, |value| self.pool.shape(value))
-    }
-
-    fn is_number(&self, expr: ExprRef) -> bool {
-        matches!(self.tree.exprs[expr].kind, ExprKind::Number(_))
     }
 
     fn is_atom(&self, expr: ExprRef) -> bool {

@@ -138,7 +138,7 @@ pub struct LimitSite {
     pub span: Span,
     /// The side that does the limiting, such as the `1` of `x in [-1, 1]`.
     pub bound: Span,
-    /// On one line, as in `x[2] <= 1`.
+    /// On one line and without its `after`, as in `x[2] <= 1`.
     pub label: String,
     /// The side that is limited, as in `x[2]`.
     pub quantity: String,

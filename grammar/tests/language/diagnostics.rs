@@ -3,7 +3,7 @@
 use insta::assert_snapshot;
 use saw_grammar::{Edit, analyze};
 
-use crate::support::{CLASSIC, EXTENDED, codes, edit, model, render};
+use crate::support::{CLASSIC, EXTENDED, codes, edit, inspect, model, render};
 
 /// An empty `old` appends a line.
 fn changed(text: &str, old: &str, new: &str) -> String {
@@ -17,7 +17,7 @@ fn changed(text: &str, old: &str, new: &str) -> String {
 fn report(text: &str, changes: &[(&str, &str)]) -> String {
     let case = |&(old, new): &(&str, &str)| {
         let text = changed(text, old, new);
-        let diagnostics = analyze(&text).diagnostics;
+        let diagnostics = inspect(&text).diagnostics;
         assert!(!diagnostics.is_empty(), "{text}");
         format!("== {old:?} -> {new:?}\n{}", render(&text, &diagnostics))
     };
@@ -118,7 +118,6 @@ fn names() {
             ("", "let a = b + 1\nlet b = 2 * c\nconst c = a"),
             ("x' = v", "x = v"),
             ("u = ", "u' = "),
-            ("", "safe u in [-1, 1]"),
             ("x' = v", "X' = v"),
             ("x' = v", "x' = gain * v\ngain = 2"),
             ("state x, v", "state x"),
@@ -157,7 +156,6 @@ fn omissions() {
         &[
             ("x' = v\n", ""),
             ("u = -0.375 * x - 1.15 * v\n", ""),
-            (", v in [-3, 3]", ""),
             (", v in [-1, 1]", ""),
             ("period 0.2\n", ""),
             ("misses at most 2 in 5\n", ""),

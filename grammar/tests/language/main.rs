@@ -3,6 +3,7 @@
 mod diagnostics;
 mod invariants;
 mod limits;
+mod loops;
 mod meaning;
 mod outline;
 mod properties;

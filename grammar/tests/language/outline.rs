@@ -199,10 +199,15 @@ fn the_vocabulary_is_the_language() {
     }
     for entry in FUNCTIONS.iter().chain(CONSTANTS) {
         let text = format!(
-            "{EXTENDED}let _e = {}\nlet a = x\nlet b = v\nlet low = a\nlet high = b",
-            entry.example
+            "{EXTENDED}let _e = {}\nlet a = x\nlet b = v\nlet low = a\nlet high = b\nlet y = x\nconst M = [1 2]",
+            entry
+                .example
+                .replace("plant.mat", "2x2")
+                .replace("\"A", "\"ones")
         );
-        model(&text);
-        assert!(codes(&text).iter().all(|&code| code == "unused-let"));
+        assert!(
+            codes(&text).iter().all(|code| code.starts_with("unused")),
+            "{text}"
+        );
     }
 }

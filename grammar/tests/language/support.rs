@@ -3,6 +3,7 @@
 use std::fmt::Write;
 use std::path::Path;
 
+use saw_grammar::internal::{self, ControlLoop, Environment, LoopAnalysis, StoredMatrix};
 use saw_grammar::{Diagnostic, Edit, ExprId, Model, Node, Span, analyze};
 
 pub const EXTENDED: &str = "\
@@ -47,8 +48,47 @@ pub fn model(text: &str) -> Model {
         .unwrap_or_else(|| panic!("{}", render(text, &analysis.diagnostics)))
 }
 
+/// Data files as a hook would give them: `ones` is named for its shape, as in `load("2x3", "ones")`.
+fn load(path: &str, name: Option<&str>) -> Result<StoredMatrix, String> {
+    let (rows, columns, values) = match (path, name) {
+        ("A.csv", None) => (2, 2, vec![0.0, 1.0, -0.1, -0.5]),
+        ("gap.csv", None) => (2, 2, vec![0.0, 1.0, f64::NAN, 0.0]),
+        (shape, Some("ones")) => {
+            let (rows, columns) = shape.split_once('x').unwrap();
+            let [rows, columns] = [rows, columns].map(|count| count.parse().unwrap());
+            (rows, columns, vec![1.0; rows * columns])
+        }
+        _ => return Err(format!("cannot read `{path}`")),
+    };
+    let values = values.into();
+    Ok(StoredMatrix {
+        rows,
+        columns,
+        values,
+    })
+}
+
+/// The analysis of the whole language.
+pub fn inspect(text: &str) -> LoopAnalysis {
+    internal::analyze(
+        text,
+        &Environment {
+            load: &load,
+            overrides: &[],
+        },
+    )
+}
+
+#[track_caller]
+pub fn control_loop(text: &str) -> ControlLoop {
+    let analysis = inspect(text);
+    analysis
+        .model
+        .unwrap_or_else(|| panic!("{}", render(text, &analysis.diagnostics)))
+}
+
 pub fn codes(text: &str) -> Vec<&'static str> {
-    analyze(text)
+    inspect(text)
         .diagnostics
         .iter()
         .map(|diagnostic| diagnostic.code.as_str())
