@@ -2,7 +2,7 @@
 //!
 //! `cargo bench -p saw-verifier --bench random_loops [-- [--counted] [FAMILY [COUNT [SEED]]]]`
 //!
-//! The families are `planar`, `small` and `larger`. With `--counted` each time limit becomes the
+//! The families are `planar`, `small`, `larger` and `real`. With `--counted` each time limit becomes the
 //! effort that should take as long, so that the result is the same on a busy machine.
 //! Each undecided model is printed. A wrong answer panics.
 #![allow(clippy::print_stdout)]
@@ -37,6 +37,7 @@ fn main() {
         ("planar", Family::Planar, 200, 2),
         ("small", Family::Small, 100, 2),
         ("larger", Family::Larger, 100, 10),
+        ("real", Family::Real, 100, 2),
     ];
     for (name, family, count, seconds) in families {
         if words.first().is_none_or(|word| *word == name) {

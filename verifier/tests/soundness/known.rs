@@ -2,10 +2,12 @@
 
 use std::path::Path;
 
-use saw_grammar::{Check, MissConstraint, Model, Node};
-use saw_verifier::{Method, Monitor, Options, Outcome, Verdict, Verifier};
+use saw_grammar::internal::{ControlLoop, Term};
+use saw_grammar::{Check, MissConstraint};
+use saw_verifier::internal::Portfolio;
+use saw_verifier::{Method, Monitor, Options, Outcome, Verdict};
 
-use crate::oracle::{Adversary, Oracle, parse};
+use crate::oracle::{Adversary, Oracle, lone_provers, parse};
 
 /// For each benchmark: the original tool's locally safe and safe cells, and the most cells that
 /// densely sampled runs allow on its grid, at samples and always.
@@ -44,30 +46,30 @@ const LADDER: [&str; 7] = [
     "platoon_linear_9",
 ];
 
-fn load_with(name: &str, change: impl FnOnce(&mut Model)) -> Model {
+fn load_with(name: &str, change: impl FnOnce(&mut ControlLoop)) -> ControlLoop {
     let mut model = load(name);
     change(&mut model);
     model
 }
 
-fn load(name: &str) -> Model {
+fn load(name: &str) -> ControlLoop {
     let models = Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/models");
     parse(&std::fs::read_to_string(models.join(format!("{name}.txt"))).unwrap())
 }
 
-fn verify(model: &Model, choose: impl FnOnce(&mut Options)) -> Outcome {
+fn verify(model: &ControlLoop, choose: impl FnOnce(&mut Options)) -> Outcome {
     let mut options = Options::default();
     choose(&mut options);
-    Verifier::default()
+    Portfolio::default()
         .verify(model, &options, Monitor::default())
         .unwrap()
 }
 
-fn by_paper(model: &Model) -> Outcome {
+fn by_paper(model: &ControlLoop) -> Outcome {
     verify(model, |options| options.method = Method::Paper)
 }
 
-fn on_own_grid(model: &Model) -> Outcome {
+fn on_own_grid(model: &ControlLoop) -> Outcome {
     verify(model, |options| {
         (options.refine, options.region) = (false, true)
     })
@@ -78,7 +80,7 @@ fn is_safe(outcome: &Outcome) -> bool {
 }
 
 #[track_caller]
-fn assert_safe(name: &str, model: &Model) {
+fn assert_safe(name: &str, model: &ControlLoop) {
     let outcome = verify(model, |_| {});
     assert!(is_safe(&outcome), "{name}: {:?}", outcome.verdict);
 }
@@ -147,7 +149,7 @@ fn the_parameter_studies_prove_at_least_the_originals_cells() {
     let with_cells = |side| load_with("paper/bench3", |model| model.grid = Some(vec![side; 2]));
     let mut long_steps = load("paper/bench5");
     let step = num_rational::BigRational::new(3.into(), 10.into());
-    long_steps.step = Some(long_steps.exprs.push(Node::Number(step)));
+    long_steps.step = Some(long_steps.terms.push(Term::Number(step)));
     for (model, locally_safe, safe, proved) in [
         (with_misses(2, 9), 1816, 1816, true),
         (with_misses(3, 9), 1668, 1612, true),
@@ -249,10 +251,13 @@ fn every_counterexample_replays() {
 fn no_proof_succeeds_on_an_unsafe_model() {
     for name in unsafe_names().into_iter().chain(["edge/slow_drift".into()]) {
         let model = load(&name);
-        let outcome = verify(&model, |options| {
-            (options.counterexamples, options.effort) = (false, 0.01)
-        });
-        assert!(!is_safe(&outcome), "{name}");
+        let mut options = Options::default();
+        (options.counterexamples, options.effort) = (false, 0.005);
+        for provers in lone_provers() {
+            let outcome =
+                Portfolio::with_provers(provers).verify(&model, &options, Monitor::default());
+            assert!(!is_safe(&outcome.unwrap()), "{name} by {provers:?}");
+        }
         // The paper's method looks at samples only, and has no uncertain values.
         if model.states.len() <= 2
             && model.disturbances.is_empty()

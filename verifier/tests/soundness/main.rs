@@ -1,9 +1,11 @@
-//! The verifier's answers, through its public interface, against known answers and against an
+//! The verifier's answers, against known answers and against an
 //! independent simulation.
 
+mod faults;
 mod known;
 mod loops;
 mod oracle;
+mod periods;
 mod plants;
 mod random;
 mod traps;

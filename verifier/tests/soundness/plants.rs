@@ -1,14 +1,15 @@
 //! Larger plants that each strain one part of the proof. All but the cascade are under LQR, and
 //! their safe sets are at least 1.5 times the widest run that a random search found.
 
-use saw_verifier::{Monitor, Options, Verdict, Verifier};
+use saw_verifier::internal::Portfolio;
+use saw_verifier::{Monitor, Options, Verdict};
 
 use crate::oracle::{Adversary, Oracle, parse};
 
 /// `steps` is how many the oracle needs in a period.
 fn assert_proved(text: &str, steps: usize) {
     let model = parse(text);
-    let outcome = Verifier::default().verify(&model, &Options::default(), Monitor::default());
+    let outcome = Portfolio::default().verify(&model, &Options::default(), Monitor::default());
     let verdict = outcome.unwrap().verdict;
     assert!(matches!(verdict, Verdict::Safe(_)), "{verdict:?}");
     let starts = [Oracle::new(&model, 1).initial_set()];

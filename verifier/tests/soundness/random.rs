@@ -1,9 +1,11 @@
 //! A short run of the trials in `benches/random_loops.rs`. The trials themselves panic on a wrong
 //! answer; these tests add that enough gets decided for that to mean something.
 
-use saw_verifier::Verdict;
+use saw_verifier::internal::Portfolio;
+use saw_verifier::{Monitor, Options, Verdict};
 
 use crate::loops::{Answer, Family, Means, planar_trial, reach_trial};
+use crate::oracle::{lone_provers, parse};
 
 const MEANS: Means = Means {
     effort: 0.03,
@@ -38,16 +40,36 @@ fn planar_loops_are_decided_and_nothing_escapes_their_regions() {
     assert_decided(&answers, 4, 4);
 }
 
-fn safe_only_beyond_the_reach(family: Family, loops: usize, proved: usize) {
+fn safe_only_beyond_the_reach(family: Family, loops: usize, proved: usize) -> Vec<Answer> {
     let trials = (0..).filter_map(|seed| reach_trial(family, seed, MEANS));
     let (roomy, tight): (Vec<_>, Vec<_>) = trials.take(loops).map(Into::into).unzip();
     assert_decided(&roomy, proved, 0);
     assert_decided(&tight, 0, loops);
+    roomy
 }
 
 #[test]
 fn small_loops_are_safe_only_beyond_their_reach() {
-    safe_only_beyond_the_reach(Family::Small, 12, 9);
+    let roomy = safe_only_beyond_the_reach(Family::Small, 12, 9);
+    // The trials hold each prover to fail inside the reach, which means something only if it can succeed.
+    let mut options = Options::default();
+    (options.counterexamples, options.effort) = (false, MEANS.doomed_effort);
+    for provers in lone_provers() {
+        let proves = |answer: &&Answer| {
+            let outcome = Portfolio::with_provers(provers).verify(
+                &parse(&answer.text),
+                &options,
+                Monitor::default(),
+            );
+            matches!(outcome.unwrap().verdict, Verdict::Safe(_))
+        };
+        assert!(roomy.iter().filter(proves).count() >= 2, "{provers:?}");
+    }
+}
+
+#[test]
+fn real_loops_are_safe_only_beyond_their_reach() {
+    safe_only_beyond_the_reach(Family::Real, 24, 14);
 }
 
 #[test]

@@ -1,8 +1,9 @@
 //! Models that are unsafe in a way that is easy to overlook. Each has a reason worked out by hand.
 
-use saw_verifier::{Monitor, Options, Verdict, Verifier};
+use saw_verifier::internal::{Portfolio, Provers};
+use saw_verifier::{Monitor, Options, Verdict};
 
-use crate::oracle::{Oracle, parse};
+use crate::oracle::{Oracle, lone_provers, parse};
 
 /// Statements are separated by "; ". A model without them gets a period of 1, no misses, and a
 /// state `x` that is safe within 1.
@@ -22,17 +23,22 @@ fn complete(statements: &str) -> String {
         .replace("; ", "\n")
 }
 
-fn verdict(text: &str, counterexamples: bool, effort: f64) -> Verdict {
+fn verdict(text: &str, provers: Provers, counterexamples: bool, effort: f64) -> Verdict {
     let mut options = Options::default();
     (options.counterexamples, options.effort) = (counterexamples, effort);
-    let outcome = Verifier::default().verify(&parse(text), &options, Monitor::default());
+    let outcome =
+        Portfolio::with_provers(provers).verify(&parse(text), &options, Monitor::default());
     outcome.unwrap().verdict
 }
 
 fn assert_no_proof(models: &[&str]) {
     let texts = models.iter().map(|statements| complete(statements));
     let proved: Vec<String> = texts
-        .filter(|text| matches!(verdict(text, false, 0.005), Verdict::Safe(_)))
+        .filter(|text| {
+            lone_provers()
+                .into_iter()
+                .any(|provers| matches!(verdict(text, provers, false, 0.003), Verdict::Safe(_)))
+        })
         .collect();
     assert!(proved.is_empty(), "wrongly safe:\n{}", proved.join("\n\n"));
 }
@@ -41,7 +47,7 @@ fn assert_refuted(models: &[&str]) {
     assert_no_proof(models);
     let fault = |statements: &&str| {
         let text = complete(statements);
-        let fault = match verdict(&text, true, 0.1) {
+        let fault = match verdict(&text, Provers::default(), true, 0.1) {
             Verdict::Unsafe(run) => Oracle::new(&parse(&text), 4096).replay(&run).err()?,
             other => format!("{other:?}"),
         };
@@ -190,4 +196,59 @@ fn stiff_plants_keep_their_fast_and_their_nonlinear_parts() {
                    safe x in [-0.063, 0.063], y in [-1, 1]; initial x = 0, y = 0";
     assert_no_proof(&[ringing]);
     assert_refuted(&[&format!("{ringing}; period 0.1")]);
+}
+
+#[test]
+fn a_jump_is_never_smoothed_over() {
+    assert_refuted(&[
+        // Only `x = 0` itself gives the large input.
+        "x' = -x + u; input u; u = if(abs(x) <= 0, 2, 0); initial x = 0",
+        "x' = -x + u; input u; u = 2 - 2 * abs(sign(x)); initial x = 0",
+        // Halves go away from zero, and `floor` goes down.
+        "x' = -x + u; input u; u = 2 * round(x); initial x in [-0.5, 0.4]",
+        "x' = -x + u; input u; u = 2 * floor(x); initial x in [-1e-9, 0.9]",
+        // The angle is near -π just below the cut, though its slopes are small on both sides.
+        "x' = -x + u; input u; u = 0.3 * (atan2(x, -9) - pi); initial x in [-1e-3, 0.5]",
+    ]);
+    assert_no_proof(&[
+        // `y` crosses the cut at t = 1.2, after which `x` tends to -1.88.
+        "state x, y; x' = -x + 0.3 * (atan2(y, -9) - pi); y' = -0.5; horizon 3; safe x in [-1, 1]; initial x = 0, y = 0.6",
+        // The branch that is taken is undefined.
+        "x' = -x + u; input u; u = if(x < 0.1, 0 * sqrt(x), 0); initial x in [-0.1, 0.5]",
+        "x' = -x + u; input u; u = if(sqrt(x) < 9, 0, 0); initial x in [-0.1, 0.5]",
+        "x' = -x + u; input u; u = 0.1 * asin(2 * x); initial x in [0, 0.6]",
+        "x' = -x + u; input u; u = 0.1 * atan2(x, x); initial x in [0, 0.6]",
+    ]);
+}
+
+#[test]
+fn a_limit_holds_at_both_ends_of_its_time() {
+    assert_refuted(&[
+        // `x = exp(-t)` is 0.13534 at t = 2, and `x = t` passes its limit just before t = 3.
+        "x' = -x; initial x = 1; safe x <= 0.1353 after 2",
+        "x' = -x; initial x = 1; safe x <= 0.1353 after 2; horizon 2",
+        "state x; x' = 1; initial x = 0; safe x in [-1, 2.9999]; horizon 3",
+        // These take their last value at the horizon itself.
+        "state x; next x = x + 1; initial x = 0; safe x in [-1, 2.5]; horizon 3",
+        "x' = -x; initial x = 0; memory z; next z = z + 1; safe z <= 2.5; horizon 3",
+        "state x; x' = 1; input u; u = x; initial x = 0; safe u <= 2.5; horizon 3",
+        // The input and the state break this together only as the period ends.
+        "state x; x' = 1 - x; input u; u = -x; initial x = 0; safe x + u <= 0.632",
+    ]);
+}
+
+#[test]
+fn the_controller_keeps_what_it_was_given() {
+    assert_refuted(&[
+        // Nothing but the start of the actuator, or of a memory, moves `x`.
+        "x' = -x + u; input u; u = 0; on miss hold; misses at most 1 in 9; initial x = 0, u in [0, 1.6]",
+        "x' = -x + u; input u; u = 0.5 * applied(u); initial x = 0, u in [0, 3.2]",
+        "x' = -x + u; input u; memory z; u = z; next z = 0; initial x = 0, z in [-1.6, 0]",
+        // A held input takes `x` to -0.2, and a late job that read 0.4 then takes it to -0.44.
+        "x' = u; input u; u = -0.6 * x; on miss hold; on overrun skip; misses at most 1 in 9; initial x = 1; safe x >= -0.439",
+        // A state that nothing limits still drives one that is limited.
+        "state x, y; x' = -x + 0.01 * y; y' = 1; safe x in [-1, 1]; initial x = 0, y = 0",
+        // Only the distance from the run without misses is too large.
+        "x' = u; input u; u = -0.5 * x; misses at most 1 in 4; initial x in [-1, 1]; safe x - nominal(x) <= 0.499",
+    ]);
 }

@@ -11,15 +11,35 @@ const ACTUATORS: [&str; 3] = [
     "(U + 0.2 * cos(U) - 0.19)",
 ];
 
+/// What a controller makes of a measurement `Z`.
+const SENSORS: [&str; 5] = [
+    "(0.0213 * round(Z / 0.0213))",
+    "(0.0213 * floor(Z / 0.0213))",
+    "(Z + 0.02 * sign(Z))",
+    "if(Z > 0, 1.2 * Z, 0.9 * Z)",
+    "if(abs(Z) < 0.033, 0, Z)",
+];
+
+/// The next value of a memory `m`, and what the law then reads: a filter, a leaky integrator, a
+/// difference, and a memory of the input.
+const MEMORIES: [(&str, &str); 4] = [
+    ("0.4 * m + 0.6 * Z", "(0.7 * Z + 0.3 * m)"),
+    ("0.9 * m + period * Z", "(Z + 0.3 * m)"),
+    ("Z", "(1.2 * Z - 0.2 * m)"),
+    ("0.5 * m + 0.1 * u0", "(Z + 0.2 * m)"),
+];
+
 /// The kinds of loop.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Family {
     /// Nonlinear, with two states.
     Planar,
-    /// Three to six states, linear or not, stiff or badly scaled at times, with every construct.
+    /// Three to six states, linear or not, stiff or badly scaled at times, with uncertain values.
     Larger,
     /// The same with one or two states.
     Small,
+    /// One to three states, with memories, late jobs, jumps, discrete time and limits of every kind.
+    Real,
 }
 
 /// A model without its safe set. State `i` is `x{i}`, and `z{i}` is the same in units of about 1.
@@ -29,6 +49,10 @@ pub struct Loop {
     frames: Vec<(f64, f64)>,
     /// The lesser side of a further condition.
     condition: Option<String>,
+    /// What follows its limit.
+    onset: String,
+    /// A state that the verifier is given no range for.
+    pub unlimited: Option<usize>,
     /// Steps in a period that keep the classical Runge-Kutta method accurate.
     pub steps: usize,
     /// Periods after which little new happens.
@@ -43,13 +67,24 @@ impl Loop {
 
     /// The model in which each `-z`, `z` and the condition stay below these limits.
     pub fn within(&self, limits: &[f64]) -> String {
+        self.limited(limits, self.unlimited)
+    }
+
+    /// The same with a range for every state but one, if any.
+    pub fn limited(&self, limits: &[f64], except: Option<usize>) -> String {
         let mut text = self.text.clone();
         for (i, (&(origin, unit), ends)) in self.frames.iter().zip(limits.chunks(2)).enumerate() {
             let (low, high) = (origin - unit * ends[0], origin + unit * ends[1]);
-            text += &format!("safe x{i} in [{low:.6e}, {high:.6e}]\n");
+            if except != Some(i) {
+                text += &format!("safe x{i} in [{low:.6e}, {high:.6e}]\n");
+            }
         }
         if let Some(lesser) = &self.condition {
-            text += &format!("safe {lesser} <= {:.6}\n", limits[limits.len() - 1]);
+            text += &format!(
+                "safe {lesser} <= {:.6}{}\n",
+                limits[limits.len() - 1],
+                self.onset
+            );
         }
         text
     }
@@ -116,11 +151,17 @@ impl Drawer {
                 }
     }
 
+    /// Whether to use a construct that only real loops have.
+    fn is_real(&mut self, chance: f64) -> bool {
+        self.family == Family::Real && self.uses(chance)
+    }
+
     fn draw(mut self) -> Loop {
         let (states, period) = match self.family {
             Family::Planar => (2, self.pick(&[0.05, 0.1, 0.2, 0.3, 0.5])),
             Family::Larger => (3 + self.below(4), self.pick(&[0.02, 0.05, 0.1, 0.2])),
             Family::Small => (1 + self.below(2), self.pick(&[0.05, 0.2, 0.5, 1.0])),
+            Family::Real => (1 + self.below(3), self.pick(&[0.05, 0.1, 0.25])),
         };
         let inputs = 1 + usize::from(states > 4 || (states > 1 && self.uses(0.3)));
         let mut plant = self.plant(states, inputs);
@@ -133,22 +174,44 @@ impl Drawer {
             (row[states - 1], row[states]) = (-rate, rate);
         }
         let frames = self.declare(states, inputs);
-        self.equations(&plant, &frames);
+        self.equations(&plant, &frames, steps <= 2);
         let price = self.pick(&[0.3, 1.0, 3.0]);
         self.laws(&gains(&plant, period, price));
         self.lines.push(format!("period {period}"));
         self.timing();
         self.initial_set(&frames);
         let last = states - 1;
-        let condition = self.uses(0.15).then(|| match self.below(2) {
+        let mut condition = self.uses(0.15).then(|| match self.below(2) {
             0 => format!("z0 + 0.7 * z{last}"),
             _ => format!("z0^2 + z{last}^2"),
         });
+        if self.is_real(0.7) {
+            let lesser = self.pick(&[
+                "u0",
+                "-u0",
+                "u0 + z0",
+                "abs(z0)",
+                "z0 - nominal(z0)",
+                "abs(u0 - nominal(u0))",
+            ]);
+            condition = Some(lesser.into());
+        }
+        let mut onset = String::new();
+        if self.is_real(0.3) {
+            onset = format!(" after {} * period", 1 + self.below(8));
+        }
+        if self.is_real(0.25) {
+            let horizon = 8 + self.below(15);
+            self.lines.push(format!("horizon {horizon} * period"));
+        }
+        let unlimited = (states > 1 && self.is_real(0.3)).then_some(last);
         let periods = ((8.0 / period) as usize).clamp(30, 160);
         Loop {
             text: self.lines.join("\n") + "\n",
             frames,
             condition,
+            onset,
+            unlimited,
             steps,
             periods,
         }
@@ -193,7 +256,7 @@ impl Drawer {
         frames
     }
 
-    fn equations(&mut self, plant: &Matrix, frames: &[(f64, f64)]) {
+    fn equations(&mut self, plant: &Matrix, frames: &[(f64, f64)], is_slow: bool) {
         let states = frames.len();
         let name = |j: usize| {
             j.checked_sub(states).map_or(format!("z{j}"), |input| {
@@ -236,7 +299,12 @@ impl Drawer {
             rates[i] = format!("({}) {} p", rates[i], self.pick(&["*", "/"]));
         }
         for (i, (rate, &(_, unit))) in rates.iter().zip(frames).enumerate() {
-            self.lines.push(format!("x{i}' = {unit:e} * ({rate})"));
+            let equation = if is_slow && self.is_real(0.2) {
+                format!("next x{i} = x{i} + period * {unit:e} * ({rate})")
+            } else {
+                format!("x{i}' = {unit:e} * ({rate})")
+            };
+            self.lines.push(equation);
         }
     }
 
@@ -245,15 +313,34 @@ impl Drawer {
         if noisy {
             self.lines.push("disturbance noise in [-0.02, 0.02]".into());
         }
+        let mut first = String::from(if noisy { "(z0 + noise)" } else { "z0" });
+        if self.is_real(0.35) {
+            first = self.pick(&SENSORS).replace('Z', &first);
+        }
+        if self.is_real(0.5) {
+            let (next, reading) = self.pick(&MEMORIES);
+            let start = self.pick(&["", "initial m = 0.1", "initial m in [-0.1, 0.2]"]);
+            self.lines.push(format!(
+                "memory m\nnext m = {}\n{start}",
+                next.replace('Z', &first)
+            ));
+            first = reading.replace('Z', &first);
+        }
         let sensed = |j: usize| {
-            if noisy && j == 0 {
-                "(z0 + noise)".into()
+            if j == 0 {
+                first.clone()
             } else {
                 format!("z{j}")
             }
         };
         for (i, row) in gains.iter().enumerate() {
             let mut law = format!("-({})", sum(row, sensed));
+            if self.is_real(0.25) {
+                law = format!("0.8 * {law} + 0.2 * applied(u{i})");
+            }
+            if self.is_real(0.2) {
+                self.lines.push(format!("initial u{i} in [-0.1, 0.3]"));
+            }
             if self.uses(0.25) {
                 let most = self.between(0.1, 0.4) * row.iter().map(|gain| gain.abs()).sum::<f64>();
                 law = format!("clamp({law}, -{most:.2}, {most:.2})");
@@ -286,6 +373,9 @@ impl Drawer {
             if self.uses(chance) {
                 self.lines.push(statement.into());
             }
+        }
+        if self.is_real(0.4) {
+            self.lines.push("on overrun skip".into());
         }
     }
 

@@ -7,9 +7,10 @@ use std::time::{Duration, Instant};
 
 pub use draw::Family;
 use draw::{Loop, draw};
-use saw_verifier::{Block, Monitor, Options, Outcome, Verdict, Verifier};
+use saw_verifier::internal::{Portfolio, Provers};
+use saw_verifier::{Block, Monitor, Options, Outcome, Verdict};
 
-use crate::oracle::{Adversary, Oracle, parse};
+use crate::oracle::{Adversary, Oracle, lone_provers, parse};
 
 /// An excess that the oracle's own error cannot explain.
 const ESCAPE: f64 = 1e-6;
@@ -42,10 +43,20 @@ impl Answer {
 
 /// Verifies a model, and panics if the oracle disagrees with anything in the outcome.
 fn judge(drawn: &Loop, text: String, options: &Options, means: Means) -> Answer {
+    judge_by(Provers::default(), drawn, text, options, means)
+}
+
+fn judge_by(
+    provers: Provers,
+    drawn: &Loop,
+    text: String,
+    options: &Options,
+    means: Means,
+) -> Answer {
     let model = parse(&text);
     let began = Instant::now();
     let deadline = means.time_limit.map(|limit| began + limit);
-    let outcome = Verifier::default().verify(
+    let outcome = Portfolio::with_provers(provers).verify(
         &model,
         options,
         Monitor {
@@ -133,7 +144,9 @@ pub fn reach_trial(family: Family, seed: u64, means: Means) -> Option<[Answer; 2
     // A bound that the initial set itself attains would fall without any dynamics.
     let at_start = reach_within(&drawn, 0, 60);
     let mut bounds = (0..reach.len()).map(|bound| (bound + seed as usize) % reach.len());
-    let bound = bounds.find(|&bound| reach[bound] - at_start[bound] > 1e-4 * widths[bound]);
+    let is_limited = |bound: usize| drawn.unlimited != Some(bound / 2);
+    let bound = bounds
+        .find(|&bound| is_limited(bound) && reach[bound] - at_start[bound] > 1e-4 * widths[bound]);
     let bound = bound.unwrap_or(0);
     let mut limits = grown(1.0);
     if seed % 2 == 1 {
@@ -147,16 +160,19 @@ pub fn reach_trial(family: Family, seed: u64, means: Means) -> Option<[Answer; 2
     // The search would find the run first, and so hide a faulty proof.
     let mut proofs_only = options(means.doomed_effort);
     proofs_only.counterexamples = false;
-    let [_, tight] = [proofs_only, options(means.effort)].map(|options| {
-        let answer = judge(&drawn, text.clone(), &options, means);
+    let refute = |provers, options: &Options| {
+        let answer = judge_by(provers, &drawn, text.clone(), options, means);
         assert!(
             !matches!(answer.verdict, Verdict::Safe(_)),
             "wrongly {:?}\n{text}",
             answer.verdict
         );
         answer
-    });
-    Some([roomy, tight])
+    };
+    for provers in lone_provers() {
+        refute(provers, &proofs_only);
+    }
+    Some([roomy, refute(Provers::default(), &options(means.effort))])
 }
 
 /// The greatest value found for each of the limits of [`Loop::within`], unless the loop diverges.
@@ -179,7 +195,7 @@ fn reach_within(drawn: &Loop, periods: usize, runs: usize) -> Vec<f64> {
     } else {
         f64::MAX
     };
-    let model = parse(&drawn.within(&vec![FAR; drawn.bounds()]));
+    let model = parse(&drawn.limited(&vec![FAR; drawn.bounds()], None));
     let starts = [Oracle::new(&model, 1).initial_set()];
     let excesses =
         Adversary::new(&model, drawn.steps, &starts, periods).attack(runs, checked_above);

@@ -1,7 +1,9 @@
 //! Pushes runs towards each bound by random changes, keeping those that help.
 
 use fastrand::Rng;
-use saw_grammar::{Model, Uncertain};
+use saw_grammar::Uncertain;
+use saw_grammar::internal::ControlLoop;
+use saw_verifier::internal::ControllerStart;
 use saw_verifier::{Block, Scenario, Signal};
 
 use super::runs::{Oracle, keeps_constraints};
@@ -13,6 +15,7 @@ const CHANGES: usize = 2;
 #[derive(Clone)]
 struct Plan {
     block: usize,
+    /// The states, and then the memories and the actuator.
     start: Vec<f64>,
     parameters: Vec<f64>,
     /// The periods that miss if they may.
@@ -29,7 +32,7 @@ pub struct Adversary<'a> {
 
 impl<'a> Adversary<'a> {
     /// An adversary that may start anywhere in the boxes.
-    pub fn new(model: &'a Model, steps: usize, starts: &'a [Block], periods: usize) -> Self {
+    pub fn new(model: &'a ControlLoop, steps: usize, starts: &'a [Block], periods: usize) -> Self {
         Adversary {
             oracle: Oracle::new(model, steps),
             starts,
@@ -92,9 +95,17 @@ impl<'a> Adversary<'a> {
                     .collect(),
             );
         }
+        let controller = self.oracle.controller_set().concat();
+        let free = if controller.iter().any(|[low, high]| low < high) {
+            controller.len()
+        } else {
+            0
+        };
         Plan {
             block: self.below(self.starts.len()),
-            start: model.states.iter().map(|_| self.share()).collect(),
+            start: (0..model.states.len() + free)
+                .map(|_| self.share())
+                .collect(),
             parameters: model.parameters.iter().map(|_| self.share()).collect(),
             wishes: (0..=self.periods)
                 .map(|_| self.rng.f64() < eagerness)
@@ -128,12 +139,12 @@ impl<'a> Adversary<'a> {
         plan
     }
 
-    fn scenario(&self, plan: &Plan) -> Scenario {
+    fn scenario(&self, plan: &Plan) -> (Scenario, ControllerStart) {
         let model = self.oracle.model;
         let at = |[low, high]: [f64; 2], share: f64| (low + share * (high - low)).clamp(low, high);
         let value = |of: &Uncertain, share: f64| at(self.oracle.range(of.range), share);
-        let mut missed = vec![false; self.periods];
-        for period in (0..self.periods).filter(|&period| plan.wishes[period]) {
+        let mut missed = vec![false; self.periods + 1];
+        for period in (0..=self.periods).filter(|&period| plan.wishes[period]) {
             missed[period] = true;
             missed[period] = keeps_constraints(model, &missed, period);
         }
@@ -145,9 +156,18 @@ impl<'a> Adversary<'a> {
         };
         let start = self.starts[plan.block].iter().zip(&plan.start);
         let parameters = model.parameters.iter().zip(&plan.parameters);
-        Scenario {
+        let mut shares = plan.start[model.states.len()..].iter().copied();
+        let [memories, actuator] = self.oracle.controller_set().map(|ranges| {
+            ranges
+                .into_iter()
+                .map(|range| at(range, shares.next().unwrap_or(0.0)))
+                .collect()
+        });
+        let scenario = Scenario {
             start: start.map(|(&range, &share)| at(range, share)).collect(),
-            misses: (0..self.periods).filter(|&period| missed[period]).collect(),
+            misses: (0..=self.periods)
+                .filter(|&period| missed[period])
+                .collect(),
             parameters: parameters.map(|(of, &share)| value(of, share)).collect(),
             disturbances: model
                 .disturbances
@@ -155,17 +175,18 @@ impl<'a> Adversary<'a> {
                 .zip(&plan.signals)
                 .map(signal)
                 .collect(),
-        }
+        };
+        (scenario, ControllerStart { memories, actuator })
     }
 
     fn excesses(&mut self, plan: &Plan) -> Vec<f64> {
-        let (scenario, bounds) = (self.scenario(plan), self.oracle.bounds());
+        let ((scenario, controller), bounds) = (self.scenario(plan), self.oracle.bounds());
         let mut highest = vec![f64::NEG_INFINITY; bounds.len()];
         self.oracle
-            .follow(&scenario, self.periods as f64, |oracle, state| {
+            .follow(&scenario, &controller, self.periods as f64, |oracle| {
                 for (record, &bound) in highest.iter_mut().zip(&bounds) {
                     // A run that has blown up is beyond every bound.
-                    let excess = oracle.excess(bound, state);
+                    let excess = oracle.excess(bound);
                     *record = record.max(if excess.is_nan() {
                         f64::INFINITY
                     } else {

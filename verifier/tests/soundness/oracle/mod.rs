@@ -2,15 +2,26 @@
 //! verifier.
 
 mod adversary;
+mod replay;
 mod runs;
 
 pub use adversary::Adversary;
 pub use runs::Oracle;
 
-use saw_grammar::Model;
+use saw_grammar::internal::{ControlLoop, Environment, analyze};
+use saw_verifier::internal::Provers;
 
-pub fn parse(text: &str) -> Model {
-    let analysis = saw_grammar::analyze(text);
+/// Each prover by itself, so that a quicker one cannot hide its faults.
+pub fn lone_provers() -> [Provers; 3] {
+    [0, 1, 2].map(|only| Provers {
+        grid: only == 0,
+        zonotopes: only == 1,
+        linear: only == 2,
+    })
+}
+
+pub fn parse(text: &str) -> ControlLoop {
+    let analysis = analyze(text, &Environment::default());
     let diagnostics = analysis.diagnostics;
     analysis
         .model

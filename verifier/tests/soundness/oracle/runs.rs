@@ -1,26 +1,42 @@
 //! Runs by the classical Runge-Kutta method, straight from the model's expressions.
 
 use num_traits::ToPrimitive;
-use saw_grammar::{
-    Actuation, Check, Function, MissConstraint, Model, Node, OnMiss, Operator, Range,
-};
-use saw_verifier::{Bound, Counterexample, Scenario};
+use saw_grammar::internal::{Binary, ControlLoop, Evolution, OnOverrun, Term, Unary, Variable};
+use saw_grammar::{Actuation, Check, ExprId, MissConstraint, OnMiss, Range};
+use saw_verifier::internal::ControllerStart;
+use saw_verifier::{Bound, Scenario};
 
 pub struct Oracle<'a> {
-    pub model: &'a Model,
+    pub model: &'a ControlLoop,
     /// Equal steps in each period.
     pub steps: usize,
-    /// The nodes that are not plain numbers, with their places.
-    operations: Vec<(usize, &'a Node)>,
-    /// The latest value of each node.
-    values: Vec<f64>,
+    /// The terms that are not plain numbers, with their places, and those that derivatives need.
+    operations: Vec<(usize, &'a Term)>,
+    rates: Vec<(usize, &'a Term)>,
+    /// The run itself, and then the one without misses if the model asks about that.
+    runs: Vec<Moment>,
+    period: u64,
+}
+
+/// Where a run has got to.
+#[derive(Clone, Default)]
+struct Moment {
+    states: Vec<f64>,
+    memories: Vec<f64>,
     inputs: Vec<f64>,
+    actuator: Vec<f64>,
     disturbances: Vec<f64>,
     parameters: Vec<f64>,
+    /// The inputs and memories that the running job will deliver.
+    job: Option<(Vec<f64>, Vec<f64>)>,
+    /// What changes when the period ends.
+    due: Vec<(Variable, f64)>,
+    /// The latest value of each term.
+    values: Vec<f64>,
 }
 
 /// Whether every window that holds period `at` keeps the constraints, with meets all around.
-pub fn keeps_constraints(model: &Model, missed: &[bool], at: usize) -> bool {
+pub fn keeps_constraints(model: &ControlLoop, missed: &[bool], at: usize) -> bool {
     let misses_at = |period: isize| period >= 0 && missed.get(period as usize) == Some(&true);
     let ending = |end: usize, length: u32| {
         (0..length as isize).map(move |back| misses_at(end as isize - back))
@@ -46,30 +62,192 @@ pub fn keeps_constraints(model: &Model, missed: &[bool], at: usize) -> bool {
         })
 }
 
+fn unary(function: Unary, a: f64) -> f64 {
+    match function {
+        Unary::Neg => -a,
+        Unary::Sin => a.sin(),
+        Unary::Cos => a.cos(),
+        Unary::Tan => a.tan(),
+        Unary::Asin => a.asin(),
+        Unary::Acos => a.acos(),
+        Unary::Atan => a.atan(),
+        Unary::Tanh => a.tanh(),
+        Unary::Exp => a.exp(),
+        Unary::Log => a.ln(),
+        Unary::Sqrt => a.sqrt(),
+        Unary::Abs => a.abs(),
+        Unary::Sign if a == 0.0 => 0.0,
+        Unary::Sign => a.signum(),
+        Unary::Floor => a.floor(),
+        Unary::Round => a.round(),
+    }
+}
+
+fn binary(operator: Binary, a: f64, b: f64) -> f64 {
+    match operator {
+        _ if a.is_nan() || b.is_nan() => f64::NAN,
+        Binary::Add => a + b,
+        Binary::Sub => a - b,
+        Binary::Mul => a * b,
+        Binary::Div => a / b,
+        Binary::Pow => a.powf(b),
+        Binary::Min => a.min(b),
+        Binary::Max => a.max(b),
+        Binary::Atan2 if a == 0.0 && b == 0.0 => f64::NAN,
+        Binary::Atan2 => (a + 0.0).atan2(b),
+    }
+}
+
+impl Moment {
+    fn value(&self, expr: ExprId) -> f64 {
+        self.values[expr.index()]
+    }
+
+    fn variable(&mut self, variable: Variable) -> &mut f64 {
+        match variable {
+            Variable::State(at) => &mut self.states[at],
+            Variable::Memory(at) => &mut self.memories[at],
+            Variable::Input(at) => &mut self.inputs[at],
+            Variable::Applied(at) => &mut self.actuator[at],
+            Variable::Disturbance(at) => &mut self.disturbances[at],
+            Variable::Parameter(at) => &mut self.parameters[at],
+        }
+    }
+
+    fn evaluate(&mut self, operations: &[(usize, &Term)], nominal: Option<&Moment>) {
+        for &(index, term) in operations {
+            self.values[index] = match *term {
+                Term::Number(_) | Term::Pi => continue,
+                Term::Variable(variable) => *self.variable(variable),
+                Term::Unary(function, a) => unary(function, self.value(a)),
+                Term::Binary(operator, a, b) => binary(operator, self.value(a), self.value(b)),
+                Term::If(test, then, otherwise) => {
+                    match self.value(test.lesser) - self.value(test.greater) {
+                        gap if gap.is_nan() => gap,
+                        gap if gap < 0.0 || (gap == 0.0 && !test.strict) => self.value(then),
+                        _ => self.value(otherwise),
+                    }
+                }
+                Term::Nominal(a) => nominal.unwrap_or(self).value(a),
+            };
+        }
+    }
+
+    fn sample(&mut self, model: &ControlLoop, operations: &[(usize, &Term)], missed: bool) {
+        let (inputs, memories) = self.job.take().unwrap_or_else(|| {
+            self.evaluate(operations, None);
+            self.inputs = model
+                .inputs
+                .iter()
+                .map(|input| self.value(input.law))
+                .collect();
+            self.evaluate(operations, None);
+            (
+                self.inputs.clone(),
+                model
+                    .memories
+                    .iter()
+                    .map(|memory| self.value(memory.next))
+                    .collect(),
+            )
+        });
+        let delivered = match (missed, model.on_miss) {
+            (false, _) => inputs.clone(),
+            (true, OnMiss::Zero) => vec![0.0; inputs.len()],
+            (true, OnMiss::Hold) => self.actuator.clone(),
+        };
+        match (missed, model.on_overrun) {
+            (false, _) => self.due.extend((0..).map(Variable::Memory).zip(memories)),
+            (true, OnOverrun::Kill) => {}
+            (true, OnOverrun::Skip) => self.job = Some((inputs, memories)),
+        }
+        self.inputs = match model.actuation {
+            Actuation::Immediate => delivered.clone(),
+            Actuation::Delayed => self.actuator.clone(),
+        };
+        self.due.extend((0..).map(Variable::Applied).zip(delivered));
+        self.evaluate(operations, None);
+        for (at, state) in model.states.iter().enumerate() {
+            if let Evolution::Next(next) = state.evolution {
+                self.due.push((Variable::State(at), self.value(next)));
+            }
+        }
+    }
+
+    fn step(&mut self, model: &ControlLoop, rates: &[(usize, &Term)], seconds: f64) {
+        let (from, mut end) = (self.states.clone(), self.states.clone());
+        for (ahead, weight) in [(0.5, 1.0), (0.5, 2.0), (1.0, 2.0), (0.0, 1.0)] {
+            self.evaluate(rates, None);
+            for (at, state) in model.states.iter().enumerate() {
+                if let Evolution::Derivative(rate) = state.evolution {
+                    let change = seconds * self.value(rate);
+                    self.states[at] = from[at] + ahead * change;
+                    end[at] += weight / 6.0 * change;
+                }
+            }
+        }
+        self.states = end;
+    }
+}
+
 impl<'a> Oracle<'a> {
-    pub fn new(model: &'a Model, steps: usize) -> Oracle<'a> {
-        let number = |node: &Node| match node {
-            Node::Number(value) => value.to_f64().unwrap(),
+    pub fn new(model: &'a ControlLoop, steps: usize) -> Oracle<'a> {
+        let number = |(_, term): (_, &Term)| match term {
+            Term::Number(value) => value.to_f64().unwrap(),
             _ => std::f64::consts::PI,
         };
-        let nodes = model.exprs.nodes().iter().enumerate();
-        let mut oracle = Oracle {
-            operations: nodes
-                .filter(|(_, node)| !matches!(node, Node::Number(_)))
-                .collect(),
-            model,
-            steps,
-            values: model.exprs.nodes().iter().map(number).collect(),
+        let mut in_rates = vec![false; model.terms.iter().len()];
+        for state in &model.states {
+            in_rates[state.evolution.expr().index()] |=
+                matches!(state.evolution, Evolution::Derivative(_));
+        }
+        for (id, term) in model.terms.iter().rev() {
+            term.operands()
+                .for_each(|operand| in_rates[operand.index()] |= in_rates[id.index()]);
+        }
+        let terms = model.terms.iter().map(|(id, term)| (id.index(), term));
+        let operations: Vec<_> = terms
+            .filter(|(_, term)| !matches!(term, Term::Number(_)))
+            .collect();
+        let mut moment = Moment {
+            states: vec![0.0; model.states.len()],
+            memories: vec![0.0; model.memories.len()],
             inputs: vec![0.0; model.inputs.len()],
+            actuator: vec![0.0; model.inputs.len()],
             disturbances: vec![0.0; model.disturbances.len()],
             parameters: vec![0.0; model.parameters.len()],
+            values: model.terms.iter().map(number).collect(),
+            ..Moment::default()
         };
-        oracle.evaluate(&vec![0.0; model.states.len()]);
-        oracle
+        moment.evaluate(&operations, None);
+        let has_twin = operations
+            .iter()
+            .any(|(_, term)| matches!(term, Term::Nominal(_)));
+        Oracle {
+            model,
+            steps,
+            rates: operations
+                .iter()
+                .copied()
+                .filter(|&(index, _)| in_rates[index])
+                .collect(),
+            operations,
+            runs: vec![moment; 1 + usize::from(has_twin)],
+            period: 0,
+        }
+    }
+
+    /// At the instant last visited.
+    pub fn value(&self, expr: ExprId) -> f64 {
+        self.runs[0].value(expr)
+    }
+
+    pub fn state(&self) -> &[f64] {
+        &self.runs[0].states
     }
 
     pub fn range(&self, range: Range) -> [f64; 2] {
-        [range.low, range.high].map(|end| self.values[end.index()])
+        [range.low, range.high].map(|end| self.value(end))
     }
 
     pub fn initial_set(&self) -> Vec<[f64; 2]> {
@@ -80,88 +258,62 @@ impl<'a> Oracle<'a> {
             .collect()
     }
 
+    /// Where the memories may start, and the actuator.
+    pub fn controller_set(&self) -> [Vec<[f64; 2]>; 2] {
+        let or_zero = |range: Option<Range>| range.map_or([0.0; 2], |range| self.range(range));
+        [
+            self.model
+                .memories
+                .iter()
+                .map(|memory| or_zero(memory.initial))
+                .collect(),
+            self.model
+                .inputs
+                .iter()
+                .map(|input| or_zero(input.initial))
+                .collect(),
+        ]
+    }
+
     pub fn bounds(&self) -> Vec<Bound> {
-        let ends = (0..self.model.states.len()).flat_map(|at| [Bound::Low(at), Bound::High(at)]);
+        let limited =
+            (0..self.model.states.len()).filter(|&at| self.model.states[at].safe.is_some());
+        let ends = limited.flat_map(|at| [Bound::Low(at), Bound::High(at)]);
         ends.chain((0..self.model.conditions.len()).map(Bound::Condition))
             .collect()
     }
 
-    /// How far the state last visited is beyond a bound: in safe ranges, or for a condition in its
+    /// How far the instant last visited is beyond a bound: in safe ranges, or for a condition in its
     /// own units.
-    pub fn excess(&self, bound: Bound, state: &[f64]) -> f64 {
+    pub fn excess(&self, bound: Bound) -> f64 {
         let share = |at: usize| {
-            let [low, high] = self.range(self.model.states[at].safe);
-            [low - state[at], state[at] - high].map(|beyond| beyond / (high - low))
+            let ([low, high], value) = (
+                self.range(self.model.states[at].safe.unwrap()),
+                self.state()[at],
+            );
+            [low - value, value - high].map(|beyond| beyond / (high - low))
         };
         match bound {
             Bound::Low(at) => share(at)[0],
             Bound::High(at) => share(at)[1],
-            Bound::Condition(index) => {
-                let condition = self.model.conditions[index];
-                self.values[condition.lesser.index()] - self.values[condition.greater.index()]
-            }
+            Bound::Condition(index) => match self.model.conditions[index] {
+                condition if self.period < condition.after => f64::NEG_INFINITY,
+                condition => self.value(condition.lesser) - self.value(condition.greater),
+            },
         }
     }
 
-    fn evaluate(&mut self, state: &[f64]) {
-        for &(index, node) in &self.operations {
-            self.values[index] = match *node {
-                Node::Number(_) | Node::Pi => continue,
-                Node::State(at) => state[at],
-                Node::Input(at) => self.inputs[at],
-                Node::Disturbance(at) => self.disturbances[at],
-                Node::Parameter(at) => self.parameters[at],
-                Node::Neg(a) => -self.values[a.index()],
-                Node::Call(function, a) => {
-                    let a = self.values[a.index()];
-                    match function {
-                        Function::Sin => a.sin(),
-                        Function::Cos => a.cos(),
-                        Function::Tan => a.tan(),
-                        Function::Atan => a.atan(),
-                        Function::Tanh => a.tanh(),
-                        Function::Exp => a.exp(),
-                        Function::Log => a.ln(),
-                        Function::Sqrt => a.sqrt(),
-                        Function::Abs => a.abs(),
-                    }
-                }
-                Node::Binary(operator, a, b) => {
-                    let (a, b) = (self.values[a.index()], self.values[b.index()]);
-                    match operator {
-                        Operator::Add => a + b,
-                        Operator::Sub => a - b,
-                        Operator::Mul => a * b,
-                        Operator::Div => a / b,
-                        Operator::Pow if b.fract() == 0.0 => a.powi(b as i32),
-                        Operator::Pow => a.powf(b),
-                        Operator::Min => a.min(b),
-                        Operator::Max => a.max(b),
-                    }
-                }
-            };
-        }
-    }
-
-    fn step(&mut self, state: &mut [f64], seconds: f64) {
-        let (from, mut probe) = (state.to_vec(), state.to_vec());
-        for (ahead, weight) in [(0.5, 1.0), (0.5, 2.0), (1.0, 2.0), (0.0, 1.0)] {
-            self.evaluate(&probe);
-            for (at, own) in self.model.states.iter().enumerate() {
-                let change = seconds * self.values[own.derivative.index()];
-                probe[at] = from[at] + ahead * change;
-                state[at] += weight / 6.0 * change;
-            }
-        }
-    }
-
+    /// Returns when a disturbance changes next.
     fn disturb(&mut self, scenario: &Scenario, now: f64) -> f64 {
         let mut next_change = f64::INFINITY;
-        for (value, signal) in self.disturbances.iter_mut().zip(&scenario.disturbances) {
+        for (at, signal) in scenario.disturbances.iter().enumerate() {
             let (past, future) = signal
                 .changes
                 .split_at(signal.changes.partition_point(|c| c.0 <= now));
-            *value = past.last().map_or(signal.first, |change| change.1);
+            let value = past.last().map_or(signal.first, |change| change.1);
+            self.runs
+                .iter_mut()
+                .for_each(|run| run.disturbances[at] = value);
             next_change = future
                 .first()
                 .map_or(next_change, |change| change.0.min(next_change));
@@ -169,119 +321,66 @@ impl<'a> Oracle<'a> {
         next_change
     }
 
-    /// Follows a scenario for `until` periods. It visits the state whenever that must be safe, and
-    /// stops early if `visit` returns false.
+    fn look(&mut self) -> &Self {
+        let (own, twin) = self.runs.split_at_mut(1);
+        twin.iter_mut()
+            .for_each(|twin| twin.evaluate(&self.operations, None));
+        own[0].evaluate(&self.operations, twin.first());
+        self
+    }
+
+    /// Follows a run for `until` periods, or to the horizon. It visits each instant at which it must
+    /// be safe, and the moment before each sample. It stops early if `visit` returns false.
     pub fn follow(
         &mut self,
         scenario: &Scenario,
+        controller: &ControllerStart,
         until: f64,
-        mut visit: impl FnMut(&Self, &[f64]) -> bool,
-    ) -> Vec<f64> {
+        mut visit: impl FnMut(&Self) -> bool,
+    ) {
         let model = self.model;
-        let seconds = self.values[model.period.index()];
-        let mut state = scenario.start.clone();
-        let mut command = vec![0.0; model.inputs.len()];
-        self.parameters.clone_from(&scenario.parameters);
+        let (seconds, always) = (self.value(model.period), model.check == Check::Always);
+        let until = model
+            .horizon
+            .map_or(until, |horizon| until.min(horizon as f64));
+        for run in &mut self.runs {
+            (run.states, run.parameters) = (scenario.start.clone(), scenario.parameters.clone());
+            (run.memories, run.actuator) =
+                (controller.memories.clone(), controller.actuator.clone());
+            run.memories.resize(model.memories.len(), 0.0);
+            run.actuator.resize(model.inputs.len(), 0.0);
+            (run.job, run.due) = (None, Vec::new());
+        }
         let mut now = 0.0f64;
         loop {
             let next_change = self.disturb(scenario, now);
-            let sampling = now.fract() == 0.0;
-            self.evaluate(&state);
-            if (sampling || model.check == Check::Always) && !visit(self, &state) || now >= until {
-                return state;
+            if now > 0.0 && always && !visit(self.look()) {
+                return;
             }
-            if sampling {
-                let earlier = command.clone();
-                if scenario.misses.binary_search(&(now as usize)).is_err() {
-                    command = model
-                        .inputs
-                        .iter()
-                        .map(|input| self.values[input.law.index()])
-                        .collect();
-                } else if model.on_miss == OnMiss::Zero {
-                    command.fill(0.0);
+            if now.fract() == 0.0 {
+                self.period = now as u64;
+                let missed = scenario.misses.binary_search(&(now as usize)).is_ok();
+                for (run, missed) in self.runs.iter_mut().zip([missed, false]) {
+                    for (variable, value) in std::mem::take(&mut run.due) {
+                        *run.variable(variable) = value;
+                    }
+                    run.sample(model, &self.operations, missed);
                 }
-                self.inputs = match model.actuation {
-                    Actuation::Immediate => command.clone(),
-                    Actuation::Delayed => earlier,
-                };
+                if !visit(self.look()) {
+                    return;
+                }
+            }
+            if now >= until {
+                return;
             }
             let steps = self.steps.next_power_of_two() as f64;
             let next = (((now * steps).floor() + 1.0) / steps)
                 .min(next_change)
                 .min(until);
-            self.step(&mut state, (next - now) * seconds);
+            self.runs
+                .iter_mut()
+                .for_each(|run| run.step(model, &self.rates, (next - now) * seconds));
             now = next;
-        }
-    }
-
-    /// Checks that a counterexample is a run of the model, and that it is outside where it says.
-    pub fn replay(&mut self, counterexample: &Counterexample) -> Result<(), String> {
-        let (model, scenario) = (self.model, &counterexample.scenario);
-        let mut values: Vec<(Range, f64)> = Vec::new();
-        values.extend(
-            model
-                .states
-                .iter()
-                .map(|s| s.initial)
-                .zip(scenario.start.clone()),
-        );
-        values.extend(
-            model
-                .parameters
-                .iter()
-                .map(|p| p.range)
-                .zip(scenario.parameters.clone()),
-        );
-        for (disturbance, signal) in model.disturbances.iter().zip(&scenario.disturbances) {
-            let levels = signal
-                .changes
-                .iter()
-                .map(|change| change.1)
-                .chain([signal.first]);
-            values.extend(levels.map(|level| (disturbance.range, level)));
-        }
-        let mut missed = vec![false; counterexample.periods];
-        scenario.misses.iter().for_each(|&at| missed[at] = true);
-        let mut until = counterexample.time / self.values[model.period.index()];
-        if (until - until.round()).abs() < 1e-9 {
-            until = until.round();
-        }
-        let state = self.follow(scenario, until, |_, _| true);
-        let in_range = |&(range, value): &(Range, f64)| {
-            let [low, high] = self.range(range);
-            low <= value && value <= high
-        };
-        let agrees = |at: usize| {
-            let [low, high] = self.range(model.states[at].safe);
-            (state[at] - counterexample.state[at]).abs() <= 1e-4 * (high - low + state[at].abs())
-        };
-        let checks = [
-            (values.iter().all(in_range), "a value is out of its range"),
-            (
-                scenario
-                    .misses
-                    .iter()
-                    .all(|&at| keeps_constraints(model, &missed, at)),
-                "it misses too often",
-            ),
-            (
-                model.check == Check::Always || until.fract() == 0.0,
-                "its instant is not a sample",
-            ),
-            (
-                until.ceil() as usize == counterexample.periods,
-                "it miscounts its periods",
-            ),
-            ((0..state.len()).all(agrees), "it gives another state"),
-            (
-                self.excess(counterexample.bound, &state) > 0.0,
-                "it keeps its bound",
-            ),
-        ];
-        match checks.iter().find(|check| !check.0) {
-            Some((_, fault)) => Err(format!("{fault}: {counterexample:?} replays to {state:?}")),
-            None => Ok(()),
         }
     }
 }
