@@ -120,13 +120,14 @@ fn a_scenario_can_be_written_out() {
         changes: vec![(1.0, 2.0)],
     };
     assert_eq!([signal.at(0.5), signal.at(1.0)], [1.0, 2.0]);
-    let misses = greedy_pattern(
+    let pattern: Vec<bool> = greedy_pattern(
         &[MissConstraint::AtMost {
             misses: 1,
             window: 2,
         }],
         2,
     );
+    let misses = (0..2).filter(|&period| pattern[period]).collect();
     let scenario = Scenario {
         start: vec![0.0],
         misses,

@@ -11,6 +11,9 @@ use crate::api::{Cause, Monitor, Progress, Verdict};
 /// The work that an effort of 1 allows.
 pub const DEFAULT_WORK: f64 = 10e9;
 
+/// A look at the clock costs nothing beside this much work.
+pub const WORK_PER_POLL: u64 = 20_000;
+
 /// Progress is counted in this many parts, and reported when the count rises.
 const PROGRESS_PARTS: f64 = 1000.0;
 
@@ -111,6 +114,11 @@ impl<'a> Budget<'a> {
 
     pub fn is_stopped(self) -> bool {
         self.stop_cause().is_some()
+    }
+
+    /// Whether a step of this much work is worth a look at the clock, and need not be taken.
+    pub fn ends(self, work: u64) -> bool {
+        work > WORK_PER_POLL && self.is_stopped()
     }
 
     /// Counts work that is done, and says whether to go on.

@@ -1,7 +1,5 @@
 //! Building a tape: constants are folded, repeats are shared, and zeros stay exact.
 
-use std::mem::{Discriminant, discriminant};
-
 use rustc_hash::FxHashMap;
 
 use super::{Op, Slot, Tape, find_constant};
@@ -15,36 +13,52 @@ pub(super) struct Traits {
     pub not_negative: bool,
 }
 
+/// An operation in few bytes, as a large model has millions: its kind, and then its operands.
 #[derive(PartialEq, Eq, Hash)]
-struct Key(Discriminant<Op>, Option<Discriminant<Smooth>>, [u64; 4]);
+struct Key([u32; 4]);
 
 impl Key {
     /// A call's slope follows from the rest, and is left out. An operation with an inexact constant
     /// has no key: two numbers with the same enclosure need not be equal, and one slot means one value.
     fn of(op: Op) -> Option<Key> {
-        let mut words = [0; 4];
-        for (word, slot) in words.iter_mut().zip(op.operands()) {
-            *word = slot as u64;
-        }
-        match op {
-            Op::Var(index) => words[0] = index as u64,
-            Op::Stair(stair, _) => words[1] = stair as u64,
-            Op::Choose { strict, .. } => words[3] = u64::from(strict),
-            Op::Const(value, _)
-            | Op::Call {
-                function: Smooth::Power(value),
-                ..
-            } => {
-                words[1] = (value.lo == value.hi).then_some(value.lo.to_bits())?;
-            }
-            _ => {}
-        }
-        let function = if let Op::Call { function, .. } = op {
-            Some(discriminant(&function))
-        } else {
-            None
+        let (kind, number) = match op {
+            Op::Const(value, _) => (0, Some(value)),
+            Op::Var(index) => (1, Some(Interval::point(index as f64))),
+            Op::Neg(_) => (2, None),
+            Op::Add(..) => (3, None),
+            Op::Sub(..) => (4, None),
+            Op::Mul(..) => (5, None),
+            Op::Square(_) => (6, None),
+            Op::Abs(_) => (7, None),
+            Op::Max(..) => (8, None),
+            Op::Step(_) => (9, None),
+            Op::Atan2 { .. } => (10, None),
+            Op::Choose { strict, .. } => (20 + u32::from(strict), None),
+            Op::Stair(stair, _) => (30 + stair as u32, None),
+            Op::Call { function, .. } => match function {
+                Smooth::Power(exponent) => (40, Some(exponent)),
+                Smooth::Recip => (41, None),
+                Smooth::Sqrt => (42, None),
+                Smooth::Exp => (43, None),
+                Smooth::Log => (44, None),
+                Smooth::Sin => (45, None),
+                Smooth::Cos => (46, None),
+                Smooth::Tan => (47, None),
+                Smooth::Asin => (48, None),
+                Smooth::Acos => (49, None),
+                Smooth::Atan => (50, None),
+                Smooth::Tanh => (51, None),
+            },
         };
-        Some(Key(discriminant(&op), function, words))
+        let mut words = [kind, 0, 0, 0];
+        for (word, slot) in words[1..].iter_mut().zip(op.operands()) {
+            *word = slot.try_into().ok()?;
+        }
+        if let Some(number) = number {
+            let bits = (number.lo == number.hi).then_some(number.lo.to_bits())?;
+            (words[2], words[3]) = (bits as u32, (bits >> 32) as u32);
+        }
+        Some(Key(words))
     }
 }
 
@@ -119,7 +133,9 @@ impl Builder {
             not_negative,
         });
         self.ops.push(op);
-        self.known.extend(key.map(|key| (key, self.ops.len() - 1)));
+        if let Some(key) = key {
+            self.known.insert(key, self.ops.len() - 1);
+        }
         self.ops.len() - 1
     }
 
@@ -502,9 +518,13 @@ impl Builder {
             )
         };
         let inexact = self.inexact.iter().filter(|(slot, _)| needed[*slot]);
+        let mut kept = kept.map(relink);
         Tape {
             inexact: inexact.map(|&(slot, value)| (moved[slot], value)).collect(),
-            ops: kept.map(relink).collect(),
+            // A known length saves a copy.
+            ops: (0..count)
+                .map(|_| kept.next().expect("they were counted"))
+                .collect(),
             outputs: outputs.iter().map(|&slot| moved[slot]).collect(),
         }
     }

@@ -8,6 +8,8 @@ pub mod ranges;
 #[cfg(test)]
 pub mod tests;
 
+use std::sync::Arc;
+
 pub use builder::Builder;
 pub use lower::{Bindings, Lowering};
 pub use mean_value::{Expansion, MeanValueForm};
@@ -105,14 +107,21 @@ impl Op {
         }
     }
 
+    #[inline]
     pub fn operands(self) -> impl Iterator<Item = Slot> {
-        let (mut found, mut count) = ([0; 3], 0);
-        let collect = |slot| {
-            found[count] = slot;
-            count += 1;
-            slot
+        let (found, count) = match self {
+            Op::Const(..) | Op::Var(_) => ([0; 3], 0),
+            Op::Neg(a) | Op::Square(a) | Op::Abs(a) | Op::Step(a) | Op::Stair(_, a) => ([a; 3], 1),
+            Op::Call { argument, .. } => ([argument; 3], 1),
+            Op::Add(a, b) | Op::Sub(a, b) | Op::Mul(a, b) | Op::Max(a, b) => ([a, b, b], 2),
+            Op::Atan2 { y, x, .. } => ([y, x, x], 2),
+            Op::Choose {
+                gap,
+                then,
+                otherwise,
+                ..
+            } => ([gap, then, otherwise], 3),
         };
-        self.map_slots(collect, |slope| slope);
         found.into_iter().take(count)
     }
 
@@ -207,10 +216,11 @@ impl Op {
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Tape {
-    pub ops: Vec<Op>,
+    /// Shared, as systems are copied with other limits.
+    pub ops: Arc<[Op]>,
     pub outputs: Vec<Slot>,
     /// More digits of the constants that are not doubles, ordered by slot.
-    inexact: Vec<(Slot, DoubleDouble)>,
+    inexact: Arc<[(Slot, DoubleDouble)]>,
 }
 
 fn find_constant(inexact: &[(Slot, DoubleDouble)], slot: Slot) -> Option<DoubleDouble> {
@@ -235,7 +245,7 @@ impl Tape {
     /// Fills `values` with an enclosure of each slot.
     pub fn intervals(&self, variables: &[Interval], values: &mut Vec<Interval>) {
         values.clear();
-        for op in &self.ops {
+        for op in self.ops.iter() {
             let value = op.interval(variables, |slot| values[slot]);
             values.push(value);
         }

@@ -176,6 +176,18 @@ impl<L: Lanes> Path<L> {
         }
     }
 
+    /// Makes it a path that says nothing.
+    pub fn abandon(&mut self, start: &Forms<L>) {
+        let undefined = L::splat(f64::NAN);
+        self.restart(start);
+        self.push(start);
+        self.push(start);
+        self.nodes.values.fill(Ball::new(undefined, undefined));
+        self.ranges.fill(Ball::new(undefined, undefined));
+        self.errors_without_noise.fill(undefined);
+        self.lengths = L::splat(2.0);
+    }
+
     /// The first row of the last node.
     #[inline(always)]
     pub fn end(&self) -> usize {

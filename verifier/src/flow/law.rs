@@ -34,7 +34,7 @@ impl<'a, L: Lanes> Sampler<'a, L> {
     pub fn new(laws: &'a Tape, columns: usize) -> Self {
         let slots = laws.ops.len();
         let mut critical = vec![false; slots];
-        for &op in &laws.ops {
+        for &op in laws.ops.iter() {
             match op {
                 Op::Neg(_) | Op::Add(..) | Op::Sub(..) => {}
                 Op::Mul(factor, _) if matches!(laws.ops[factor], Op::Const(..)) => {}

@@ -5,6 +5,7 @@
 
 mod affine;
 mod exponential;
+mod footprint;
 mod forms;
 mod law;
 mod linear;
@@ -19,6 +20,7 @@ mod taylor;
 mod tests;
 
 pub use exponential::{Stride, strides};
+pub use footprint::Footprint;
 pub use forms::{Forms, Path};
 pub use law::Sampler;
 pub use safety::{Fence, Judge, Lane};
@@ -155,7 +157,7 @@ impl<'a, L: Lanes> Integrator<'a, L> {
     ) {
         match self {
             Integrator::Affine(integrator) => integrator.advance(start, whole, path),
-            Integrator::Stiff(integrator) => integrator.advance(start, path),
+            Integrator::Stiff(integrator) => integrator.advance(start, path, budget),
             Integrator::Taylor(integrator) => integrator.advance(start, true_reach, path, budget),
         }
     }

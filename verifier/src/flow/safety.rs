@@ -13,6 +13,7 @@ use saw_grammar::Check;
 
 use super::Stepper;
 use crate::api::{Bound, Cause};
+use crate::budget::Budget;
 use crate::expr::Slot;
 use crate::numerics::{Ball, DOT_ERROR, Interval, Lanes, round_up};
 use crate::system::{System, Timing, Update};
@@ -54,6 +55,7 @@ pub struct Lane<'s, 'a, L> {
     pub stepper: &'s Stepper<'a, L>,
     pub lane: usize,
     pub spread: Spread<'s>,
+    pub budget: Budget<'s>,
 }
 
 impl<L: Lanes> Lane<'_, '_, L> {
@@ -149,6 +151,9 @@ impl<'a> Judge<'a> {
     /// The states' derivatives over the probe.
     fn rate<L: Lanes>(&mut self, at: &Lane<L>, state: usize) -> Interval {
         let tape = &self.system.plant(at.stepper.mode).rates;
+        if at.budget.ends(tape.work()) {
+            return Interval::UNDEFINED;
+        }
         self.work += 12 * tape.work();
         tape.intervals(&self.probe, &mut self.values);
         self.values[tape.outputs[state]]
@@ -299,6 +304,9 @@ impl<'a> Judge<'a> {
         if !open.is_empty() || !conditions.is_empty() {
             // At samples too: a bound that is never crossed holds at the end.
             for step in 0..last {
+                if at.budget.ends(self.work) {
+                    return Err(Cause::Integration);
+                }
                 self.judge_step(at, step, &open, !conditions.is_empty(), known, period)?;
             }
         }
@@ -415,6 +423,9 @@ impl<'a> Judge<'a> {
         condition: usize,
         (from, to): (usize, usize),
     ) -> Interval {
+        if at.budget.ends(self.work) {
+            return Interval::UNDEFINED;
+        }
         let gradient = self.gradient(condition);
         let middle: Vec<Interval> = self
             .block

@@ -1,16 +1,17 @@
 //! One period of a sampled system: take the sample, integrate the plant, and update the axes.
 
 use super::law::Sampler;
-use super::{Flow, Forms, Integrator, Path, Reach, Settings};
+use super::{Flow, Footprint, Forms, Integrator, Path, Reach, Settings};
 use crate::budget::Budget;
 use crate::expr::{Op, Slot};
-use crate::numerics::{Ball, Isa, Lanes};
+use crate::numerics::{Ball, ForLanes, Isa, Lanes};
 use crate::system::{Mode, System, Update, affine_slots};
 
 /// What all threads share to step a system at some precision.
 pub struct Dynamics<'a> {
     pub system: &'a System,
     pub settings: Settings,
+    pub footprint: Footprint,
     /// By plant.
     flows: Vec<Flow>,
 }
@@ -35,8 +36,19 @@ impl<'a> Dynamics<'a> {
         Dynamics {
             system,
             settings,
+            footprint: Footprint::of(system),
             flows,
         }
+    }
+
+    /// Builds something that steps this system, in as many lanes as its size allows.
+    pub fn with_lanes<J: ForLanes>(&self, job: J) -> J::Output {
+        if self.footprint.allows_lanes() {
+            self.settings.isa
+        } else {
+            Isa::new(false)
+        }
+        .with_lanes(job)
     }
 
     /// As [`Flow::noise`].
@@ -137,6 +149,8 @@ pub struct Stepper<'a, L> {
     /// A row per axis, one period later.
     pub end: Forms<L>,
     pub mode: usize,
+    /// About what a step costs, however easy.
+    least_work: u64,
 }
 
 impl<'a, L: Lanes> Stepper<'a, L> {
@@ -155,7 +169,9 @@ impl<'a, L: Lanes> Stepper<'a, L> {
             .iter()
             .map(|range| Ball::splat(range.outer().into()));
         let integrator = |(plant, flow)| Integrator::new(plant, flow, columns, settings);
+        let samplers = wirings.iter().flat_map(|wiring| &wiring.sampler);
         Stepper {
+            least_work: samplers.map(|sampler| sampler.work).sum::<u64>() + axes.pow(3) as u64,
             system,
             isa: settings.isa,
             wirings,
@@ -185,6 +201,10 @@ impl<'a, L: Lanes> Stepper<'a, L> {
         whole: bool,
         budget: Budget,
     ) {
+        if budget.ends(self.least_work) {
+            self.path.abandon(&self.start);
+            return self.end.values.fill(self.path.ranges[0]);
+        }
         self.begin(mode, axes, true_reach);
         let start = &self.start;
         // The columns past the axes are the sample's errors, of which only the box is known.
@@ -207,7 +227,7 @@ impl<'a, L: Lanes> Stepper<'a, L> {
     }
 
     /// Takes the sample. That fills in `start`, and `end` for the axes that do not flow.
-    pub fn begin(&mut self, mode: usize, axes: &[Ball<L>], true_reach: Option<Reach<L>>) {
+    fn begin(&mut self, mode: usize, axes: &[Ball<L>], true_reach: Option<Reach<L>>) {
         let (wiring, common) = (&mut self.wirings[mode], self.system.layout.common());
         self.mode = mode;
         if let Some(sampler) = &mut wiring.sampler {
@@ -243,7 +263,7 @@ impl<'a, L: Lanes> Stepper<'a, L> {
     }
 
     /// Fills in the rest of `end` from the end of the path.
-    pub fn finish(&mut self) {
+    fn finish(&mut self) {
         let updates = &self.wirings[self.mode].updates;
         L::kernel(
             #[inline(always)]

@@ -130,7 +130,7 @@ impl<'a, L: Lanes> StiffIntegrator<'a, L> {
     }
 
     /// A lane that fails ends undefined.
-    pub fn advance(&mut self, start: &Forms<L>, path: &mut Path<L>) {
+    pub fn advance(&mut self, start: &Forms<L>, path: &mut Path<L>, budget: Budget) {
         L::kernel(
             #[inline(always)]
             || {
@@ -138,6 +138,9 @@ impl<'a, L: Lanes> StiffIntegrator<'a, L> {
                 path.restart(start);
                 path.push(start);
                 for _ in 0..*steps {
+                    if budget.ends(self.tape_work as u64) {
+                        return path.abandon(start);
+                    }
                     self.load(start, path);
                     self.find_velocity();
                     self.bound_residual();

@@ -2,6 +2,7 @@
 
 mod bounds;
 mod decide;
+mod detached;
 mod explain;
 mod falsification;
 mod focus;

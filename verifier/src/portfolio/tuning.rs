@@ -88,3 +88,13 @@ pub const BLIND_ESTIMATE_WORK: u64 = 40_000_000;
 pub const ROOMY: f64 = 4.0;
 /// The runs' range times this is typical. A few runs fall short of the worst, and enclosures go beyond it.
 pub const TYPICAL_WIDTH: f64 = 2.0;
+
+// Very large models.
+
+/// Past any of these, one pass over a model or its derivatives may take a tenth of a second.
+pub const LARGE_TERMS: usize = 20_000;
+pub const LARGE_VARIABLES: usize = 80;
+pub const LARGE_PRODUCT: usize = 500_000;
+/// How often their caller looks at its monitor, and how long it then waits for what is known so far.
+pub const POLL: std::time::Duration = std::time::Duration::from_millis(10);
+pub const GRACE: std::time::Duration = std::time::Duration::from_millis(80);

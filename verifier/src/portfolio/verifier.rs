@@ -4,9 +4,11 @@ use saw_grammar::internal::ControlLoop;
 use saw_grammar::{Check, MissConstraint};
 
 use super::decide::{Decision, Provers};
+use super::detached;
 use super::tuning::OWN_GRID_SHARE;
 use crate::api::{Method, Monitor, Options, Outcome, Refusal};
-use crate::budget::Meter;
+use crate::budget::{Halt, Meter};
+use crate::flow::Footprint;
 use crate::numerics::Isa;
 use crate::proofs::grid::{Cache, verify_as_published};
 use crate::proofs::prover::Problem;
@@ -46,7 +48,34 @@ impl Portfolio {
         monitor: Monitor,
         explain: bool,
     ) -> Result<Outcome, Refusal> {
+        if !detached::is_large(model) {
+            return self.run_here(model, options, monitor, explain);
+        }
+        let check = if options.method == Method::Paper {
+            Check::AtSamples
+        } else {
+            model.check
+        };
+        let (mut own, model, options) = (
+            Portfolio::with_provers(self.provers),
+            model.clone(),
+            options.clone(),
+        );
+        detached::run(monitor, move |monitor| {
+            own.run_here(&model, &options, monitor, explain)
+        })
+        .unwrap_or_else(|cause| Ok(Outcome::bare(Halt::Stopped(cause).into(), check)))
+    }
+
+    pub(super) fn run_here(
+        &mut self,
+        model: &ControlLoop,
+        options: &Options,
+        monitor: Monitor,
+        explain: bool,
+    ) -> Result<Outcome, Refusal> {
         let (mut system, starts) = System::new(model)?;
+        Footprint::of(&system).check()?;
         if !system.has_limits() {
             return Err(Refusal::NothingToCheck);
         }

@@ -12,6 +12,9 @@ use crate::api::Refusal;
 use crate::expr::{Bindings, Builder, Jacobian, Lowering, Slot};
 use crate::numerics::{Extent, Interval, MAX_TERMS};
 
+/// A plant with more operations than this is not copied only to fold a constant in.
+const LARGE_PLANT: usize = 200_000;
+
 impl System {
     /// The compiled model and its initial set.
     pub fn new(model: &ControlLoop) -> Result<(System, Starts), Refusal> {
@@ -235,7 +238,17 @@ impl<'a> Compiler<'a> {
         let mut folded: Vec<Vec<Option<Interval>>> = Vec::new();
         for previous in &Event::BOTH[..if self.pending.is_empty() { 1 } else { 2 }] {
             for event in Event::BOTH {
-                let (mut mode, constants) = self.mode(previous.missed(), event);
+                let (mut mode, mut constants) = self.mode(previous.missed(), event);
+                if plants
+                    .first()
+                    .is_some_and(|plant: &Plant| plant.jacobian.tape.ops.len() > LARGE_PLANT)
+                {
+                    // The first plant serves for any value of what it does not have folded in.
+                    let folds = constants.iter_mut().zip(&folded[0]);
+                    folds
+                        .filter(|(_, first)| first.is_none())
+                        .for_each(|(constant, _)| *constant = None);
+                }
                 let known = folded.iter().position(|known| *known == constants);
                 mode.plant = known.unwrap_or(plants.len());
                 if known.is_none() {

@@ -211,7 +211,7 @@ impl System {
 /// For each slot, whether by its form it is an affine function of the first `variables` alone.
 pub fn affine_slots(tape: &Tape, variables: usize) -> Vec<bool> {
     let mut affine: Vec<bool> = Vec::with_capacity(tape.ops.len());
-    for &op in &tape.ops {
+    for &op in tape.ops.iter() {
         let own = match op {
             Op::Const(..) | Op::Neg(_) | Op::Add(..) | Op::Sub(..) => true,
             Op::Var(variable) => variable < variables,

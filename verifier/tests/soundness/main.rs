@@ -1,6 +1,7 @@
 //! The verifier's answers, against known answers and against an
 //! independent simulation.
 
+mod bounds;
 mod faults;
 mod known;
 mod loops;

@@ -99,6 +99,7 @@ fn runs_that_are_not_unique_or_not_defined_prove_nothing() {
         "x' = -x + 0.1 * atan(1 / x); initial x = 0",
         "x' = -x + u; input u; u = min(0, max(0, sqrt(x))); initial x = -0.5",
         "x' = -x; initial x = -0.5; safe min(sqrt(x), 0) <= 1",
+        "x' = -x; initial x = -0.5; safe x + 0 * log(x) <= 1",
         // It blows up between samples.
         "x' = 100 * x^2; initial x = 0.5; check at samples",
     ]);

@@ -21,7 +21,7 @@ mod series;
 use self::series::{Coefficients, ORDER, Series};
 use super::secants::Secants;
 use super::{Forms, Path, Reach, Settings};
-use crate::budget::Budget;
+use crate::budget::{Budget, WORK_PER_POLL};
 use crate::expr::Entry;
 use crate::numerics::{Ball, Lanes, dot_error, round_up};
 use crate::system::Plant;
@@ -30,8 +30,8 @@ use crate::system::Plant;
 const TICK: f64 = 1.0 / (1u64 << 40) as f64;
 /// The most attempts at a step in one stretch of time.
 const MAX_ATTEMPTS: usize = 20_000;
-/// The most work between two looks at the clock.
-const WORK_PER_POLL: u64 = 100_000;
+/// The most work in it, which is all that lets a huge plant give up in seconds.
+const MAX_WORK: u64 = 200_000_000;
 /// The most slopes that a path may hold in one lane, which bounds its memory.
 const MAX_PATH_SLOPES: usize = 1 << 19;
 
@@ -129,7 +129,10 @@ impl<'a, L: Lanes> TaylorIntegrator<'a, L> {
                 .collect(),
             work_per_attempt: work as f64,
             attempts_per_poll: (WORK_PER_POLL / work).clamp(1, 16) as usize,
-            max_attempts: MAX_ATTEMPTS.min(MAX_PATH_SLOPES / (states * variables)),
+            max_attempts: MAX_ATTEMPTS
+                .min(MAX_PATH_SLOPES / (states * variables))
+                .min((MAX_WORK / work) as usize)
+                .max(2),
             current: Forms::new(0, 0),
             next: Forms::new(0, 0),
             series,

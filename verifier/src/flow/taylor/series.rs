@@ -43,7 +43,7 @@ impl<L: Lanes> Coefficients<L> {
 impl<'a, L: Lanes> Series<'a, L> {
     pub fn new(plant: &'a Plant) -> Self {
         let mut is_moving: Vec<bool> = Vec::new();
-        for op in &plant.rates.ops {
+        for op in plant.rates.ops.iter() {
             is_moving.push(match *op {
                 Op::Var(variable) => variable < plant.states && !plant.frozen[variable],
                 op => op.operands().any(|slot| is_moving[slot]),

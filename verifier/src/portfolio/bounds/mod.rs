@@ -18,11 +18,13 @@ use self::quantities::DerivedLoop;
 pub use self::quantities::quantities;
 use self::reached::Extremes;
 use self::tuning::{ENCLOSURE_SHARE, ESTIMATE_SHARE, SEARCH_SHARE};
+use super::detached;
 use super::verifier::Portfolio;
 use crate::api::{
     Coverage, Method, Monitor, Options, Progress, Quantity, QuantityBounds, Refusal, Witness,
 };
 use crate::budget::{Budget, Meter};
+use crate::flow::Footprint;
 use crate::numerics::Isa;
 use crate::proofs::prover::Problem;
 use crate::search::estimate_reach;
@@ -42,6 +44,27 @@ impl Portfolio {
             Method::Auto => {}
             Method::Paper => return Err(Refusal::NotInPaper("bounds")),
         }
+        if !detached::is_large(model) {
+            return self.bounds_here(model, coverage, options, monitor);
+        }
+        let (own, copy, options) = (
+            Portfolio::with_provers(self.provers),
+            model.clone(),
+            options.clone(),
+        );
+        detached::run(monitor, move |monitor| {
+            own.bounds_here(&copy, coverage, &options, monitor)
+        })
+        .unwrap_or_else(|_| Ok(quantities(model, coverage)))
+    }
+
+    fn bounds_here(
+        &self,
+        model: &ControlLoop,
+        coverage: Coverage,
+        options: &Options,
+        monitor: Monitor,
+    ) -> Result<Vec<QuantityBounds>, Refusal> {
         let mut entries = quantities(model, coverage);
         // The outputs of this loop's conditions are minus the first quantity, that quantity, and so on.
         let mut probed = DerivedLoop::without_limits(model);
@@ -49,6 +72,7 @@ impl Portfolio {
             probed.add_conditions(entry.quantity, entry.after, [0.0; 2]);
         }
         let (mut system, starts) = System::new(&probed.0)?;
+        Footprint::of(&system).check()?;
         if entries.is_empty() {
             return Ok(entries);
         }

@@ -181,7 +181,7 @@ impl RangeProver<'_, '_> {
         };
         let outcome = self
             .timeline
-            .next(|monitor| self.portfolio.run(model, &options, monitor, false))?;
+            .next(|monitor| self.portfolio.run_here(model, &options, monitor, false))?;
         Some(outcome.ok()?.verdict)
     }
 }

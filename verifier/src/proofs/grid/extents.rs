@@ -45,7 +45,7 @@ pub fn extents(Problem { system, starts, .. }: Problem) -> Result<Vec<Extent>, u
         let (axes, slots): (Vec<usize>, Vec<_>) = free.unzip();
         let tape = system.modes[mode].sample.part(slots);
         let computes = tape.ops.iter().any(|op| op.operands().next().is_some());
-        reads[mode].clone_from(&tape.ops);
+        reads[mode] = tape.ops.to_vec();
         let updates = ranges::enclose(&tape, &ranges, if computes { RANGE_WORK } else { 0 });
         for (axis, update) in axes.into_iter().zip(updates) {
             let wider = Some(ranges[axis].hull(update))

@@ -239,11 +239,17 @@ impl<'a, L: Lanes> Mapper<'a, L> {
     }
 
     /// Applies the sign tests to one lane: first on the sides of its own cell, then on the safe set.
-    fn look_closer(&mut self, lane: usize, triage: &Triage<L>) -> Result<Span, Cause> {
+    fn look_closer(
+        &mut self,
+        lane: usize,
+        triage: &Triage<L>,
+        budget: Budget,
+    ) -> Result<Span, Cause> {
         let at = Lane {
             stepper: &self.stepper,
             lane,
             spread: None,
+            budget,
         };
         let inside = triage.inside.lane(lane) > 0.0;
         self.fence.fill([None; 2]);
@@ -326,7 +332,7 @@ impl<L: Lanes> Map for Mapper<'_, L> {
                                     || self.stepper.path.fill_hull(&mut self.hull),
                                 );
                             }
-                            self.look_closer(lane, &triage)
+                            self.look_closer(lane, &triage, budget)
                         };
                     Image {
                         edge,

@@ -34,7 +34,7 @@ impl<'a> ForLanes for Mapping<'a> {
 
 impl<'a> Mapping<'a> {
     fn mapper(self) -> Box<dyn Map + 'a> {
-        self.dynamics.settings.isa.with_lanes(self)
+        self.dynamics.with_lanes(self)
     }
 
     /// Sets `out[i]` from the image of `cell(i)`. `progress` hears how many are done.
@@ -47,6 +47,7 @@ impl<'a> Mapping<'a> {
         progress: &dyn Fn(usize),
     ) -> Result<(), Halt> {
         let (mut done, mut work, mut own_mapper) = (0, 0, None);
+        let is_crowded = self.dynamics.footprint.steppers() <= rayon::current_num_threads();
         while done < out.len() {
             let per_cell = work / done.max(1) as u64 + 1;
             // The first cells may be cheaper than the rest, so batches grow only so fast.
@@ -71,7 +72,7 @@ impl<'a> Mapping<'a> {
                 work
             };
             let batch = &mut out[first..end];
-            let batch_work: u64 = if per_cell * (batch.len() as u64) < PARALLEL_WORK {
+            let batch_work: u64 = if per_cell * (batch.len() as u64) < PARALLEL_WORK || is_crowded {
                 let mapper = own_mapper.get_or_insert_with(|| self.mapper());
                 batch
                     .chunks_mut(CHUNK)

@@ -57,7 +57,7 @@ pub fn worker<'a>(dynamics: &'a Dynamics<'a>) -> Box<dyn Worker + 'a> {
             })
         }
     }
-    dynamics.settings.isa.with_lanes(Build(dynamics))
+    dynamics.with_lanes(Build(dynamics))
 }
 
 struct InLanes<'a, L> {
@@ -104,6 +104,7 @@ impl<L: Lanes> InLanes<'_, L> {
         period: u64,
         parent: &Zonotope,
         image: &Zonotope,
+        budget: Budget,
     ) -> Result<(), Cause> {
         let system = self.dynamics.system;
         let is_clear = |(axis, safe): (usize, &Option<Extent>)| {
@@ -121,6 +122,7 @@ impl<L: Lanes> InLanes<'_, L> {
             stepper: &self.stepper,
             lane,
             spread: Some(&spread),
+            budget,
         };
         if system.horizon == Some(period) {
             self.judge.judge_sample(&at, period)
@@ -162,7 +164,7 @@ impl<L: Lanes> Worker for InLanes<'_, L> {
                     self.dynamics.noise(mode),
                     noise_count,
                 );
-                let verdict = self.verdict(lane, period, &parent.set, &set);
+                let verdict = self.verdict(lane, period, &parent.set, &set, budget);
                 work += set.work() + 2 * std::mem::take(&mut self.judge.work);
                 slowest = slowest.max(self.stepper.work(lane));
                 // A failure is reported at the last set that was defined.

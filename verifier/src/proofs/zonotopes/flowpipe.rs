@@ -165,7 +165,7 @@ impl<'a> Flowpipe<'a> {
         }
         let is_parallel = self.work_per_batch * batches.len() as u64 >= PARALLEL_WORK;
         let share = batches.len().div_ceil(if is_parallel {
-            2 * rayon::current_num_threads()
+            (2 * rayon::current_num_threads()).min(dynamics.footprint.steppers())
         } else {
             1
         });

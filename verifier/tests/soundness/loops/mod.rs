@@ -5,8 +5,8 @@ mod draw;
 
 use std::time::{Duration, Instant};
 
-pub use draw::Family;
-use draw::{Loop, draw};
+use draw::Loop;
+pub use draw::{Family, draw};
 use saw_verifier::internal::{Portfolio, Provers};
 use saw_verifier::{Block, Monitor, Options, Outcome, Verdict};
 

@@ -1,0 +1,49 @@
+//! How much memory it takes to step a system, and so how many lanes and threads may do that at once.
+//! The results do not depend on either.
+
+use crate::api::Refusal;
+use crate::system::System;
+
+/// For the steppers of one method together. With the system, the sets and the search, a verification
+/// then stays under 1 GB.
+const MAX_BYTES: usize = 250 << 20;
+/// A stepper that would take more than this with vector instructions has only one lane.
+const MAX_WIDE_BYTES: usize = 64 << 20;
+const LANES: usize = 8;
+
+/// An estimate of the bytes in one lane of a [`Stepper`](super::Stepper).
+#[derive(Clone, Copy)]
+pub struct Footprint(usize);
+
+impl Footprint {
+    pub fn of(system: &System) -> Footprint {
+        let (layout, mut balls) = (&system.layout, 0);
+        let forms = (layout.held_variables().end + layout.registers) * layout.axes();
+        for plant in &system.plants {
+            balls += 3 * forms;
+            if !plant.jacobian.affine {
+                balls += 5 * plant.rates.ops.len() + 3 * plant.jacobian.tape.ops.len();
+            }
+        }
+        let samples = system.modes.iter().map(|mode| 6 * mode.sample.ops.len());
+        let path = (64 * forms).min(1 << 19);
+        Footprint(16 * (balls + samples.sum::<usize>() + path))
+    }
+
+    pub fn check(self) -> Result<(), Refusal> {
+        if self.0 > MAX_BYTES {
+            return Err(Refusal::Unsupported("a model this large in 1 GB of memory"));
+        }
+        Ok(())
+    }
+
+    pub fn allows_lanes(self) -> bool {
+        LANES * self.0 <= MAX_WIDE_BYTES
+    }
+
+    /// How many steppers may exist at once; at least one.
+    pub fn steppers(self) -> usize {
+        let lanes = if self.allows_lanes() { LANES } else { 1 };
+        (MAX_BYTES / (lanes * self.0).max(1)).max(1)
+    }
+}
