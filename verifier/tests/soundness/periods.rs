@@ -12,8 +12,8 @@ const LOOP: &str = "
 state x
 memory z
 input u
-x' = 0.6 * x + u
-u = -1.3 * x - 0.3 * z + 0.2 * applied(u)
+x' = 0.3 * x + u
+u = -0.6 * x - 0.3 * z + 0.2 * applied(u)
 next z = 0.5 * z + 0.4 * x + 0.1 * u
 period 0.25
 misses at most 2 in 6
@@ -47,10 +47,10 @@ impl Mix {
 
     /// `x`, `z` and the acting input at the start of each period. Within one, `x` is monotone.
     fn run(self, [mut x, mut z, mut actuator]: [f64; 3], pattern: u32) -> Vec<[f64; 3]> {
-        let (growth, mut job, mut samples) = ((0.6 * PERIOD).exp(), None, Vec::new());
+        let (growth, mut job, mut samples) = ((0.3 * PERIOD).exp(), None, Vec::new());
         for period in 0..=PERIODS {
             let (input, memory) = *job.get_or_insert_with(|| {
-                let u = -1.3 * x - 0.3 * z + 0.2 * actuator;
+                let u = -0.6 * x - 0.3 * z + 0.2 * actuator;
                 (u, 0.5 * z + 0.4 * x + 0.1 * u)
             });
             let meets = pattern >> period & 1 == 0;
@@ -63,7 +63,7 @@ impl Mix {
             samples.push([x, z, acting]);
             job = job.filter(|_| !meets && self.skip);
             z = if meets { memory } else { z };
-            (x, actuator) = (growth * x + (growth - 1.0) / 0.6 * acting, delivered);
+            (x, actuator) = (growth * x + (growth - 1.0) / 0.3 * acting, delivered);
         }
         samples
     }

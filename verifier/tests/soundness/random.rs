@@ -8,7 +8,7 @@ use crate::loops::{Answer, Family, Means, planar_trial, reach_trial};
 use crate::oracle::{lone_provers, parse};
 
 const MEANS: Means = Means {
-    effort: 0.03,
+    effort: 0.06,
     doomed_effort: 0.005,
     time_limit: None,
     runs: 300,
