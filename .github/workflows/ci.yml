@@ -14,8 +14,8 @@ jobs:
     container: rust:1-bookworm
     timeout-minutes: 60
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v5
+      - uses: actions/setup-node@v5
         with:
           node-version: 20
       - run: apt-get update && apt-get install -y --no-install-recommends python3-pip python3-venv
@@ -29,5 +29,5 @@ jobs:
     runs-on: ${{ matrix.os }}
     timeout-minutes: 30
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v5
       - run: cargo run --locked -- check tests/models/paper/bench1.txt tests/models/paper/bench6.txt

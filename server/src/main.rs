@@ -8,7 +8,6 @@ mod escape;
 mod lines;
 mod lsp;
 mod margin;
-mod pending;
 mod plot;
 mod replay;
 mod tune;

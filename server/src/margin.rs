@@ -118,11 +118,14 @@ impl Side {
         let known = bounds.reached.or(bounds.proved);
         let greatest = known.map_or(0.0, |[low, high]| low.abs().max(high.abs()));
         let mut units = [half_range, limit.abs(), greatest].into_iter();
+        // A proof of the limit itself gives the double just outside it.
+        let just_outside = [limit.next_down(), limit.next_up()][end];
+        let proved = bounds.proved.map(|range| range[end]);
         let mut side = Side {
             bound,
             is_upper: end == 1,
             limit,
-            proved: bounds.proved.map(|range| range[end]),
+            proved: proved.map(|far| if far == just_outside { limit } else { far }),
             reached: bounds.reached.map(|range| range[end]),
             spare: None,
             unit: units.find(|&unit| unit > 0.0).unwrap_or(1.0),

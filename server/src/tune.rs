@@ -4,7 +4,6 @@ use saw_verifier::internal::{Coverage, Portfolio};
 use saw_verifier::{Cause, Method, Monitor, Options, Progress, Verdict};
 
 use crate::margin;
-use crate::pending::PendingBounds;
 use crate::wording::{self, Subject};
 
 /// How many values are tried, unless told otherwise, and at most.

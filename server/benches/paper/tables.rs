@@ -8,16 +8,16 @@ use crate::original::{RECORDED, RECORDED_ON, Tool};
 const PAPER: &str = "check FILE --method paper";
 const WHOLE_GRID: &str = "check FILE --no-refine --region";
 
-fn heading(title: &str, columns: &[&str]) {
+pub fn heading(title: &str, columns: &[&str]) {
     println!("\n## {title}\n\n| {} |", columns.join(" | "));
     println!("{}|", "|---".repeat(columns.len()));
 }
 
-fn row(cells: impl IntoIterator<Item = String>) {
+pub fn row(cells: impl IntoIterator<Item = String>) {
     println!("| {} |", cells.into_iter().collect::<Vec<_>>().join(" | "));
 }
 
-fn cost(run: &Measurement) -> [String; 2] {
+pub fn cost(run: &Measurement) -> [String; 2] {
     [run.time(), run.memory()]
 }
 
@@ -86,7 +86,7 @@ pub fn ladder() {
     heading("The ladder: `saw check FILE`", &columns);
     for name in names.iter().map(|name| name.trim_end_matches(".txt")) {
         let run = saw("check FILE --format json", &format!("ladder/{name}"));
-        let report: serde_json::Value = serde_json::from_str(&run.stdout).unwrap_or_default();
+        let report = run.json();
         let method = report["files"][0]["method"].as_str().unwrap_or("-");
         let answer = [name.to_owned(), run.verdict(), method.to_owned()];
         row(answer.into_iter().chain(cost(&run)));
@@ -188,8 +188,7 @@ pub fn sweep() {
         &["Model", "Windows decided", "Time", "Memory"],
     );
     let run = saw(call, "paper/bench1");
-    let table: serde_json::Value = serde_json::from_str(&run.stdout).unwrap_or_default();
-    let rows = table["rows"].as_array().cloned().unwrap_or_default();
+    let rows = run.json()["rows"].as_array().cloned().unwrap_or_default();
     let decided = rows.iter().filter(|row| {
         let past = |key: &str| row[key].as_u64().map_or(0, |count| count + 1);
         past("most_safe") == row["fewest_unsafe"].as_u64().unwrap_or(past("window"))

@@ -80,7 +80,9 @@ pub struct Cli {
     pub color: ColorChoice,
 }
 
+// Only the options of the command that is called are set up.
 #[derive(Subcommand)]
+#[command(defer = true)]
 pub enum Command {
     /// Verify models
     #[command(after_help = CHECK_EXAMPLES)]

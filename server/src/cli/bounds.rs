@@ -12,7 +12,6 @@ use super::settings::{MethodName, Misses, Picture, Settings};
 use super::table::{Format, Table};
 use super::{Status, Stop};
 use crate::margin::{self, Margin};
-use crate::pending::PendingBounds;
 use crate::{plot, tune, wording};
 
 #[derive(clap::Args)]

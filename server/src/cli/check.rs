@@ -17,7 +17,6 @@ use super::session::{Loaded, Watch};
 use super::settings::{MethodName, Misses, Picture, Settings};
 use super::terminal::{self, Stream};
 use super::{Status, Stop, parallel};
-use crate::pending::PendingBounds;
 use crate::wording::{self, Audience, Detail, Subject, count};
 use crate::{plot, replay};
 
@@ -100,17 +99,20 @@ pub fn run(args: &Args) -> Result<Status, Stop> {
 }
 
 fn draw(args: &Args, file: &Loaded, subject: &Subject, outcome: &Outcome) -> Result<(), Stop> {
-    if !draws_envelope(args, subject.model) {
-        let axes = chosen_axes(args, subject.model)?;
-        let region = |theme| plot::region(subject, outcome, axes, theme);
-        return args.picture.save(region);
+    let (model, options) = (subject.model, args.settings.options());
+    let mut bounds = Vec::new();
+    if draws_envelope(args, model) {
+        // A refusal to bound the model must not cost it its verdict's exit code.
+        bounds = file.watch_alone(&args.settings, |monitor| {
+            let found = Portfolio::default().bounds(model, Coverage::Limited, &options, monitor);
+            Ok(found.unwrap_or_default())
+        })?;
     }
-    let options = args.settings.options();
-    let bounds = file.watch_alone(&args.settings, |monitor| {
-        Portfolio::default().bounds(subject.model, Coverage::Limited, &options, monitor)
-    })?;
-    let envelope = |theme| plot::envelope(subject, Some(outcome), &bounds, theme);
-    args.picture.save(envelope)
+    let axes = chosen_axes(args, model)?;
+    args.picture.save(|theme| match bounds[..] {
+        [] => plot::region(subject, outcome, axes, theme),
+        _ => plot::envelope(subject, Some(outcome), &bounds, theme),
+    })
 }
 
 fn draws_envelope(args: &Args, model: &ControlLoop) -> bool {

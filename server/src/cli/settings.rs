@@ -14,7 +14,8 @@ use crate::plot::Theme;
 use crate::wording::{count, exact};
 use crate::{escape, replay};
 
-/// How a model is verified.
+// How a model is verified. A doc comment on options that are flattened into a command would
+// replace that command's own in `--help`.
 #[derive(clap::Args, Default)]
 #[command(next_help_heading = "Verification")]
 pub struct Settings {
@@ -70,7 +71,7 @@ pub enum MethodName {
     Paper,
 }
 
-/// A miss constraint in place of the model's.
+// A miss constraint in place of the model's.
 #[derive(clap::Args, Default)]
 #[command(next_help_heading = "Verification")]
 pub struct Misses {
@@ -79,7 +80,7 @@ pub struct Misses {
     misses: Option<(u32, u32)>,
 }
 
-/// Where a picture goes.
+// Where a picture goes.
 #[derive(clap::Args)]
 pub struct Picture {
     /// Draw the result

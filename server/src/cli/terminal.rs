@@ -1,6 +1,7 @@
 //! Standard output and standard error, with colour where it is wanted.
 
 use std::io::{self, ErrorKind, Write};
+use std::sync::OnceLock;
 
 use anstream::{AutoStream, ColorChoice};
 use anstyle::{AnsiColor, Style};
@@ -30,11 +31,13 @@ pub fn choose_colour(choice: clap::ColorChoice) {
 
 impl Stream {
     pub fn has_colour(self) -> bool {
-        let choice = match self {
+        // Finding out takes a system call.
+        static KNOWN: [OnceLock<ColorChoice>; 2] = [const { OnceLock::new() }; 2];
+        let choice = KNOWN[self as usize].get_or_init(|| match self {
             Stream::Out => AutoStream::choice(&io::stdout()),
             Stream::Err => AutoStream::choice(&io::stderr()),
-        };
-        choice != ColorChoice::Never
+        });
+        *choice != ColorChoice::Never
     }
 
     /// Text in a style, if this stream has colour.

@@ -34,7 +34,7 @@ pub struct Args {
 
     /// How many values to try, with both ends
     #[arg(long, value_name = "N", default_value_t = DEFAULT_STEPS)]
-    #[arg(value_parser = value_parser!(u32).range(2..=i64::from(MOST_STEPS)))]
+    #[arg(value_parser = value_parser!(u32).range(1..=i64::from(MOST_STEPS)))]
     steps: u32,
 
     /// How to print the table
@@ -53,6 +53,9 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Status, Stop> {
     let (started, settings) = (Instant::now(), &args.settings);
+    if args.steps == 1 && args.low != args.high {
+        return Err("`--steps 1` cannot take in both ends".to_owned().into());
+    }
     let file = Loaded::alone(&args.file, settings, &args.misses);
     let model = file.subject().ok_or(Stop::Quietly)?.model;
     require_constant(&file, &args.name)?;

@@ -114,12 +114,16 @@ pub fn horizontal(canvas: &mut Canvas, scale: Scale, name: &str) {
     canvas.bottom += 46.0;
 }
 
-/// Draws a named axis up the left side of a panel.
-pub fn vertical(canvas: &mut Canvas, scale: Scale, name: &str) {
+/// Draws a named axis up the left side of a panel, with ticks at round values or at these two.
+pub fn vertical(canvas: &mut Canvas, scale: Scale, name: &str, labelled: Option<[f64; 2]>) {
     let [bottom, top] = scale.pixels;
     let mut marks = format!("M{LEFT} {bottom}V{top}");
     let mut widest = 5;
-    for (y, label) in scale.ticks(((bottom - top) / 10.0).max(18.0)) {
+    let ticks = match labelled {
+        Some(values) => values.map(|at| (scale.at(at), rounded(at, 4))).to_vec(),
+        None => scale.ticks(((bottom - top) / 10.0).max(18.0)),
+    };
+    for (y, label) in ticks {
         marks += &format!("M{LEFT} {y:.1}h-5");
         canvas.text([LEFT - 8.0, y + 4.5], "end", &label, Ink::Faint);
         widest = widest.max(label.len());

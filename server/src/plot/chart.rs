@@ -17,8 +17,9 @@ const SMALL_HEIGHT: f64 = 64.0;
 #[derive(Default)]
 pub struct Chart {
     pub name: String,
-    /// A few words on how it stands, and their colour.
-    pub note: Option<(String, Ink)>,
+    pub note: Option<Note>,
+    /// The two values to label on its axis, in place of round ones.
+    pub labelled: Option<[f64; 2]>,
     /// The last instant that is shown.
     pub end: f64,
     /// The lower and the upper limit, each with the instant from which it holds.
@@ -30,6 +31,14 @@ pub struct Chart {
     pub missed: Vec<[f64; 2]>,
     /// An instant and a value, with its symbol and what that means.
     pub mark: Option<([f64; 2], Symbol, &'static str)>,
+}
+
+/// How a value stands.
+pub struct Note {
+    pub full: String,
+    /// For a small chart.
+    pub brief: String,
+    pub ink: Ink,
 }
 
 /// Instants and values, from left to right.
@@ -49,11 +58,13 @@ pub fn stack<'a>(canvas: &mut Canvas, charts: impl Iterator<Item = (&'a Chart, f
         let has_heading = chart.note.is_some() || chart.name.chars().count() > 8;
         canvas.bottom += if has_heading { 32.0 } else { 16.0 };
         if has_heading {
-            chart.heading(canvas, [LEFT, canvas.bottom - 7.0], RIGHT - LEFT);
+            let note = chart.note.as_ref().map(|note| (&*note.full, note.ink));
+            chart.heading(canvas, [LEFT, canvas.bottom - 7.0], RIGHT - LEFT, note);
         }
         let rows = [canvas.bottom + height, canvas.bottom];
         let scale = chart.draw(canvas, time, rows);
-        axes::vertical(canvas, scale, if has_heading { "" } else { &chart.name });
+        let name = if has_heading { "" } else { &chart.name };
+        axes::vertical(canvas, scale, name, chart.labelled);
         canvas.bottom = rows[0];
     }
     if let Some(time) = shared {
@@ -65,17 +76,11 @@ pub fn stack<'a>(canvas: &mut Canvas, charts: impl Iterator<Item = (&'a Chart, f
 pub fn grid(canvas: &mut Canvas, charts: &[Chart]) {
     let width = (RIGHT + 14.0 - SMALL_LEFT) / COLUMNS as f64;
     for row in charts.chunks(COLUMNS) {
-        let has_notes = row.iter().any(|chart| chart.note.is_some());
-        let name_at = canvas.bottom + 24.0;
-        let top = name_at + if has_notes { 22.0 } else { 8.0 };
+        let top = canvas.bottom + 32.0;
         for (column, chart) in row.iter().enumerate() {
             let left = SMALL_LEFT + width * column as f64;
-            let name = shortened(&chart.name, width - 12.0);
-            canvas.bold_text([left + 8.0, name_at], &name);
-            if let Some((note, ink)) = &chart.note {
-                let note = shortened(note, (width - 8.0) * 13.0 / 11.0);
-                canvas.small_text([left + 8.0, name_at + 15.0], "start", &note, *ink);
-            }
+            let note = chart.note.as_ref().map(|note| (&*note.brief, note.ink));
+            chart.heading(canvas, [left + 12.0, top - 7.0], width - 22.0, note);
             let time = chart.time([left + SMALL_LABELS, left + width - 10.0]);
             let scale = chart.draw(canvas, time, [top + SMALL_HEIGHT, top]);
             axes::small(canvas, time, scale);
@@ -103,10 +108,16 @@ impl Chart {
         Scale::tight([0.0, end * 1.02], pixels)
     }
 
-    fn heading(&self, canvas: &mut Canvas, [x, y]: [f64; 2], width: f64) {
+    fn heading(
+        &self,
+        canvas: &mut Canvas,
+        [x, y]: [f64; 2],
+        width: f64,
+        note: Option<(&str, Ink)>,
+    ) {
         let mut room = width;
-        if let Some((note, ink)) = &self.note {
-            canvas.text([x + width, y], "end", note, *ink);
+        if let Some((note, ink)) = note {
+            canvas.text([x + width, y], "end", note, ink);
             room -= CHARACTER * note.chars().count() as f64;
         }
         canvas.bold_text([x, y], &shortened(&self.name, room));
@@ -127,13 +138,13 @@ impl Chart {
 
     fn draw(&self, canvas: &mut Canvas, time: Scale, rows: [f64; 2]) -> Scale {
         let scale = self.scale(rows);
-        self.draw_misses(canvas, time, rows);
         let band = self
             .band
             .iter()
             .filter(|[when, _]| when[0] < self.end * 1.02);
         let band = band.map(|&[when, range]| [time.span(when), scale.span(range)]);
         canvas.explained(&shapes::union(band), BAND, Symbol::Box(BAND), "proved band");
+        self.draw_misses(canvas, time, rows);
         canvas.rectangle(time.pixels, rows, Paint::Line(Ink::Rule, 1.0));
 
         let limits = self.limits.iter().flat_map(|&(ends, from)| {
@@ -160,7 +171,7 @@ impl Chart {
         scale
     }
 
-    /// A band would hide shading, so over one the misses are a strip along the lower edge.
+    /// Shading would hide a band, so in an envelope the misses are a strip along the lower edge.
     fn draw_misses(&self, canvas: &mut Canvas, time: Scale, rows: [f64; 2]) {
         let (paint, rows) = match self.note {
             Some(_) => (Paint::Area(Ink::Miss), [rows[0], rows[0] - 4.0]),

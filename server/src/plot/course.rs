@@ -65,7 +65,8 @@ impl Course<'_> {
         let period = wording::period(self.model);
         let all = self.model.disturbances.iter();
         let charts = all.zip(&self.scenario.disturbances).map(|(known, signal)| {
-            let edges = ends(self.model, known.range).map(|value| Line {
+            let range = ends(self.model, known.range);
+            let edges = range.map(|value| Line {
                 points: vec![[0.0, value], [end, value]],
                 paint: Paint::Line(Ink::Rule, 1.0),
                 meaning: None,
@@ -77,6 +78,7 @@ impl Course<'_> {
             };
             Chart {
                 name: known.name.clone(),
+                labelled: Some(range),
                 end,
                 lines: edges.into_iter().chain([line]).collect(),
                 ..Chart::default()

@@ -4,10 +4,10 @@ use saw_verifier::internal::{QuantityBounds, Witness};
 use saw_verifier::{Counterexample, Outcome, Scenario, Verdict};
 
 use super::canvas::{Canvas, Ink, Paint, Symbol};
-use super::chart::{self, Chart, Line};
+use super::chart::{self, Chart, Line, Note};
 use super::course::{self, Course, RUN};
 use super::timeline::{has_limit, name_parameters, value_at};
-use crate::margin::{self, Margin};
+use crate::margin::{self, Margin, Side};
 use crate::wording::{self, Subject};
 
 /// With no more values than this, every chart goes across the page. With more, only the first.
@@ -70,9 +70,10 @@ pub fn draw(
     }
 }
 
-/// The run that goes furthest towards the tighter limit of a quantity.
+/// The run that goes furthest towards the limit that the verdict names, or else the tighter one.
 struct Worst {
     witness: Witness,
+    side: Option<Side>,
     /// Its value at the witness's instant, if that is confirmed.
     value: Option<f64>,
     is_outside: bool,
@@ -85,9 +86,11 @@ impl Worst {
         margin: &Margin,
         refutation: Option<&Counterexample>,
     ) -> Option<Worst> {
-        let side = margin.tightest_side();
-        let is_outside = side.is_some_and(margin::Side::is_broken);
-        if let Some(run) = refutation.filter(|run| has_limit(bounds, run.bound) && !is_outside) {
+        let mut sides = margin.sides.iter().flatten();
+        let named = refutation.and_then(|run| sides.find(|side| side.bound == run.bound));
+        let side = named.or(margin.tightest_side()).copied();
+        let is_outside = side.is_some_and(|side| side.is_broken());
+        if let Some(run) = refutation.filter(|_| named.is_some() && !is_outside) {
             let witness = Witness {
                 scenario: run.scenario.clone(),
                 controller: run.controller.clone(),
@@ -95,6 +98,7 @@ impl Worst {
             };
             return Some(Worst {
                 witness,
+                side,
                 value: None,
                 is_outside: true,
             });
@@ -103,6 +107,7 @@ impl Worst {
         let is_upper = side.map_or(reached[1].abs() >= reached[0].abs(), |side| side.is_upper);
         Some(Worst {
             witness: bounds.witnesses[usize::from(is_upper)].clone()?,
+            side,
             value: Some(reached[usize::from(is_upper)]),
             is_outside,
         })
@@ -183,19 +188,31 @@ fn chart(
     chart
 }
 
-fn note(margin: &Margin, worst: Option<&Worst>) -> (String, Ink) {
+fn note(margin: &Margin, worst: Option<&Worst>) -> Note {
     let is_outside = worst.is_some_and(|worst| worst.is_outside);
-    match margin.tightest_side() {
-        Some(side) if side.is_broken() => (wording::margin_hint(side), Ink::Exit),
-        Some(_) if is_outside => ("a run breaks its limit".to_owned(), Ink::Exit),
-        Some(side) if side.is_proved() => (wording::margin_hint(side), Ink::Faint),
-        Some(side) => (wording::margin_hint(side), Ink::Miss),
-        None => {
-            let summary = wording::margin_summary(margin);
-            let proved = summary.split(';').next().unwrap_or_default();
-            (proved.to_owned(), Ink::Faint)
-        }
-    }
+    let side = worst.map_or(margin.tightest_side().copied(), |worst| worst.side);
+    let Some(side) = side else {
+        let brief = if margin.proved.is_some() {
+            ""
+        } else {
+            "no bound"
+        };
+        return Note {
+            full: wording::margin_summary(margin),
+            brief: brief.to_owned(),
+            ink: Ink::Faint,
+        };
+    };
+    let (full, brief) = match is_outside && !side.is_broken() {
+        true => ("a run breaks its limit".to_owned(), "broken".to_owned()),
+        false => (wording::margin_hint(&side), wording::room(&side)),
+    };
+    let ink = match (is_outside, side.is_proved()) {
+        (true, _) => Ink::Exit,
+        (false, false) => Ink::Miss,
+        (false, true) => Ink::Faint,
+    };
+    Note { full, brief, ink }
 }
 
 /// Enough to see the worst instant, the limits begin, and the band come to rest.

@@ -104,7 +104,7 @@ pub fn simulation(
     theme: Theme,
 ) -> String {
     let mut canvas = titled(subject, title, theme);
-    advice.inspect(|advice| canvas.paragraph(advice, Ink::Faint, 13.0));
+    advice.inspect(|advice| canvas.paragraph(&advice.replace('`', ""), Ink::Faint, 13.0));
     let course = Course {
         model: subject.model,
         scenario,

@@ -45,7 +45,7 @@ pub fn draw(
     let plane = Plane { axes, scales };
 
     plane.draw_sets(canvas, model, outcome, &slice);
-    axes::vertical(canvas, scales[1], &model.states[axes[1]].name);
+    axes::vertical(canvas, scales[1], &model.states[axes[1]].name, None);
     axes::horizontal(canvas, scales[0], &model.states[axes[0]].name);
     if !run.is_empty() {
         plane.draw_run(canvas, run);

@@ -1,8 +1,7 @@
 //! A run over time: a chart for each state, input, memory, condition and disturbance.
 
-use crate::pending::quantities;
 use saw_verifier::Bound;
-use saw_verifier::internal::{Coverage, Quantity, QuantityBounds};
+use saw_verifier::internal::{Coverage, Quantity, QuantityBounds, quantities};
 
 use super::canvas::{Canvas, Ink, Symbol};
 use super::chart::{self, Chart, Line};

@@ -41,6 +41,6 @@ pub fn draw(canvas: &mut Canvas, name: &str, rows: &[Row]) {
         canvas.symbol(at(row), symbol);
         canvas.explain(symbol, meaning);
     }
-    axes::vertical(canvas, up, "least margin (%)");
+    axes::vertical(canvas, up, "least margin (%)", None);
     axes::horizontal(canvas, across, name);
 }

@@ -5,8 +5,8 @@ use saw_verifier::internal::{Quantity, QuantityBounds};
 
 use super::quantities::{digits_to_part, seconds, toward};
 use super::table::{Align, table};
-use super::{Subject, bound, exact, rounded};
-use crate::margin::{self, Margin, Side};
+use super::{Subject, exact, rounded};
+use crate::margin::{Margin, Side};
 use crate::tune::{self, Row};
 
 /// A hint gives one number if what is reached is within this share of what is proved.
@@ -60,7 +60,7 @@ fn is_close(side: &Side) -> bool {
 }
 
 /// "19% to spare", "3% over" or "not proved".
-fn room(side: &Side) -> String {
+pub fn room(side: &Side) -> String {
     match side.spare {
         Some(share) if side.is_broken() || side.is_proved() => share_in_words(share),
         _ => "not proved".to_owned(),
@@ -105,13 +105,6 @@ pub fn margin_summary(margin: &Margin) -> String {
         0 => summary,
         _ => format!("after {}: {summary}", seconds(margin.after_seconds)),
     }
-}
-
-/// The tightest limit with its hint, as in "x <= 1: reaches 0.81 (19% to spare)".
-pub fn tightest_margin(subject: &Subject, margins: &[Margin]) -> Option<String> {
-    let (_, side) = margin::tightest(margins)?;
-    let limit = bound(subject, side.bound);
-    Some(format!("{limit}: {}", margin_hint(side)))
 }
 
 /// With four digits, or more if the range is narrow for its size.

@@ -14,8 +14,8 @@ use saw_grammar::internal::ControlLoop;
 use saw_grammar::{Check, MissConstraint};
 
 pub use margins::{
-    bounds_table, margin_change, margin_hint, margin_name, margin_summary, quantity,
-    tightest_margin, tune_table,
+    bounds_table, margin_change, margin_hint, margin_name, margin_summary, quantity, room,
+    tune_table,
 };
 pub use quantities::{
     block, count, duration, exact, listed, number, period, rounded, seconds, tidy,

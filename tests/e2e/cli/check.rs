@@ -65,6 +65,16 @@ fn unknown_says_what_blocked_the_proof_and_what_to_try() {
 }
 
 #[test]
+fn the_grids_count_is_left_out_beside_what_other_methods_proved() {
+    let output = shown(loops::DRIFTING, "--effort 0.01 --grid 10");
+    assert!(
+        output.contains("unknown") && !output.contains("cells"),
+        "{output}"
+    );
+    assert!(shown(&coarse_model(), UNREFINED).contains("cells  0 of 1 "));
+}
+
+#[test]
 fn an_error_shows_its_line() {
     assert_snapshot!(shown(&broken_model(), ""), @r"
     exit code 2

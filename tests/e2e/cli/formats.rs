@@ -79,6 +79,13 @@ fn sarif_has_what_code_scanning_needs() {
 }
 
 #[test]
+fn sarif_points_to_the_broken_limit() {
+    let ran = Sandbox::new().pipe(&unsafe_model(), ["check", "-", "--format=sarif"]);
+    let limit = &ran.json()["runs"][0]["results"][0]["relatedLocations"][0];
+    assert_eq!(limit["physicalLocation"]["region"]["startLine"], 7);
+}
+
+#[test]
 fn sarif_paths_are_relative_uris() {
     let sandbox = Sandbox::with("my models/é#1.saw", unsafe_model());
     let absolute = sandbox.path("my models").canonicalize().unwrap();

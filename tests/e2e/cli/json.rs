@@ -19,6 +19,9 @@ fn every_kind_of_result_fits_the_schema() {
     ] {
         sandbox.write(format!("{name}.saw"), model_text(name));
     }
+    sandbox.write("carried.saw", loops::CARRIED);
+    sandbox.write("unstable.saw", loops::UNSTABLE);
+    sandbox.write("drifting.saw", loops::DRIFTING);
     let mut output = String::new();
     for options in [
         "--region --effort 0.05",

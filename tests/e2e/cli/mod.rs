@@ -4,7 +4,9 @@ mod check;
 mod folders;
 mod formats;
 mod json;
+mod loops;
 mod manual;
+mod margins;
 mod original;
 mod plots;
 #[cfg(unix)]
@@ -112,4 +114,25 @@ fn assert_valid(schema: &std::path::Path, document: &Value) {
     let mut spoilt = document.clone();
     spoilt["version"] = "none".into();
     assert!(schemas.validate(&spoilt, compiled).is_err());
+}
+
+/// The texts of a picture, in the order in which they are drawn.
+fn labels(svg: &str) -> Vec<String> {
+    let document = roxmltree::Document::parse(svg).unwrap();
+    let nodes = document.descendants();
+    let texts = nodes.filter(|node| node.has_tag_name("text"));
+    texts
+        .filter_map(|node| node.text().map(str::to_owned))
+        .collect()
+}
+
+#[track_caller]
+fn assert_labels(svg: &str, wanted: &[&str]) {
+    let labels = labels(svg);
+    for &label in wanted {
+        assert!(
+            labels.contains(&label.into()),
+            "no {label:?} among {labels:?}"
+        );
+    }
 }

@@ -1,7 +1,7 @@
 //! `--plot`.
 
 use super::*;
-use crate::support::model_text;
+use crate::support::{model_text, repo_path};
 
 const PROVED_ON_LIGHT: &str = "#8fc1ec";
 
@@ -12,18 +12,6 @@ fn picture(text: &str, command: &str) -> String {
     let svg = sandbox.read("out.svg");
     assert!(!svg.contains("NaN") && !svg.contains("inf"), "{svg}");
     svg
-}
-
-#[track_caller]
-fn assert_labels(svg: &str, wanted: &[&str]) {
-    let document = roxmltree::Document::parse(svg).unwrap();
-    let texts = document
-        .descendants()
-        .filter(|node| node.has_tag_name("text"));
-    let labels: Vec<_> = texts.filter_map(|node| node.text()).collect();
-    for label in wanted {
-        assert!(labels.contains(label), "no {label:?} among {labels:?}");
-    }
 }
 
 #[test]
@@ -98,11 +86,58 @@ fn more_states_give_a_slice_along_the_chosen_axes() {
                 safe a in [-2, 2], b in [-2, 2], c in [-2, 2]\ninitial a = 1, b = 0.5, c = 0\n";
     let caption = |fixed| format!("The sets are a slice at {fixed}. The run is a projection.");
     assert_labels(
-        &picture(text, "check"),
+        &picture(text, "check --axes a,c"),
         &["a", "c", &caption("b\u{a0}=\u{a0}0.5")],
     );
     let chosen = picture(text, "check --axes c,b");
     assert_labels(&chosen, &["b", "c", &caption("a\u{a0}=\u{a0}1")]);
+}
+
+#[test]
+fn beyond_two_states_the_envelope_shows_the_tightest_limit_first() {
+    let text = "state a, b, c\ninput u\ndisturbance wind in [-0.1, 0.1]\n\
+                a' = -a\nb' = b + u + wind\nc' = -c\nu = -2 * b\nperiod 0.5\nmisses at most 1 in 4\n\
+                safe a in [-9, 9], b in [-2, 2], c in [-3, 3]\ninitial a = 1, b = 1, c = 1\n";
+    let svg = picture(text, "check");
+    let mut names = labels(&svg);
+    names.retain(|label| ["a", "b", "c"].contains(&label.as_str()));
+    assert_eq!(names, ["b", "c", "a"]);
+    let runs = ["worst run found", "the same with no misses", "wind"];
+    assert_labels(&svg, &runs);
+    assert_labels(&svg, &["proved band", "safe limit", "missed period"]);
+    assert_labels(&picture(text, "bounds"), &["u", "proved band"]);
+    let broken = picture(text, "check --misses 2,4");
+    assert_labels(&broken, &["outside the safe set"]);
+}
+
+#[test]
+fn an_unknown_verdict_marks_where_the_proof_fails() {
+    for text in [coarse_model(), model_text("paper/bench1")] {
+        let svg = picture(&text, &format!("check --grid 2 {UNREFINED}"));
+        assert_labels(&svg, &["the proof fails near here"]);
+    }
+}
+
+#[test]
+fn a_flat_initial_set_shows_that_it_is_proved() {
+    let text = std::fs::read_to_string(repo_path("examples/robot_joint.saw")).unwrap();
+    assert_labels(&picture(&text, "check"), &["proved safe"]);
+}
+
+#[test]
+fn a_run_over_time_shows_its_disturbances_and_memories() {
+    let windy = SAFE.replace("x + u", "x + u + wind") + "disturbance wind in [-1, 1]\n";
+    let svg = picture(&windy, "simulate --counterexample");
+    assert_labels(&svg, &["wind", "disturbance", "outside the safe set"]);
+    assert_labels(&picture(loops::CARRIED, "simulate"), &["x[4]", "z", "u"]);
+}
+
+#[test]
+fn a_run_at_rest_points_to_the_worst_one() {
+    assert!(picture(SAFE, "simulate").contains("--worst"));
+    let svg = picture(SAFE, "simulate --worst");
+    assert!(!svg.contains("--worst"));
+    assert_labels(&svg, &["missed period"]);
 }
 
 #[test]

@@ -26,15 +26,8 @@ fn the_table_is_the_one_worked_out_by_hand() {
 fn what_is_neither_proved_nor_refuted_is_listed_as_undecided() {
     let ran = run(&one_of_each(), "sweep unsafe.saw -k 4 --method paper");
     assert!(ran.stdout.contains("sampling instants only"));
-    let last: Vec<_> = ran
-        .stdout
-        .lines()
-        .last()
-        .unwrap()
-        .split_whitespace()
-        .collect();
-    assert_eq!(last[2..].last(), Some(&"4"), "{ran}");
-    assert_eq!(last[2], "-");
+    let last = "     4           1            -     2 to 4  <- the model allows 2\n";
+    assert!(ran.stdout.ends_with(last), "{ran}");
 }
 
 #[test]

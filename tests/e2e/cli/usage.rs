@@ -2,8 +2,10 @@
 
 use super::*;
 
-pub const COMMANDS: [&str; 6] = [
+pub const COMMANDS: [&str; 8] = [
     "check",
+    "bounds",
+    "tune",
     "sweep",
     "simulate",
     "fmt",
@@ -38,6 +40,15 @@ fn each_help_has_examples_that_the_parser_accepts() {
             let ran = run(&sandbox, words);
             assert!(!ran.stderr.contains("--help"), "{example}\n{ran}");
         }
+    }
+}
+
+#[test]
+fn each_help_starts_with_what_the_list_of_commands_says() {
+    let list = run(&Sandbox::new(), "--help").stdout;
+    for command in COMMANDS {
+        let help = run(&Sandbox::new(), &format!("{command} --help")).stdout;
+        assert!(list.contains(help.lines().next().unwrap()), "{help}");
     }
 }
 

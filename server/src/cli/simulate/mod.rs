@@ -13,7 +13,6 @@ use super::session::Loaded;
 use super::settings::{Misses, Picture, Settings};
 use super::terminal::{self, Stream};
 use super::{Status, Stop};
-use crate::pending::PendingBounds;
 use crate::replay::{DEFAULT_POINTS, MOST_POINTS};
 use crate::wording::{self, Subject, count, rounded};
 use crate::{csv, margin, plot};

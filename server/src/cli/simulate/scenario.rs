@@ -21,7 +21,7 @@ pub struct Args {
     )]
     start: Vec<String>,
 
-    /// Where the memories start, given as for --start; by default mid-range, or at 0
+    /// Where the memories start, in the same way; mid-range by default, or else at 0
     #[arg(long, value_name = "VALUES", value_delimiter = ',')]
     #[arg(allow_hyphen_values = true)]
     memories: Vec<String>,
