@@ -159,7 +159,10 @@ impl<'a> Decision<'a> {
         if self.provers.zonotopes {
             queue.push(QueuedProver::new(tuning::zonotopes(axes), move || {
                 let system = focus().retuned.as_ref().unwrap_or(problem.system);
-                Some(Box::new(ZonotopeProver::new(Problem { system, ..problem })))
+                Some(Box::new(ZonotopeProver::new(
+                    Problem { system, ..problem },
+                    &focus().reaches,
+                )))
             }));
         }
         if self.provers.grid && axes <= MAX_GRID_AXES {

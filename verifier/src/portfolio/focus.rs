@@ -12,6 +12,8 @@ use crate::system::{System, Typical};
 
 pub struct Focus<'a> {
     problem: Problem<'a>,
+    /// How far the runs go along each axis.
+    pub reaches: Vec<Interval>,
     /// For each axis whose runs tell something: a range around them, within the safe range.
     limits: Vec<Option<Extent>>,
     /// The system in the units of its runs, if those differ from its own.
@@ -30,7 +32,8 @@ impl<'a> Focus<'a> {
         let reaches = estimate_reach(problem, budget.at_most(work));
         let (mut ranges, mut limits) = (system.typical.axes.clone(), Vec::new());
         for (axis, (reach, start)) in reaches
-            .into_iter()
+            .iter()
+            .copied()
             .zip(starts.on_axes(&starts.initial))
             .enumerate()
         {
@@ -49,6 +52,7 @@ impl<'a> Focus<'a> {
         });
         Focus {
             problem,
+            reaches,
             limits,
             retuned,
         }

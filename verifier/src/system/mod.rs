@@ -146,6 +146,11 @@ impl System {
         }
     }
 
+    /// Whether no period changes an axis.
+    pub fn is_constant(&self, axis: usize) -> bool {
+        (0..self.modes.len()).all(|mode| self.is_frozen(mode, axis))
+    }
+
     /// Whether each period maps the axes affinely, for any given disturbances.
     pub fn is_affine(&self) -> bool {
         let samples = self.modes.iter().map(|mode| &mode.sample);

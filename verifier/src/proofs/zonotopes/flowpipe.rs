@@ -1,5 +1,6 @@
 //! Following one box of starts until it breaks the safe set, passes the horizon, or returns inside
-//! itself. The branches hold every run that has been safe so far, whatever [`Pacing`] proposes.
+//! itself. The branches hold every run that has been safe so far and is not in the haven, whatever
+//! [`Pacing`] proposes.
 
 use std::collections::BTreeMap;
 
@@ -8,21 +9,16 @@ use rayon::prelude::*;
 use super::branch::{BATCH, Batch, Branch, Worker, worker};
 use super::cluster::subdivide;
 use super::diagnosis::{Diagnosis, add_influence};
+use super::haven::Haven;
 use super::invariant::Invariant;
-use super::pacing::{Pacing, WorkLimit};
-use super::scheme::{History, Scheme, THINNING};
+use super::pacing::{Pacing, WorkLimit, hull};
+use super::scheme::{History, Scheme};
+use super::tuning::{MAX_BYTES, MAX_INVARIANTS, PARALLEL_WORK, THINNING};
 use crate::budget::{Budget, Halt};
 use crate::flow::Dynamics;
 use crate::numerics::{Interval, Wide};
 use crate::sets::{Joiner, Zonotope};
 use crate::system::Event;
-
-/// So many proposed invariants are kept.
-const MAX_INVARIANTS: usize = 3;
-/// Less work than this in one period is not worth waking threads for.
-const PARALLEL_WORK: u64 = 300_000;
-/// The most memory for the zonotopes of one period.
-const MAX_BYTES: usize = 150 << 20;
 
 /// Why an attempt ended without a proof.
 pub enum Interruption {
@@ -39,6 +35,11 @@ impl From<Halt> for Interruption {
 pub struct Flowpipe<'a> {
     dynamics: &'a Dynamics<'a>,
     scheme: &'a Scheme,
+    haven: Option<&'a Haven>,
+    /// A cheaper way to go on from some period, once the sets are clear of the limits.
+    relief: Option<(u64, &'a Dynamics<'a>, &'a Scheme)>,
+    /// Whether all limits hold from the start, and for ever.
+    is_timeless: bool,
     branches: Vec<Branch>,
     joiner: Joiner,
     pacing: Pacing<'a>,
@@ -56,10 +57,10 @@ impl<'a> Flowpipe<'a> {
         dynamics: &'a Dynamics<'a>,
         scheme: &'a Scheme,
         start: &[Interval],
+        haven: Option<&'a Haven>,
         limit: WorkLimit,
     ) -> Self {
         let (system, isa) = (dynamics.system, dynamics.settings.isa);
-        let is_constant = |axis| (0..system.modes.len()).all(|mode| system.is_frozen(mode, axis));
         let root = Branch {
             set: Zonotope::of_box(start, isa),
             history: History::default(),
@@ -69,11 +70,16 @@ impl<'a> Flowpipe<'a> {
             dynamics,
             scheme,
             joiner: Joiner::new(
-                (0..start.len()).map(is_constant).collect(),
+                (0..start.len())
+                    .map(|axis| system.is_constant(axis))
+                    .collect(),
                 scheme.precision,
                 isa,
             ),
             pacing: Pacing::new(system, &root, scheme.precision, limit),
+            haven: haven.filter(|haven| haven.serves(start, system)),
+            relief: None,
+            is_timeless: false,
             branches: vec![root],
             workers: Vec::new(),
             work_per_batch: 0,
@@ -82,12 +88,42 @@ impl<'a> Flowpipe<'a> {
         }
     }
 
+    /// From `period` on, it goes on with other means.
+    pub fn relieved(self, period: u64, dynamics: &'a Dynamics<'a>, scheme: &'a Scheme) -> Self {
+        Flowpipe {
+            relief: Some((period, dynamics, scheme)),
+            ..self
+        }
+    }
+
+    /// With all limits due from the start, and no horizon.
+    pub fn timeless(self) -> Self {
+        Flowpipe {
+            is_timeless: true,
+            ..self
+        }
+    }
+
+    /// A box around the branches, if there are any.
+    pub fn hull(&self) -> Option<Vec<Interval>> {
+        (!self.branches.is_empty()).then(|| hull(&self.branches))
+    }
+
     /// Succeeds if every run that starts safe stays safe for as long as the system asks.
     pub fn follow(&mut self, budget: Budget) -> Result<(), Interruption> {
-        let (system, scheme) = (self.dynamics.system, self.scheme);
+        let system = self.dynamics.system;
+        let (onset, horizon) = if self.is_timeless {
+            (0, None)
+        } else {
+            (system.last_onset(), system.horizon)
+        };
         let mut invariants: Vec<Invariant> = Vec::new();
         loop {
+            let scheme = self.scheme;
             for period in 0..scheme.length {
+                if self.relief.is_some_and(|(from, ..)| self.periods >= from) {
+                    break;
+                }
                 if self.pacing.limit.is_spent(budget.spent()) {
                     return Err(Halt::Spent.into());
                 }
@@ -98,12 +134,23 @@ impl<'a> Flowpipe<'a> {
                     self.join(wanted, budget)?;
                 }
                 self.advance(budget)?;
-                if system.horizon.is_some_and(|horizon| self.periods > horizon) {
+                if self.branches.is_empty() || horizon.is_some_and(|horizon| self.periods > horizon)
+                {
                     return Ok(());
                 }
             }
-            for branch in &mut self.branches {
-                branch.history = scheme.carried(branch.history);
+            let relief = self.relief.take_if(|(from, ..)| self.periods >= *from);
+            for Branch { history, .. } in &mut self.branches {
+                *history = if relief.is_some() {
+                    history.forgotten()
+                } else {
+                    scheme.carried(*history)
+                };
+            }
+            if let Some((_, dynamics, scheme)) = relief {
+                (self.dynamics, self.scheme) = (dynamics, scheme);
+                self.workers.clear();
+                invariants.clear();
             }
             self.join(0, budget)?;
             let closes = |invariant: &Invariant| {
@@ -117,10 +164,8 @@ impl<'a> Flowpipe<'a> {
                 .pacing
                 .widening(&self.branches, &self.joiner.constant, budget.spent());
             // Near the horizon, widening could only lose a proof that is about to end.
-            let is_far = system
-                .horizon
-                .is_none_or(|horizon| horizon > 4 * self.periods);
-            if let Some(slack) = slack.filter(|_| self.periods >= system.last_onset() && is_far) {
+            let is_far = horizon.is_none_or(|horizon| horizon > 4 * self.periods);
+            if let Some(slack) = slack.filter(|_| self.periods >= onset && is_far) {
                 let isa = self.dynamics.settings.isa;
                 invariants.truncate(MAX_INVARIANTS - 1);
                 invariants.insert(
@@ -140,7 +185,12 @@ impl<'a> Flowpipe<'a> {
         {
             return Err(Halt::Spent.into());
         }
-        let (dynamics, constant, period) = (self.dynamics, &self.joiner.constant, self.periods);
+        let (dynamics, constant) = (self.dynamics, &self.joiner.constant);
+        let period = if self.is_timeless {
+            u64::MAX
+        } else {
+            self.periods
+        };
         let mut allowed = vec![(Event::Meet, Vec::new()); dynamics.system.modes.len()];
         for (branch, event) in branches
             .iter()
@@ -196,10 +246,16 @@ impl<'a> Flowpipe<'a> {
             if let Err(cause) = verdict {
                 let mut influence = std::mem::take(&mut self.influence);
                 add_influence(&mut influence, &child.set, &self.joiner, &self.pacing.units);
-                let diagnosis = Diagnosis::new(&child, cause, period + 1, &self.joiner, influence);
+                let diagnosis =
+                    Diagnosis::new(&child, cause, self.periods + 1, &self.joiner, influence);
                 return Err(Interruption::Failed(diagnosis));
             }
-            self.branches.push(child);
+            if !self
+                .haven
+                .is_some_and(|haven| haven.contains(&child, constant))
+            {
+                self.branches.push(child);
+            }
         }
         self.periods += 1;
         Ok(())

@@ -11,9 +11,11 @@ mod branch;
 mod cluster;
 mod diagnosis;
 mod flowpipe;
+mod haven;
 mod invariant;
 mod pacing;
 mod prover;
 mod scheme;
+mod tuning;
 
 pub use prover::ZonotopeProver;

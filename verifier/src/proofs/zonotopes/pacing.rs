@@ -4,19 +4,10 @@
 //! way to the next. In the first the sets still change in size.
 
 use super::branch::Branch;
+use super::tuning::{BOLDER, BOLDEST, EXTENSION, NEWS, WIDENING};
 use crate::numerics::Interval;
 use crate::sets::Zonotope;
 use crate::system::System;
-
-/// The share of its largest extent by which a settled set is widened, at precision 1.
-const WIDENING: f64 = 0.02;
-/// A size is news if it passes the peak, or the least since then, by this factor.
-const NEWS: f64 = 1.05;
-/// After news, the attempt may take this many times the work that it has taken so far.
-const EXTENSION: u64 = 3;
-/// Once the first allowance is gone, each new invariant is widened this many times as much as the last.
-const BOLDER: f64 = 4.0;
-const BOLDEST: f64 = 64.0;
 
 pub struct WorkLimit {
     began: u64,
@@ -143,7 +134,7 @@ impl<'a> Pacing<'a> {
     }
 }
 
-fn hull(branches: &[Branch]) -> Vec<Interval> {
+pub fn hull(branches: &[Branch]) -> Vec<Interval> {
     let along = |axis| {
         let ranges = branches
             .iter()

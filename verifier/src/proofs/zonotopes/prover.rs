@@ -4,21 +4,16 @@ use std::collections::VecDeque;
 
 use super::diagnosis::Diagnosis;
 use super::flowpipe::{Flowpipe, Interruption};
+use super::haven::Haven;
 use super::pacing::WorkLimit;
 use super::scheme::Scheme;
+use super::tuning::{self, CHEAP_LEVELS, FIRST_ALLOWANCE, MAX_SPLITS};
 use crate::api::{Block, Bound, Cause, Proof};
 use crate::budget::{Budget, Halt};
 use crate::flow::Dynamics;
-use crate::numerics::{Extent, Real};
+use crate::numerics::{Extent, Interval, Real};
 use crate::proofs::prover::{Hint, Problem, Prover, Setback, Standing};
 use crate::system::{inner, outer};
-
-/// The work allowed for an attempt at the first level, per axis. It doubles with each level, and once
-/// more whenever an attempt runs out.
-const FIRST_ALLOWANCE: u64 = 40_000_000;
-const CHEAP_LEVELS: usize = 1;
-/// Along one axis.
-const MAX_SPLITS: u32 = 20;
 
 /// A box of starts, on all axes, that is not proved yet.
 #[derive(Clone)]
@@ -30,6 +25,8 @@ struct Piece {
     splits_at_level: usize,
     /// For how many periods it is proved.
     safe_periods: u64,
+    /// Its level is used up to this period, and the first level after that. It is zero until it fails.
+    critical: u64,
 }
 
 impl Piece {
@@ -41,6 +38,9 @@ impl Piece {
         }
     }
 }
+
+/// A level, and a range for each constant axis.
+type HavenKey = (usize, Vec<Interval>);
 
 pub struct ZonotopeProver<'a> {
     problem: Problem<'a>,
@@ -58,11 +58,15 @@ pub struct ZonotopeProver<'a> {
     proved: Vec<Vec<Extent>>,
     /// The level that last proved a box for [`Prover::proves`].
     box_level: Option<usize>,
+    /// About how far the runs go along each axis.
+    reach: &'a [Interval],
+    havens: Vec<Haven>,
+    sought: Vec<HavenKey>,
     setback: Option<Setback>,
 }
 
 impl<'a> ZonotopeProver<'a> {
-    pub fn new(problem: Problem<'a>) -> Self {
+    pub fn new(problem: Problem<'a>, reach: &'a [Interval]) -> Self {
         let mut prover = ZonotopeProver {
             problem,
             schemes: Vec::new(),
@@ -72,6 +76,9 @@ impl<'a> ZonotopeProver<'a> {
             open: VecDeque::new(),
             proved: Vec::new(),
             box_level: None,
+            reach,
+            havens: Vec::new(),
+            sought: Vec::new(),
             setback: None,
         };
         let whole = problem
@@ -90,6 +97,7 @@ impl<'a> ZonotopeProver<'a> {
             splits: vec![0; self.problem.system.layout.axes()],
             splits_at_level: 0,
             safe_periods: 0,
+            critical: 0,
         }
     }
 
@@ -137,15 +145,40 @@ impl<'a> ZonotopeProver<'a> {
             dynamics,
             scheme,
             &start,
+            self.havens
+                .iter()
+                .find(|haven| haven.serves(&start, system)),
             WorkLimit::new(budget.spent(), allowance),
         );
+        let relieved = piece.level > 0;
+        if relieved {
+            flowpipe = flowpipe.relieved(piece.critical, &self.schemes[0].1, &self.schemes[0].0);
+        }
         let result = flowpipe.follow(budget);
         piece.safe_periods = piece.safe_periods.max(flowpipe.periods);
+        let periods = flowpipe.periods;
+        drop(flowpipe);
+        let was_late = periods >= piece.critical;
+        if result.is_err() {
+            piece.critical = piece.critical.max(tuning::critical_periods(periods));
+        }
         match result {
+            Err(Interruption::Failed(_)) if relieved && was_late => {
+                self.attempt(piece, allowance, budget)
+            }
             Ok(()) => Ok(None),
             Err(Interruption::Failed(diagnosis)) => Ok(Some(diagnosis)),
             Err(Interruption::Halted(halt)) => Err(halt),
         }
+    }
+
+    /// What to seek a haven for, if a piece has failed, has none, and none was sought at its level.
+    fn haven_key(&self, piece: &Piece) -> Option<HavenKey> {
+        let (system, start) = (self.problem.system, outer(&piece.ranges));
+        let constant = (0..start.len()).filter(|&axis| system.is_constant(axis));
+        let key = (piece.level, constant.map(|axis| start[axis]).collect());
+        let is_served = self.havens.iter().any(|haven| haven.serves(&start, system));
+        (piece.critical > 0 && !is_served && !self.sought.contains(&key)).then_some(key)
     }
 
     /// The two parts of a piece along the axis that matters most, the worse first, unless it is a point.
@@ -238,10 +271,12 @@ impl<'a> ZonotopeProver<'a> {
             near: Some(failure.near[..layout.declared].to_vec()),
             hint,
         });
+        if self.haven_key(piece).is_some() {
+            return Ok(vec![piece.clone()]);
+        }
         let Some(parts) = self.split(piece, &failure) else {
             return Ok(vec![piece.raised()]);
         };
-        // The next schemes cost little more than another round of splits.
         if piece.level < CHEAP_LEVELS && piece.splits_at_level > layout.common() {
             return Ok(vec![piece.raised()]);
         }
@@ -286,6 +321,14 @@ impl Prover for ZonotopeProver<'_> {
             return Ok(Standing::Stuck);
         };
         let allowance = self.allowance << piece.level;
+        if let Some(key) = self.haven_key(&piece) {
+            let ((scheme, dynamics), start) = (&self.schemes[piece.level], outer(&piece.ranges));
+            self.havens.extend(Haven::find(
+                dynamics, scheme, &start, self.reach, allowance, budget,
+            )?);
+            self.sought.push(key);
+            return Ok(Standing::Open(budget.spent() - spent));
+        }
         let limit = if self.patient { u64::MAX } else { allowance };
         let result = self.work_on(&mut piece, allowance, budget.at_most(limit));
         self.open[0].safe_periods = piece.safe_periods;
@@ -313,7 +356,8 @@ impl Prover for ZonotopeProver<'_> {
         } else {
             // A higher level may cost many times as much.
             let is_raised = self.open[0].level > piece.level;
-            Standing::Open((budget.spent() - spent) * if is_raised { 8 } else { 1 })
+            let is_longer = is_raised || self.haven_key(&self.open[0]).is_some();
+            Standing::Open((budget.spent() - spent) * if is_longer { 8 } else { 1 })
         })
     }
 
@@ -346,7 +390,7 @@ impl Prover for ZonotopeProver<'_> {
             // Until some level is known to work, one that does not must leave work for the next.
             let budget =
                 budget.at_most(budget.left() / if self.box_level.is_some() { 1 } else { 3 });
-            piece.level = level;
+            (piece.level, piece.critical) = (level, u64::MAX);
             self.prepare(level, budget)
                 && matches!(self.attempt(&mut piece, budget.left(), budget), Ok(None))
         });

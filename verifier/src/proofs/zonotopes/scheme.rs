@@ -4,71 +4,13 @@
 
 use saw_grammar::MissConstraint;
 
+use super::tuning::{self, MAX_LENGTH, SLIDING_LENGTH, USUAL_LENGTH};
 use crate::misses::Automaton;
 use crate::proofs::prover::Problem;
 use crate::system::Event;
 
-/// The attempts in order of cost.
-const LEVELS: [Level; 8] = [
-    Level {
-        kind: Kind::Forgetting,
-        nodes: 700,
-        precision: 1.0,
-        longest: 0,
-    },
-    Level {
-        kind: Kind::Remembering,
-        nodes: 1_500,
-        precision: 1.0,
-        longest: 50,
-    },
-    Level {
-        kind: Kind::Sliding,
-        nodes: 3_000,
-        precision: 2.0,
-        longest: 200,
-    },
-    Level {
-        kind: Kind::Forgetting,
-        nodes: 8_000,
-        precision: 2.0,
-        longest: 1_000,
-    },
-    Level {
-        kind: Kind::Sliding,
-        nodes: 12_000,
-        precision: 4.0,
-        longest: 5_000,
-    },
-    Level {
-        kind: Kind::Remembering,
-        nodes: 40_000,
-        precision: 4.0,
-        longest: 20_000,
-    },
-    Level {
-        kind: Kind::Sliding,
-        nodes: 40_000,
-        precision: 8.0,
-        longest: 100_000,
-    },
-    Level {
-        kind: Kind::Forgetting,
-        nodes: 60_000,
-        precision: 16.0,
-        longest: 100_000,
-    },
-];
-/// A whole tree is only longer than the usual if that lowers the rate of misses.
-const USUAL_LENGTH: usize = 32;
-const MAX_LENGTH: usize = 128;
-/// The periods in a block of [`Kind::Sliding`], unless the window is longer.
-const SLIDING_LENGTH: usize = 60;
-/// Periods between two thinnings of a tree.
-pub const THINNING: usize = 4;
-
 #[derive(Clone, Copy, PartialEq)]
-enum Kind {
+pub enum Kind {
     /// A whole tree, after which the misses are forgotten.
     Forgetting,
     /// A whole tree, after which the automaton's state is kept.
@@ -79,13 +21,13 @@ enum Kind {
 
 /// Where its kind cannot cover the longest window, a level rations misses by blocks instead.
 #[derive(Clone, Copy)]
-struct Level {
-    kind: Kind,
+pub struct Level {
+    pub kind: Kind,
     /// About how many zonotopes a dozen periods may take.
-    nodes: usize,
-    precision: f64,
+    pub nodes: usize,
+    pub precision: f64,
     /// The longest rationed block.
-    longest: usize,
+    pub longest: usize,
 }
 
 /// What is known of a branch's misses.
@@ -98,13 +40,22 @@ pub struct History {
     pub previous: Event,
 }
 
+impl History {
+    /// As if no period had missed, which allows more: the end of an allowed pattern is allowed on its own.
+    pub fn forgotten(self) -> History {
+        History {
+            previous: self.previous,
+            ..History::default()
+        }
+    }
+}
+
 pub struct Scheme {
     automaton: Automaton,
     /// Periods in a block.
     pub length: usize,
     /// Whether the automaton's state outlasts a block, so that leaves are joined by state. Otherwise
-    /// all are joined, and the next block starts as if no period had missed. That allows more, since
-    /// the end of an allowed pattern is allowed on its own.
+    /// all are joined, and the next block starts as if no period had missed.
     remembers: bool,
     /// For a window with too many patterns to follow: the most misses in a block, which is no longer
     /// than the window.
@@ -130,7 +81,7 @@ impl Scheme {
             nodes,
             precision,
             longest,
-        } = *LEVELS.get(level)?;
+        } = tuning::level(level, system.layout.axes())?;
         let window = |(index, constraint): (usize, &MissConstraint)| match *constraint {
             MissConstraint::AtMost { misses, window } if 0 < misses && misses < window => {
                 Some((window as usize, misses as usize, index))
@@ -204,10 +155,7 @@ impl Scheme {
         if self.remembers {
             history
         } else {
-            History {
-                previous: history.previous,
-                ..History::default()
-            }
+            history.forgotten()
         }
     }
 }
