@@ -386,7 +386,10 @@ impl<'a> Judge<'a> {
         let holds = |range: Interval| range.hi <= 0.0;
         let mut open: Vec<usize> = (0..conditions.tape.outputs.len())
             .filter(|&index| is_due(self.system.timings[index]))
-            .filter(|&index| !holds(self.values[conditions.tape.outputs[index]]))
+            .filter(|&index| {
+                let excess = self.values[conditions.tape.outputs[index]];
+                !(holds(excess) || (self.system.timings[index].is_clamped && excess.is_defined()))
+            })
             .collect();
         if let Some(nodes) = nodes {
             open.retain(|&index| !holds(self.mean_value(at, index, nodes)));

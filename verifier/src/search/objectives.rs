@@ -62,6 +62,7 @@ impl Objectives {
         let mut all = Vec::new();
         for (state, safe) in system.safe[..system.layout.declared].iter().enumerate() {
             let timing = Timing {
+                is_clamped: false,
                 after: 0,
                 jumps: false,
             };

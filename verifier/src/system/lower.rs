@@ -7,7 +7,9 @@ use saw_grammar::internal::{ControlLoop, Evolution, Term, Variable};
 use saw_grammar::{ExprId, Range, Uncertain};
 
 use super::period::{Settled, pending_results, reads_actuator, settle};
-use super::{Event, Layout, Mode, Plant, Starts, System, Timing, Typical, Update, held, outer};
+use super::{
+    Event, Layout, Mode, Plant, Starts, System, Timing, Typical, Update, clamps, held, outer,
+};
 use crate::api::Refusal;
 use crate::expr::{Bindings, Builder, Jacobian, Lowering, Slot};
 use crate::numerics::{Extent, Interval, MAX_TERMS};
@@ -407,6 +409,7 @@ impl<'a> Compiler<'a> {
         }
         let timings = self.model.conditions.iter().map(|it| Timing {
             after: it.after,
+            is_clamped: clamps::keep(self.model, &self.lowering, it),
             jumps: it.after > 0 || jumps[it.lesser.index()] || jumps[it.greater.index()],
         });
         timings.collect()

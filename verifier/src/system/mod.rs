@@ -7,6 +7,7 @@
 //! A system holds neither the initial set nor the miss constraints, so that work on it can be
 //! reused when only those change.
 
+mod clamps;
 mod held;
 mod layout;
 mod lower;
@@ -89,6 +90,8 @@ pub struct Timing {
     /// Whether it may fail at a sample though it held just before: it reads a held value or a
     /// discrete state, or begins late. The others read only flowing states and parameters.
     pub jumps: bool,
+    /// Whether a clamp makes it hold wherever it is defined.
+    pub is_clamped: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]

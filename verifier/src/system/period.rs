@@ -1,7 +1,7 @@
 //! What the controller does in one period. No other file knows a strategy for misses by name.
 
 use saw_grammar::internal::{ControlLoop, OnOverrun, Term, Variable};
-use saw_grammar::{Actuation, OnMiss};
+use saw_grammar::{Actuation, ExprId, OnMiss, Range};
 
 use super::Event;
 use crate::expr::{Bindings, Builder, Lowering, Slot};
@@ -40,6 +40,30 @@ pub fn pending_results(model: &ControlLoop) -> usize {
     match model.on_overrun {
         OnOverrun::Kill => 0,
         OnOverrun::Skip => model.inputs.len() + model.memories.len(),
+    }
+}
+
+/// For an input as it acts or a memory: expressions such that each of its values is one of theirs, or
+/// lies between two. `None` among them is zero.
+pub fn origins(model: &ControlLoop, variable: Variable) -> Option<Vec<Option<ExprId>>> {
+    let start = |range: Option<Range>| [range.map(|it| it.low), range.map(|it| it.high)];
+    match variable {
+        Variable::Memory(index) => {
+            let memory = &model.memories[index];
+            Some([&[Some(memory.next)], &start(memory.initial)[..]].concat())
+        }
+        Variable::Input(index) => {
+            let input = &model.inputs[index];
+            let on_miss = match model.on_miss {
+                OnMiss::Zero => None,
+                OnMiss::Hold => Some(input.law),
+            };
+            Some([[Some(input.law), on_miss], start(input.initial)].concat())
+        }
+        Variable::State(_)
+        | Variable::Applied(_)
+        | Variable::Disturbance(_)
+        | Variable::Parameter(_) => None,
     }
 }
 
