@@ -350,20 +350,87 @@ fn extreme_models_keep_to_their_work() {
 
 #[test]
 fn a_nonlinear_ringing_is_driven_within_a_period() {
-    let model = control_loop(
+    found(
         "state x, y; x' = 40 * y; y' = -40 * x - 8 * y + w - x^3; disturbance w in [-0.4, 0.4]; period 1; \
          misses at most 0 in 1; safe x in [-0.063, 0.063], y in [-1, 1]; initial x = 0, y = 0",
     );
-    let found = with_search(&model, |search| {
-        search.falsify(500 * MILLISECOND, &mut |_| true)
-    })
-    .unwrap();
-    let run = crate::search::simulate(
-        &model,
-        &found.scenario,
-        &found.controller,
-        found.at as usize + 1,
-        1024,
-    );
-    assert_eq!(run.unwrap().exit.unwrap().1, found.bound);
+}
+
+/// Finds a run for `text` with `LIMIT` at `broken`, and none with it at `kept`.
+#[track_caller]
+fn found_only_below(text: &str, broken: f64, kept: f64) -> Candidate {
+    let with = |limit: f64| text.replace("LIMIT", &limit.to_string());
+    assert_eq!(search(&control_loop(&with(kept)), 10), None, "{text}");
+    found(&with(broken))
+}
+
+/// The first meet delivers `z + 1`. A miss before it holds the actuator's start.
+#[test]
+fn the_controller_starts_anywhere_in_its_ranges() {
+    let text = "state x; memory z; input u; next x = 0; u = z + 1; next z = 0; period 1; on miss hold; \
+                misses at most 1 in 9; initial x = 0, z in [-1, 2], u in [-5, 1]";
+    let high = found_only_below(&format!("{text}; safe u <= LIMIT"), 2.99, 3.0);
+    assert_eq!((high.at, &high.controller.memories[..]), (0.0, &[2.0][..]));
+    let low = found_only_below(&format!("{text}; safe u >= LIMIT"), -4.99, -5.0);
+    assert_eq!((low.at, &low.scenario.misses[..], &low.controller.actuator[..]), (0.0, &[0][..], &[-5.0][..]));
+}
+
+/// `x` counts periods, so `x - u` is the age of what acts. With two misses in a row that is at most
+/// 2 under `kill`. Under `skip` a result is 2 periods old when it comes, and may be held for 2 more.
+#[test]
+fn a_late_job_delivers_what_it_sampled() {
+    for (overrun, age) in [("kill", 2.0), ("skip", 4.0)] {
+        let text = format!(
+            "state x; input u; next x = x + 1; u = x; period 1; on miss hold; on overrun {overrun}; \
+             misses at most 2 in a row; horizon 20; initial x = 0; safe x - u <= LIMIT"
+        );
+        found_only_below(&text, age - 0.5, age);
+    }
+}
+
+/// The same in continuous time: the age is at its highest just before a sample.
+#[test]
+fn a_limit_that_jumps_is_watched_up_to_the_sample() {
+    let text = "state x; input u; x' = 1; u = x; period 1; on miss hold; misses at most 1 in 3; horizon 9; \
+                initial x = 0; safe x - u <= LIMIT";
+    assert!(found_only_below(text, 1.99, 2.0).at.fract() > 0.99);
+}
+
+#[test]
+fn limits_hold_from_their_onset_to_the_horizon() {
+    let decay = "state x; next x = x / 2; period 1; misses at most 0 in 1; initial x in [0, 1024]";
+    let late = found_only_below(&format!("{decay}; safe x <= LIMIT after 7"), 7.9, 8.0);
+    assert_eq!(late.at, 7.0);
+    let ramp = "state x; x' = 1; period 1; misses at most 0 in 1; initial x = 0; horizon 100";
+    assert!(found_only_below(&format!("{ramp}; safe x <= LIMIT"), 99.9, 100.0).at <= 100.0);
+}
+
+/// A meet halves `x`, and a miss leaves it. Two misses at the start cost the most.
+#[test]
+fn the_distance_from_the_run_without_misses_is_raised() {
+    let text = "state x; input u; x' = u; u = -x / 2; period 1; misses at most 2 in 100; initial x in [-4, 8]; \
+                safe x - nominal(x) <= LIMIT";
+    let candidate = found_only_below(text, 5.99, 6.0);
+    assert_eq!((&candidate.scenario.start[..], &candidate.scenario.misses[..]), (&[8.0][..], &[0, 1][..]));
+}
+
+/// The relay moves `x` by 0.25 a period towards zero, and each miss carries it on.
+#[test]
+fn a_switching_law_is_driven_past_its_threshold() {
+    let text = "state x; input u; x' = u; u = if(x < 0, 0.25, -0.25); period 1; on miss hold; \
+                misses at most 2 in 5; initial x in [-0.1, 0.1]; safe x <= LIMIT";
+    found_only_below(text, 0.74, 0.75);
+}
+
+#[test]
+fn slopes_pass_through_memories_late_jobs_and_the_twin() {
+    for extra in ["on overrun kill", "on overrun skip; on miss hold", "on overrun skip; actuation delayed"] {
+        let model = control_loop(&format!(
+            "state x, y; memory z; input u; disturbance w in [-1, 1]; x' = sin(y) + u + w; next y = 0.9 * y + x * u; \
+             u = atan2(z, 2 + x) - 0.3 * applied(u) - x; next z = asin(z / 2) + u + w; period 0.05; \
+             misses at most 2 in 3; initial x in [0, 1], y in [0, 1], z in [0, 1], u in [0, 1]; \
+             safe x - nominal(y) + z * u <= 9; {extra}"
+        ));
+        with_search(&model, |search| assert_slopes(&mut search.tracer, 0, extra));
+    }
 }
