@@ -12,19 +12,20 @@ use std::cell::Cell;
 
 use saw_grammar::internal::ControlLoop;
 
-use self::facts::Facts;
+use self::facts::{Facts, half_line, is_finite};
 use self::proved::RangeProver;
 use self::quantities::DerivedLoop;
 pub use self::quantities::quantities;
 use self::reached::Extremes;
-use self::tuning::{ENCLOSURE_SHARE, ESTIMATE_SHARE, SEARCH_SHARE};
+use self::tuning::{ENCLOSURE_SHARE, ESTIMATE_SHARE, LINEAR_SHARE, SEARCH_SHARE};
 use super::verifier::Portfolio;
 use crate::api::{
-    Coverage, Method, Monitor, Options, Progress, Quantity, QuantityBounds, Refusal, Witness,
+    Band, Coverage, Method, Monitor, Options, Progress, Quantity, QuantityBounds, Refusal, Witness,
 };
 use crate::budget::{Budget, Meter};
 use crate::numerics::Isa;
-use crate::proofs::prover::Problem;
+use crate::proofs::linear::suprema;
+use crate::proofs::prover::{Hint, Problem};
 use crate::search::estimate_reach;
 use crate::system::{Starts, System, Typical};
 
@@ -79,13 +80,25 @@ impl Portfolio {
         timeline.announce("searching for the widest runs");
         let mut extremes = Extremes::new(problem, timeline.budget(SEARCH_SHARE));
         extremes.search(Vec::new(), timeline.budget(SEARCH_SHARE));
-        timeline.announce("confirming the widest runs");
-        extremes.confirm(timeline.budget(ENCLOSURE_SHARE));
-
         let mut facts: Vec<_> = entries
             .iter()
             .map(|entry| Facts::new(entry.after, model.horizon))
             .collect();
+        if self.provers.linear {
+            timeline.announce("carrying each value backward");
+            let hints = bound_linearly(
+                problem,
+                &extremes,
+                &mut facts,
+                timeline.budget(LINEAR_SHARE),
+            );
+            if !hints.is_empty() {
+                extremes.search(hints, timeline.budget(SEARCH_SHARE));
+            }
+        }
+        timeline.announce("confirming the widest runs");
+        extremes.confirm(timeline.budget(ENCLOSURE_SHARE));
+
         let mut prover = RangeProver {
             model,
             entries: &entries,
@@ -95,7 +108,7 @@ impl Portfolio {
             portfolio: Portfolio::with_provers(self.provers),
             timeline: &timeline,
         };
-        prover.prove((0..entries.len()).collect());
+        prover.prove();
         prover.prove_own_limits();
 
         for ((entry, facts), ends) in entries
@@ -103,13 +116,42 @@ impl Portfolio {
             .zip(&facts)
             .zip(extremes.confirmed.chunks(2))
         {
-            entry.proved =
-                Some(facts.overall()).filter(|range| range.iter().all(|end| end.is_finite()));
+            entry.proved = Some(facts.lasting).filter(|&range| is_finite(range));
             entry.envelope = facts.envelope();
             record_reached(entry, ends, &starts);
         }
         Ok(entries)
     }
+}
+
+/// Adds what the method for linear loops proves, and returns the runs that it takes for the worst.
+fn bound_linearly(
+    problem: Problem,
+    extremes: &Extremes,
+    facts: &mut [Facts],
+    budget: Budget,
+) -> Vec<Hint> {
+    let reached: Vec<_> = (0..2 * facts.len())
+        .map(|condition| extremes.estimate(condition))
+        .collect();
+    let mut hints = Vec::new();
+    for (condition, supremum) in suprema(problem, &reached, budget)
+        .into_iter()
+        .flatten()
+        .enumerate()
+    {
+        let (facts, side) = (&mut facts[condition / 2], condition % 2);
+        let range = |highest: f64| half_line(side, [0.0 - highest, highest][side]);
+        for (periods, highest) in supremum.bands {
+            facts.add(Band {
+                periods,
+                range: range(highest),
+            });
+        }
+        facts.add_lasting(range(supremum.proved.unwrap_or(f64::INFINITY)));
+        hints.extend(supremum.hint);
+    }
+    hints
 }
 
 /// `ends` are the confirmed values of minus the quantity, and of the quantity.

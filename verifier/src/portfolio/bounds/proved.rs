@@ -5,11 +5,11 @@
 
 use saw_grammar::internal::ControlLoop;
 
-use super::facts::Facts;
+use super::facts::{Facts, half_line, intersection, is_finite};
 use super::quantities::{DerivedLoop, limits};
 use super::reached::Extremes;
 use super::tuning::{
-    ENCLOSURE_SHARE, LEAST_WIDTH, LESS_LOOSE, LOOSE, RETRIES, TIGHTER, USUAL, Widening,
+    ENCLOSURE_SHARE, GOOD_SLACK, LEAST_WIDTH, LESS_LOOSE, LOOSE, RETRIES, TIGHTER, USUAL, Widening,
 };
 use super::{Portfolio, Timeline};
 use crate::api::{Cause, Options, QuantityBounds, Verdict, Witness};
@@ -51,12 +51,18 @@ impl RangeProver<'_, '_> {
 
     /// Whether proving a range would add anything.
     fn is_news(&self, entry: usize, [low, high]: [f64; 2]) -> bool {
-        let known = self.facts[entry].overall();
+        let known = self.facts[entry].lasting;
         low > known[0] || high < known[1]
     }
 
-    /// Proves ranges for the `wanted` entries, as tight as the work allows.
-    pub fn prove(&mut self, mut wanted: Vec<usize>) {
+    /// Proves ranges, as tight as the work allows, for the entries that have no good one yet.
+    pub fn prove(&mut self) {
+        let is_loose = |&entry: &usize| {
+            let [low, high] = self.facts[entry].lasting;
+            self.widened(entry, GOOD_SLACK)
+                .is_some_and(|good| high - low > good[1] - good[0])
+        };
+        let mut wanted: Vec<_> = (0..self.entries.len()).filter(is_loose).collect();
         if let Attempt::Proved = self.attempt(&wanted, USUAL) {
             return self.tighten(&wanted, TIGHTER);
         }
@@ -138,36 +144,39 @@ impl RangeProver<'_, '_> {
     /// verification gets, so that the bounds never say less than the verdict.
     pub fn prove_own_limits(&mut self) {
         let lowering = Lowering::new(&self.model.terms);
-        let mut claims = Vec::new();
+        let mut claims: Vec<_> = self.facts.iter().map(|facts| facts.lasting).collect();
         for limit in limits(self.model, &lowering) {
-            let is_limited =
-                |it: &QuantityBounds| it.quantity == limit.quantity && it.after >= limit.after;
             let value = limit
                 .value
                 .map_or(Interval::ZERO, |value| lowering.real(value).enclosure);
-            let range = [[value.lo, f64::INFINITY], [f64::NEG_INFINITY, value.hi]][limit.side];
-            let limited = (0..self.entries.len()).filter(|&entry| is_limited(&self.entries[entry]));
-            claims.extend(
-                limited
-                    .filter(|_| value.is_defined())
-                    .map(|entry| (entry, range)),
-            );
+            for (claim, entry) in claims.iter_mut().zip(self.entries) {
+                if entry.quantity == limit.quantity
+                    && entry.after >= limit.after
+                    && value.is_defined()
+                {
+                    *claim = intersection(
+                        *claim,
+                        half_line(limit.side, [value.lo, value.hi][limit.side]),
+                    );
+                }
+            }
         }
-        let is_broken = |&(entry, [low, high]): &(usize, [f64; 2])| {
-            let passes = |condition: usize, limit| {
-                self.extremes.confirmed[condition]
-                    .as_ref()
-                    .is_some_and(|it| it.0 > limit)
-            };
-            passes(2 * entry, -low) || passes(2 * entry + 1, high)
+        let passes = |condition: usize, limit| {
+            self.extremes.confirmed[condition]
+                .as_ref()
+                .is_some_and(|it| it.0 > limit)
         };
-        let may_help = claims
-            .iter()
-            .any(|&(entry, range)| self.is_news(entry, range))
-            && !claims.iter().any(is_broken);
-        if may_help && let Some(Verdict::Safe(_)) = self.verify(self.model, 1.0) {
-            for (entry, range) in claims {
-                self.facts[entry].add_lasting(range);
+        let mut numbered = claims.iter().copied().enumerate();
+        let is_broken = numbered
+            .clone()
+            .any(|(entry, [low, high])| passes(2 * entry, -low) || passes(2 * entry + 1, high));
+        let helps = numbered.any(|(entry, range)| is_finite(range) && self.is_news(entry, range));
+        if helps
+            && !is_broken
+            && let Some(Verdict::Safe(_)) = self.verify(self.model, 1.0)
+        {
+            for (facts, range) in self.facts.iter_mut().zip(claims) {
+                facts.add_lasting(range);
             }
         }
     }

@@ -52,7 +52,8 @@ impl<'a> Extremes<'a> {
                 now.zip(*before)
                     .is_some_and(|(now, before)| now <= before * (1.0 + LEAST_GAIN))
             };
-            if budget.charge(work + 1).is_err() || now.iter().zip(&before).all(is_settled) {
+            let is_done = !self.search.has_hints() && now.iter().zip(&before).all(is_settled);
+            if budget.charge(work + 1).is_err() || is_done {
                 return;
             }
             (work, before) = (2 * work, now);

@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicBool;
 use saw_grammar::MissConstraint;
 
 use super::*;
-use crate::api::{Band, Bound, Quantity};
+use crate::api::Bound;
 use crate::misses::allows;
 use crate::search::tests::control_loop;
 use crate::search::trace;
@@ -202,10 +202,10 @@ fn facts_are_intersected_where_they_overlap() {
     let band = |periods, range| Band { periods, range };
     let mut facts = Facts::new(2, None);
     facts.add(band([0.0, 5.0], [-1.0, 3.0]));
-    assert_eq!(facts.overall(), [f64::NEG_INFINITY, f64::INFINITY]);
+    assert_eq!(facts.lasting, [f64::NEG_INFINITY, f64::INFINITY]);
     facts.add_lasting([-2.0, 2.0]);
     facts.add(band([7.0, 9.0], [-5.0, 5.0]));
-    assert_eq!(facts.overall(), [-2.0, 2.0]);
+    assert_eq!(facts.lasting, [-2.0, 2.0]);
     assert_eq!(
         facts.envelope(),
         [
@@ -213,4 +213,50 @@ fn facts_are_intersected_where_they_overlap() {
             band([5.0, f64::INFINITY], [-2.0, 2.0])
         ]
     );
+}
+
+/// `x` falls from 2 towards 1 as `1 + exp(-t)`, and from 0 it rises as `1 - exp(-t)`.
+#[test]
+fn the_envelope_of_a_linear_loop_follows_its_closed_form() {
+    let model =
+        control_loop("state x; x' = 1 - x; period 0.1; misses at most 0 in 1; initial x in [0, 2]");
+    let entry = &bounds_of(&model, Coverage::Everything, Monitor::default())[0];
+    assert_brackets(&model, entry, [0.0, 2.0]);
+    assert!(
+        entry
+            .envelope
+            .windows(2)
+            .all(|pair| pair[0].periods[1] == pair[1].periods[0])
+    );
+    assert_eq!(entry.envelope[0].periods[0], 0.0);
+    assert_eq!(entry.envelope.last().unwrap().periods[1], f64::INFINITY);
+    for Band { periods, range } in &entry.envelope {
+        let distance = libm::exp(-0.1 * periods[0]);
+        assert!(
+            range[0] <= 1.0 - distance && range[1] >= 1.0 + distance,
+            "{periods:?} {range:?}"
+        );
+    }
+    let [low, high] = entry.envelope.last().unwrap().range;
+    assert!(high - low < 1.0, "{:?}", entry.envelope);
+}
+
+/// Each period halves `x` and adds up to 1, and the memory lags one period behind.
+#[test]
+fn onsets_and_the_horizon_limit_the_time_that_counts() {
+    let model = control_loop(
+        "state x; memory z; disturbance w in [0, 1]; next x = x / 2 + w; next z = x; period 1; \
+         misses at most 0 in 1; horizon 4; initial x in [-64, 0]; safe x >= -99 after 3",
+    );
+    let bounds = bounds_of(&model, Coverage::Everything, Monitor::default());
+    assert_eq!(
+        bounds.iter().map(|entry| entry.after).collect::<Vec<_>>(),
+        [0, 0, 3]
+    );
+    for (entry, truth) in bounds
+        .iter()
+        .zip([[-64.0, 1.875], [-64.0, 1.75], [-8.0, 1.875]])
+    {
+        assert_brackets(&model, entry, truth);
+    }
 }

@@ -13,6 +13,11 @@ pub const LEAST_GAIN: f64 = 0.001;
 /// How many ever shorter runs are tried for one end. A long run may not be enclosed tightly.
 pub const RETREATS: usize = 3;
 
+/// For the method for linear loops, which goes first. It stops by itself once it is near the runs.
+pub const LINEAR_SHARE: f64 = 0.5;
+/// A proved range that is this much wider than the runs is not worth another method.
+pub const GOOD_SLACK: f64 = 0.05;
+
 /// An attempt to prove ranges that are wider than those reached.
 #[derive(Clone, Copy)]
 pub struct Widening {

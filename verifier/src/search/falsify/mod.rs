@@ -100,6 +100,10 @@ impl<'a> Search<'a> {
         self.hints.extend(hints);
     }
 
+    pub fn has_hints(&self) -> bool {
+        !self.hints.is_empty()
+    }
+
     /// Goes on for about `work` more, and returns the first candidate that `confirm` accepts.
     /// What one call overspends is taken from the next.
     pub fn falsify(&mut self, work: u64, confirm: Confirm) -> Option<Candidate> {

@@ -372,7 +372,14 @@ fn the_controller_starts_anywhere_in_its_ranges() {
     let high = found_only_below(&format!("{text}; safe u <= LIMIT"), 2.99, 3.0);
     assert_eq!((high.at, &high.controller.memories[..]), (0.0, &[2.0][..]));
     let low = found_only_below(&format!("{text}; safe u >= LIMIT"), -4.99, -5.0);
-    assert_eq!((low.at, &low.scenario.misses[..], &low.controller.actuator[..]), (0.0, &[0][..], &[-5.0][..]));
+    assert_eq!(
+        (
+            low.at,
+            &low.scenario.misses[..],
+            &low.controller.actuator[..]
+        ),
+        (0.0, &[0][..], &[-5.0][..])
+    );
 }
 
 /// `x` counts periods, so `x - u` is the age of what acts. With two misses in a row that is at most
@@ -411,7 +418,13 @@ fn the_distance_from_the_run_without_misses_is_raised() {
     let text = "state x; input u; x' = u; u = -x / 2; period 1; misses at most 2 in 100; initial x in [-4, 8]; \
                 safe x - nominal(x) <= LIMIT";
     let candidate = found_only_below(text, 5.99, 6.0);
-    assert_eq!((&candidate.scenario.start[..], &candidate.scenario.misses[..]), (&[8.0][..], &[0, 1][..]));
+    assert_eq!(
+        (
+            &candidate.scenario.start[..],
+            &candidate.scenario.misses[..]
+        ),
+        (&[8.0][..], &[0, 1][..])
+    );
 }
 
 /// The relay moves `x` by 0.25 a period towards zero, and each miss carries it on.
@@ -424,7 +437,11 @@ fn a_switching_law_is_driven_past_its_threshold() {
 
 #[test]
 fn slopes_pass_through_memories_late_jobs_and_the_twin() {
-    for extra in ["on overrun kill", "on overrun skip; on miss hold", "on overrun skip; actuation delayed"] {
+    for extra in [
+        "on overrun kill",
+        "on overrun skip; on miss hold",
+        "on overrun skip; actuation delayed",
+    ] {
         let model = control_loop(&format!(
             "state x, y; memory z; input u; disturbance w in [-1, 1]; x' = sin(y) + u + w; next y = 0.9 * y + x * u; \
              u = atan2(z, 2 + x) - 0.3 * applied(u) - x; next z = asin(z / 2) + u + w; period 0.05; \
