@@ -1,7 +1,7 @@
 //! How far runs are known to take each quantity. The search proposes a run, and only what its
 //! enclosure shows is kept.
 
-use super::tuning::{FIRST_SEARCH, LEAST_GAIN, RETREATS};
+use super::tuning::{FIRST_SEARCH, LEAST_GAIN};
 use crate::api::Witness;
 use crate::budget::Budget;
 use crate::proofs::confirm::enclose;
@@ -60,37 +60,50 @@ impl<'a> Extremes<'a> {
         }
     }
 
-    /// Encloses the highest run for each condition, or failing that a shorter one.
+    /// Encloses the highest run for each condition. Where that fails, as for a long run of an
+    /// unstable loop, it works up from the start for as long as runs are enclosed.
     pub fn confirm(&mut self, budget: Budget) {
         let count = self.confirmed.len();
         for condition in 0..count {
-            let mut before = f64::INFINITY;
-            for _ in 0..RETREATS {
-                let Some((run, value)) = self.search.highest_run(condition, before) else {
-                    break;
-                };
-                let is_known = |extremes: &Self| {
-                    let width = value + extremes.estimate(condition ^ 1).unwrap_or(0.0);
-                    let known = extremes.confirmed[condition].as_ref();
-                    known.is_some_and(|known| known.0 >= value - LEAST_GAIN * width.abs())
-                };
-                if budget.is_stopped() || (before.is_finite() && is_known(self)) {
-                    break;
-                }
-                before = run.at / 2.0;
-                let witness = Witness {
-                    scenario: run.scenario,
-                    controller: run.controller,
-                    at: run.at,
-                };
-                // One long run must leave work for the others.
-                let fair = 4 * budget.left() / (count - condition + 3) as u64;
-                self.add(&witness, budget.at_most(fair));
-                if is_known(self) {
-                    break;
+            // One long run must leave work for the others.
+            let share = || budget.at_most(2 * budget.left() / (count - condition + 3) as u64);
+            if let Some(Err(failed)) = self.try_highest(condition, f64::INFINITY, share()) {
+                let onset = self.problem.system.timings[condition].after as f64;
+                let ends = (0..64).map(|era| onset + ((1_u64 << era) / 2) as f64);
+                let budget = share();
+                for end in ends.take_while(|&end| end < failed) {
+                    if let Some(Err(_)) = self.try_highest(condition, end, budget) {
+                        break;
+                    }
                 }
             }
         }
+    }
+
+    /// Encloses the highest run that peaks by the instant `end`, if there is one. The error is the
+    /// instant of a peak that stays unconfirmed.
+    fn try_highest(
+        &mut self,
+        condition: usize,
+        end: f64,
+        budget: Budget,
+    ) -> Option<Result<(), f64>> {
+        let (run, value) = self.search.highest_run(condition, end)?;
+        let witness = Witness {
+            scenario: run.scenario,
+            controller: run.controller,
+            at: run.at,
+        };
+        let confirmed = |extremes: &Self, condition: usize| {
+            extremes.confirmed[condition].as_ref().map(|it| it.0)
+        };
+        if !budget.is_stopped() && confirmed(self, condition) < Some(value) {
+            self.add(&witness, budget);
+        }
+        let width = value + confirmed(self, condition ^ 1).unwrap_or(0.0);
+        let is_near = confirmed(self, condition)
+            >= Some(value - LEAST_GAIN * width.abs() - 1e-12 * value.abs());
+        Some(is_near.then_some(()).ok_or(witness.at))
     }
 
     /// Keeps each value that a run certainly reaches at its instant, if it is the highest so far.

@@ -260,3 +260,20 @@ fn onsets_and_the_horizon_limit_the_time_that_counts() {
         assert_brackets(&model, entry, truth);
     }
 }
+
+/// The long runs of a chaotic loop cannot be enclosed, and its short ones must still count.
+#[test]
+fn a_run_that_is_too_long_to_enclose_gives_way_to_shorter_ones() {
+    let model = control_loop(
+        "state x, sum; next x = 3.9 * x * (1 - x); next sum = sum + x; period 1; misses at most 0 in 1; \
+         initial x in [0.2, 0.3], sum = 0; safe sum <= 1",
+    );
+    let entry = &bounds_of(&model, Coverage::Limited, Monitor::default())[0];
+    assert!(
+        entry
+            .reached
+            .is_some_and(|[low, high]| low == 0.0 && high > 10.0),
+        "{entry:?}"
+    );
+    assert_eq!(entry.proved, None);
+}

@@ -10,8 +10,6 @@ pub const ENCLOSURE_SHARE: f64 = 0.3;
 pub const FIRST_SEARCH: u64 = 4_000_000;
 /// A gain of less than this share of a range does not show in a report.
 pub const LEAST_GAIN: f64 = 0.001;
-/// How many ever shorter runs are tried for one end. A long run may not be enclosed tightly.
-pub const RETREATS: usize = 3;
 
 /// For the method for linear loops, which goes first. It stops by itself once it is near the runs.
 pub const LINEAR_SHARE: f64 = 0.5;

@@ -53,13 +53,13 @@ impl Search<'_> {
         Some(self.tracer.objectives.all[condition].value(highest)).filter(|value| value.is_finite())
     }
 
-    /// Likewise the run, and its value, of those that peak `before` some instant. A later era counts
+    /// Likewise the run, and its value, of those that peak by the instant `end`. A later era counts
     /// only if it is clearly higher, since a short run is easier to read and to confirm.
-    pub fn highest_run(&mut self, condition: usize, before: f64) -> Option<(Candidate, f64)> {
+    pub fn highest_run(&mut self, condition: usize, end: f64) -> Option<(Candidate, f64)> {
         let bests = || {
             self.history(condition)
                 .filter_map(|(_, record)| record.best.as_ref())
-                .filter(|best| best.1.at < before)
+                .filter(|best| best.1.at <= end)
         };
         let highest = bests().map(|best| best.1.excess).reduce(f64::max)?;
         let (trial, peak) = bests().find(|best| best.1.excess >= highest - 1e-4 * highest.abs())?;
