@@ -79,7 +79,7 @@ pub fn refusal(analysis: &LoopAnalysis, refusal: &Refusal) -> Diagnostic {
 }
 
 /// The text's model, if it has one, ready for wording and plots.
-pub fn subject<'a>(_: &str, analysis: &'a LoopAnalysis) -> Option<Subject<'a>> {
+pub fn subject(analysis: &LoopAnalysis) -> Option<Subject<'_>> {
     let model = analysis.model.as_ref()?;
     let conditions = analysis.outline.conditions.iter().map(|site| Condition {
         label: shortened(site.label.clone(), LONGEST_QUOTE),

@@ -1,3 +1,11 @@
+---@param name string one of the plugin's functions
+---@return fun(command: lsp.Command, context: table)
+local function lens(name)
+  return function(_, context)
+    require('saw')[name]({ bufnr = context.bufnr })
+  end
+end
+
 ---@type vim.lsp.Config
 return {
   cmd = { 'saw', 'lsp' },
@@ -19,7 +27,8 @@ return {
       end,
     })
   end,
-  capabilities = { experimental = { sawStatus = true } },
+  -- To Neovim, a CR without an LF is a character like any other.
+  capabilities = { experimental = { sawStatus = true, sawLineFeedsOnly = true } },
   -- The server answers an edit within milliseconds; until it has, the verdict counts as stale.
   flags = { debounce_text_changes = 10, exit_timeout = false },
   handlers = {
@@ -29,11 +38,9 @@ return {
   },
   -- What the code lenses of these names do.
   commands = {
-    ['saw.plot'] = function(_, context)
-      require('saw').plot({ bufnr = context.bufnr })
-    end,
-    ['saw.sweep'] = function(_, context)
-      require('saw').sweep({ bufnr = context.bufnr })
-    end,
+    ['saw.plot'] = lens('plot'),
+    ['saw.envelope'] = lens('envelope'),
+    ['saw.sweep'] = lens('sweep'),
+    ['saw.bounds'] = lens('bounds'),
   },
 }

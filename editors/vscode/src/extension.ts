@@ -5,8 +5,9 @@ import * as vscode from "vscode";
 import { openAsModel, rememberModels } from "./classic";
 import { CurrentModel } from "./current";
 import { Panel } from "./panel";
-import { isModel, messageOf, Server } from "./server";
+import { isModel, Server, showFailure } from "./server";
 import { showStatusBar } from "./statusBar";
+import type { Section } from "./view";
 
 /** Menus pass a URI, code lenses an object that holds one, and the palette nothing. */
 type Target = vscode.Uri | { uri?: string } | undefined;
@@ -30,28 +31,29 @@ export function activate(context: vscode.ExtensionContext): void {
         current.choose(model);
         await action(model);
       } catch (error) {
-        void vscode.window.showErrorMessage(`saw: ${messageOf(error)}`);
+        showFailure(error);
       }
     };
   };
   /** The panel draws verdicts, so asking for it asks for one. */
-  const ensureVerdict = async (model: vscode.TextDocument) => {
-    const { state } = server.statusOf(model);
-    if (state === "stale" || state === "unverified") await server.execute("saw.verify", model, {});
-  };
+  const inPanel = (section: Section | "top") =>
+    onModel(async (model) => {
+      panel.show(section);
+      if (section === "sweep") panel.compute(section);
+      const { state } = server.statusOf(model);
+      if (state === "stale" || state === "unverified")
+        await server.execute("saw.verify", model, {});
+    });
 
   const commands = {
     "saw.verify": onModel((model) => server.execute("saw.verify", model, {})),
+    "saw.tryHarder": onModel((model) => server.execute("saw.tryHarder", model, {})),
     "saw.cancel": onModel((model) => server.execute("saw.cancel", model, {})),
-    "saw.plot": onModel((model) => {
-      panel.show();
-      return ensureVerdict(model);
-    }),
-    "saw.sweep": onModel((model) => {
-      panel.show();
-      panel.requestSweep();
-      return ensureVerdict(model);
-    }),
+    "saw.plot": inPanel("top"),
+    "saw.envelope": inPanel("envelope"),
+    "saw.sweep": inPanel("sweep"),
+    "saw.bounds": inPanel("bounds"),
+    "saw.tune": inPanel("tuning"),
     "saw.openAsModel": openAsModel,
     "saw.restart": () => server.restart(),
     "saw.showLog": () => {

@@ -3,10 +3,11 @@
 import { randomUUID } from "node:crypto";
 import * as vscode from "vscode";
 
+import { edit, jump, save } from "./actions";
 import type { CurrentModel } from "./current";
 import { Report } from "./report";
-import type { Server } from "./server";
-import type { Request, View } from "./view";
+import { type Server, showFailure } from "./server";
+import type { Request, Section, View } from "./view";
 
 const viewType = "saw.panel";
 
@@ -24,7 +25,7 @@ export class Panel {
       current.onDidChange(this.follow),
       vscode.workspace.onDidChangeConfiguration((event) => {
         if (!event.affectsConfiguration("saw.sweep")) return;
-        this.report?.expire();
+        this.report?.slots.sweep.expire();
         this.follow();
       }),
       vscode.window.registerWebviewPanelSerializer(viewType, {
@@ -36,18 +37,19 @@ export class Panel {
     );
   }
 
-  /** Shows the panel, and leaves the focus in the text. */
-  show(): void {
+  /** Shows the panel at a section, and leaves the focus in the text. */
+  show(section: Section | "top"): void {
     if (this.panel) {
       this.panel.reveal(undefined, true);
     } else {
       const place = { viewColumn: vscode.ViewColumn.Beside, preserveFocus: true };
       this.adopt(vscode.window.createWebviewPanel(viewType, "saw", place));
     }
+    this.report?.reveal(section);
   }
 
-  requestSweep(): void {
-    this.report?.requestSweep();
+  compute(section: Section): void {
+    this.report?.compute(section);
   }
 
   private adopt(panel: vscode.WebviewPanel): void {
@@ -57,7 +59,7 @@ export class Panel {
     const { webview } = panel;
     webview.options = { enableScripts: true, localResourceRoots: [asset("dist"), asset("media")] };
     webview.html = page(webview, asset("media", "panel.css"), asset("dist", "webview.js"));
-    webview.onDidReceiveMessage(this.answer);
+    webview.onDidReceiveMessage((request: Request) => this.answer(request).catch(showFailure));
     panel.onDidChangeViewState(this.follow);
     panel.onDidDispose(() => {
       this.panel = undefined;
@@ -71,6 +73,7 @@ export class Panel {
     const document = this.panel && this.current.document;
     if (document !== this.report?.document) {
       this.report?.expire();
+      this.report?.slots.tuning.stop();
       this.report = document && new Report(document, this.server, this.post);
     }
     if (this.report && this.panel?.visible) this.report.update();
@@ -85,20 +88,52 @@ export class Panel {
     void this.panel.webview.postMessage(view);
   };
 
-  private readonly answer = (request: Request): void => {
+  private async answer(request: Request): Promise<void> {
+    const { report } = this;
+    if (!report || request.kind === "view") {
+      this.post();
+      return;
+    }
+    const { document, standing } = report;
     switch (request.kind) {
-      case "view":
-        this.post();
+      case "command":
+        await vscode.commands.executeCommand(`saw.${request.name}`, document.uri);
+        break;
+      case "fold":
+        report.fold(request.section, request.open);
+        break;
+      case "compute":
+      case "stop":
+        report[request.kind](request.section);
         break;
       case "axes":
-        this.report?.chooseAxes(request.axes);
+        report.chooseAxes(request.axes);
         break;
-      case "verify":
-      case "cancel":
-      case "sweep":
-        void vscode.commands.executeCommand(`saw.${request.kind}`, this.report?.document.uri);
+      case "tune":
+        report.tune(request.options);
+        break;
+      case "jump":
+        await jump(document, request.range);
+        break;
+      case "remedy": {
+        const remedy = standing.remedies?.find(({ title }) => title === request.title);
+        await edit(document, standing, remedy?.edits);
+        break;
+      }
+      case "setConstant": {
+        const range = standing.constants?.find(({ name }) => name === request.name)?.range;
+        await edit(document, standing, range && [{ range, newText: String(request.value) }]);
+        break;
+      }
+      case "savePicture": {
+        const picture = report.picture(request.section);
+        if (picture) await save(document, `${request.section}.svg`, picture);
+        break;
+      }
+      case "saveRun":
+        await save(document, "run.csv", (await this.server.execute("saw.run", document, {})).csv);
     }
-  };
+  }
 }
 
 /** The page holds no text of the user's: the script adds that, as text nodes and images. */
@@ -122,7 +157,6 @@ function page(webview: vscode.Webview, style: vscode.Uri, script: vscode.Uri): s
     <title>saw</title>
   </head>
   <body>
-    <main></main>
     <script nonce="${nonce}" src="${webview.asWebviewUri(script).toString()}"></script>
   </body>
 </html>`;

@@ -1,117 +1,173 @@
-/** Keeps one model's plot and sweep in step with its verdict. */
+/** Keeps one model's pictures and tables in step with its verdict. */
 
 import path from "node:path";
 import * as vscode from "vscode";
-import { LSPErrorCodes, ResponseError } from "vscode-languageclient/node";
 
-import { isVerdict, type Plot, type Sweep } from "./protocol";
-import { messageOf, type Server } from "./server";
-import type { Part, View } from "./view";
-
-/** One part of the report, with at most one request under way. */
-class Slot<Value> {
-  part: Part<Value> = { current: false, busy: false };
-  /** Whether it was requested for the present verdict, whatever came of that. */
-  requested = false;
-  private pending: vscode.CancellationTokenSource | undefined;
-
-  constructor(private readonly onChange: () => void) {}
-
-  async load(request: (token: vscode.CancellationToken) => Promise<Value>): Promise<void> {
-    this.pending?.cancel();
-    const pending = (this.pending = new vscode.CancellationTokenSource());
-    this.requested = true;
-    this.part = { ...this.part, busy: true, error: undefined };
-    this.onChange();
-    let outcome: Partial<Part<Value>>;
-    try {
-      outcome = { value: await request(pending.token), current: true };
-    } catch (error) {
-      outcome = { error: isInterruption(error) ? undefined : messageOf(error) };
-    }
-    if (pending.token.isCancellationRequested) return;
-    this.pending = undefined;
-    this.part = { ...this.part, ...outcome, busy: false };
-    this.onChange();
-  }
-
-  /** Marks the value as old, and drops the answer that is on its way. */
-  expire(): void {
-    this.pending?.cancel();
-    this.pending = undefined;
-    this.requested = false;
-    this.part = { value: this.part.value, current: false, busy: false };
-  }
-}
-
-function isInterruption(error: unknown): boolean {
-  const codes: number[] = [LSPErrorCodes.RequestCancelled, LSPErrorCodes.ContentModified];
-  return error instanceof ResponseError && codes.includes(error.code);
-}
+import {
+  type Commands,
+  hasNoLimit,
+  isVerdict,
+  type Plot,
+  type Standing,
+  type TuneOptions,
+} from "./protocol";
+import type { Server } from "./server";
+import { isInterruption, Slot } from "./slot";
+import type { Contents, ModelView, Section } from "./view";
 
 export class Report {
-  private readonly plot: Slot<Plot>;
-  private readonly sweep: Slot<Sweep>;
+  readonly slots: { [Name in Section]: Slot<Contents[Name]> };
   /** The verdict that the parts belong to. An edit to a comment repeats it unchanged. */
   private verdict: string | undefined;
+  /** The text that the tuning belongs to. Texts with one model can differ in how they tune. */
+  private tunedText: string | undefined;
+  /** The sections that the user has folded or unfolded. */
+  private readonly unfolded = new Map<Section, boolean>();
+  /** The sections to compute again as soon as there is a verdict. */
+  private readonly wanted = new Set<Section>();
+  private target: ModelView["target"] = { section: "top", count: 0 };
+  private prefersEnvelope = false;
   private axes: string[] | undefined;
-  private sweepWanted = false;
+  private tuneOptions: TuneOptions = { name: "", low: 0, high: 1, steps: 2 };
 
   constructor(
     readonly document: vscode.TextDocument,
     private readonly server: Server,
     private readonly onChange: () => void,
   ) {
-    this.plot = new Slot(onChange);
-    this.sweep = new Slot(onChange);
+    const slot = <Name extends keyof Commands>(
+      command: Name,
+      options: () => Commands[Name]["options"],
+    ) => new Slot((token) => server.execute(command, document, options(), token), onChange);
+    const longest = () => vscode.workspace.getConfiguration("saw.sweep").get("longest", 10);
+    this.slots = {
+      envelope: slot("saw.envelope", () => ({})),
+      region: new Slot((token) => this.drawRegion(token), onChange),
+      counterexample: new Slot(async (token) => {
+        const { counterexample } = await server.execute("saw.run", document, {}, token);
+        return { counterexample };
+      }, onChange),
+      sweep: slot("saw.sweep", () => ({ longest: longest() })),
+      bounds: slot("saw.bounds", () => ({})),
+      tuning: slot("saw.tune", () => this.tuneOptions),
+    };
   }
 
-  get view(): View {
-    const { state, summary, details, checked, seconds } = this.server.statusOf(this.document);
-    const standing = { state, summary, details, checked, seconds };
-    const name = path.posix.basename(this.document.uri.path);
-    return { name, standing, plot: this.plot.part, sweep: this.sweep.part };
+  get standing(): Standing {
+    return this.server.statusOf(this.document);
+  }
+
+  get view(): ModelView {
+    const { envelope, region, counterexample, sweep, bounds, tuning } = this.slots;
+    return {
+      name: path.posix.basename(this.document.uri.path),
+      standing: { ...this.standing, prefersEnvelope: this.prefersEnvelope },
+      parts: {
+        envelope: envelope.part,
+        region: region.part,
+        counterexample: counterexample.part,
+        sweep: sweep.part,
+        bounds: bounds.part,
+        tuning: tuning.part,
+      },
+      open: this.sections.filter((section) => this.isOpen(section)),
+      target: this.target,
+    };
+  }
+
+  picture(section: Section): string | null | undefined {
+    const { envelope, region, counterexample, tuning } = this.view.parts;
+    const pictures: Partial<Record<Section, string | null>> = {
+      envelope: envelope.value?.envelope,
+      region: region.value?.region,
+      counterexample: counterexample.value?.counterexample,
+      tuning: tuning.value?.plot,
+    };
+    return pictures[section];
   }
 
   /** Requests what is missing. It waits for a verdict, so the panel never starts a verification. */
   update(): void {
-    const { state, summary, seconds } = this.server.statusOf(this.document);
-    const verdict = isVerdict(state) ? JSON.stringify([state, summary, seconds]) : undefined;
+    const { standing } = this;
+    const { state, summary, seconds, revision } = standing;
+    const isSettled = isVerdict(state) || hasNoLimit(standing);
+    const verdict = isSettled ? JSON.stringify([revision, summary, seconds]) : undefined;
     if (verdict !== this.verdict) this.expire();
     this.verdict = verdict;
+    if (this.tunedText !== this.text) this.slots.tuning.expire();
+    // The layout stays while the text has errors.
+    if (isSettled) this.prefersEnvelope = standing.prefersEnvelope === true || hasNoLimit(standing);
     this.onChange();
-    if (!verdict) return;
+    if (!isSettled) return;
 
-    if (!this.plot.requested) void this.plot.load((token) => this.draw(token));
-    const settings = vscode.workspace.getConfiguration("saw.sweep");
-    if (this.sweepWanted || (settings.get<boolean>("automatic", true) && !this.sweep.requested)) {
-      this.sweepWanted = false;
-      const options = { longest: settings.get("longest", 10) };
-      void this.sweep.load((token) =>
-        this.server.execute("saw.sweep", this.document, options, token),
-      );
+    for (const section of this.sections) {
+      const slot = this.slots[section];
+      const isDue = this.isOpen(section) && !slot.requested && isAutomatic(section, standing);
+      if (this.wanted.delete(section) || isDue) void slot.load();
     }
   }
 
-  /** Has the table computed again, as soon as there is a verdict. */
-  requestSweep(): void {
-    this.sweepWanted = true;
+  /** Brings a section into view. */
+  reveal(section: Section | "top"): void {
+    if (section !== "top") this.unfolded.set(section, true);
+    // The first picture is in view from the top, together with the verdict.
+    const isFirst = section === "envelope" && this.standing.prefersEnvelope;
+    this.target = { section: isFirst ? "top" : section, count: Date.now() };
+    this.update();
+  }
+
+  /** Has a section computed again, as soon as there is a verdict. */
+  compute(section: Section): void {
+    this.wanted.add(section);
+    this.update();
+  }
+
+  stop(section: Section): void {
+    this.slots[section].stop();
+    this.onChange();
+  }
+
+  fold(section: Section, open: boolean): void {
+    this.unfolded.set(section, open);
     this.update();
   }
 
   chooseAxes(axes: string[]): void {
     this.axes = axes;
-    this.plot.requested = false;
-    this.update();
+    this.compute("region");
   }
 
-  /** Stops all requests. The next `update` repeats them. */
+  tune(options: TuneOptions): void {
+    this.tuneOptions = options;
+    this.tunedText = this.text;
+    this.slots.tuning.expire();
+    void this.slots.tuning.load();
+    this.reveal("tuning");
+  }
+
+  /** Stops the requests that follow a verdict. The next `update` repeats them. */
   expire(): void {
-    this.plot.expire();
-    this.sweep.expire();
+    for (const section of this.sections) if (section !== "tuning") this.slots[section].expire();
   }
 
-  private async draw(token: vscode.CancellationToken): Promise<Plot> {
+  private get sections(): Section[] {
+    return Object.keys(this.slots) as Section[];
+  }
+
+  /** The revision also counts changes of data files. */
+  private get text(): string {
+    return JSON.stringify([this.document.version, this.standing.revision]);
+  }
+
+  private isOpen(section: Section): boolean {
+    const isFolded =
+      section === "bounds" ||
+      section === "tuning" ||
+      (section === "region" && this.prefersEnvelope);
+    return this.unfolded.get(section) ?? !isFolded;
+  }
+
+  private async drawRegion(token: vscode.CancellationToken): Promise<Plot> {
     const request = () =>
       this.server.execute("saw.plot", this.document, { axes: this.axes }, token);
     try {
@@ -122,5 +178,24 @@ export class Report {
       this.axes = undefined;
       return request();
     }
+  }
+}
+
+/** Whether an unfolded section is computed without being asked for. */
+function isAutomatic(section: Section, { state }: Standing): boolean {
+  switch (section) {
+    case "envelope":
+    case "bounds":
+      return true;
+    case "region":
+      return isVerdict(state);
+    case "counterexample":
+      return state === "unsafe";
+    case "sweep":
+      return (
+        isVerdict(state) && vscode.workspace.getConfiguration("saw.sweep").get("automatic", true)
+      );
+    case "tuning":
+      return false;
   }
 }

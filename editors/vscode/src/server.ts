@@ -4,7 +4,7 @@ import * as vscode from "vscode";
 import * as lsp from "vscode-languageclient/node";
 
 import { findProgram } from "./program";
-import { type Commands, isVerdict, type Standing, type Status } from "./protocol";
+import { type Commands, hasNoLimit, isVerdict, type Standing, type Status } from "./protocol";
 
 /** How long the server has to answer an edit before the old verdict is redrawn as stale. */
 const graceMs = 250;
@@ -24,6 +24,10 @@ export function isModel(document: vscode.TextDocument): boolean {
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
+}
+
+export function showFailure(error: unknown): void {
+  void vscode.window.showErrorMessage(`saw: ${messageOf(error)}`);
 }
 
 export class Server {
@@ -62,6 +66,10 @@ export class Server {
         }, graceMs);
       }),
       vscode.workspace.onDidGrantWorkspaceTrust(chooseAgain),
+      // The server learns at its start to which folders an untrusted workspace confines it.
+      vscode.workspace.onDidChangeWorkspaceFolders(() => {
+        if (!vscode.workspace.isTrusted) chooseAgain();
+      }),
       vscode.workspace.onDidChangeConfiguration((event) => {
         if (event.affectsConfiguration("saw.path")) chooseAgain();
         else if (event.affectsConfiguration("saw")) void this.sendSettings();
@@ -75,8 +83,12 @@ export class Server {
     if (this.fault) return { state: "failed", summary: this.fault };
     const status = this.statuses.get(document.uri.toString());
     if (!status) return { state: "unverified", summary: "not verified yet" };
-    if (isVerdict(status.state) && status.version !== document.version) {
-      return { state: "stale", summary: "the text has changed" };
+    if (status.version !== document.version) {
+      const { version, revision, constants, state, summary } = status;
+      const kept = { version, revision, constants };
+      return isVerdict(state) || hasNoLimit(status)
+        ? { ...kept, state: "stale", summary: "the text has changed" }
+        : { ...kept, state, summary, label: status.label };
     }
     return status;
   }
@@ -159,7 +171,7 @@ export class Server {
         },
       },
     );
-    client.registerFeature(statusCapability);
+    client.registerFeature(ownCapabilities);
     // The extension registers the server's commands itself, so that they outlive the server.
     client.getFeature(lsp.ExecuteCommandRequest.method).register = () => undefined;
     client.onNotification("saw/status", (status: Status) => {
@@ -202,9 +214,13 @@ export class Server {
   }
 }
 
-const statusCapability: lsp.StaticFeature = {
+const ownCapabilities: lsp.StaticFeature = {
   fillClientCapabilities(capabilities) {
-    capabilities.experimental = { sawStatus: true };
+    capabilities.experimental = {
+      sawStatus: true,
+      sawDiagnosticsInHover: true,
+      sawUntrusted: !vscode.workspace.isTrusted,
+    };
   },
   initialize: () => undefined,
   clear: () => undefined,

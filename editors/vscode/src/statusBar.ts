@@ -3,10 +3,11 @@
 import * as vscode from "vscode";
 
 import type { CurrentModel } from "./current";
-import { qualifier, type State } from "./protocol";
+import { hasNoLimit, labelOf, type State } from "./protocol";
 import type { Server } from "./server";
 
 interface Look {
+  icon: string;
   text: string;
   /** What a click does, in words and as a command. */
   click: [string, string];
@@ -17,22 +18,26 @@ const plot: Look["click"] = ["show the plot", "saw.plot"];
 const verify: Look["click"] = ["verify", "saw.verify"];
 
 const looks: Record<State, Look> = {
-  safe: { text: "$(pass-filled) safe", click: plot },
-  unsafe: { text: "$(error) unsafe", click: plot, background: "error" },
-  unknown: { text: "$(question) unknown", click: plot, background: "warning" },
-  running: { text: "$(sync~spin) verifying", click: ["cancel", "saw.cancel"] },
-  stale: { text: "$(history) changed", click: verify },
-  unverified: { text: "$(circle-large-outline) not verified", click: verify },
+  safe: { icon: "pass-filled", text: "safe", click: plot },
+  unsafe: { icon: "error", text: "unsafe", click: plot, background: "error" },
+  unknown: { icon: "question", text: "unknown", click: plot, background: "warning" },
+  running: { icon: "sync~spin", text: "verifying", click: ["cancel", "saw.cancel"] },
+  stale: { icon: "history", text: "changed", click: verify },
+  unverified: { icon: "circle-large-outline", text: "not verified", click: verify },
   invalid: {
-    text: "$(circle-slash) has errors",
+    icon: "circle-slash",
+    text: "has errors",
     click: ["list them", "workbench.action.problems.focus"],
   },
   failed: {
-    text: "$(warning) failed",
+    icon: "warning",
+    text: "failed",
     click: ["show the log", "saw.showLog"],
     background: "warning",
   },
 };
+
+const unlimited: Look = { icon: "info", text: "nothing to check", click: plot };
 
 export function showStatusBar(
   context: vscode.ExtensionContext,
@@ -51,10 +56,12 @@ export function showStatusBar(
       return;
     }
     const standing = server.statusOf(document);
-    const { state, summary, details = [] } = standing;
-    const { text, click, background } = looks[state];
-    item.text = text + qualifier(standing);
-    item.tooltip = [summary, ...details, "", `Click to ${click[0]}.`].join("\n");
+    const { state, summary, details = [], margins: [tightest] = [] } = standing;
+    const { icon, text, click, background } = hasNoLimit(standing) ? unlimited : looks[state];
+    const margin = tightest ? [`${tightest.limit}: ${tightest.text}`] : [];
+    const lines = [summary, ...margin, ...details, "", `Click to ${click[0]}.`];
+    item.text = `$(${icon}) ${labelOf(standing) ?? text}`;
+    item.tooltip = lines.join("\n").replaceAll("`", "");
     item.command = click[1];
     item.backgroundColor =
       background && new vscode.ThemeColor(`statusBarItem.${background}Background`);

@@ -90,7 +90,7 @@ impl Loaded {
     }
 
     pub fn subject(&self) -> Option<Subject<'_>> {
-        analysis::subject(&self.source.text, self.analysis.as_ref()?)
+        analysis::subject(self.analysis.as_ref()?)
     }
 
     pub fn analysis(&self) -> Option<&LoopAnalysis> {

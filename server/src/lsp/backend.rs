@@ -1,5 +1,6 @@
 //! The handlers: each request goes to its feature, and the answer to `to_lsp`.
 
+use std::io;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Arc, MutexGuard};
 
@@ -9,23 +10,23 @@ use tower_lsp::lsp_types::notification::{Notification, WorkDoneProgressCancel};
 use tower_lsp::lsp_types::*;
 use tower_lsp::{ClientSocket, LanguageServer, LspService};
 
+use super::assessment::Assessment;
 use super::capabilities;
 use super::client::Introduction;
 use super::commands;
 use super::event::Events;
-use super::features::{actions, completion, formatting, hints, hover, lens, names};
+use super::features::{actions, completion, formatting, hints, lens, names, results};
 use super::files::Files;
-use super::job::Solver;
 use super::lifeline::Lifeline;
 use super::outbox::Outbox;
+use super::pool::Pool;
 use super::session::{Session, Shared};
-use super::status::Standing;
+use super::solve::Solver;
 use super::to_lsp::{ToLsp, request_failed};
 
 #[derive(Clone)]
 pub struct Backend {
     session: Shared,
-    files: Arc<Files>,
     lifeline: Lifeline,
 }
 
@@ -34,13 +35,14 @@ pub fn service(
     solve: Solver,
     files: Arc<Files>,
     lifeline: Lifeline,
-) -> (LspService<Backend>, ClientSocket) {
+) -> io::Result<(LspService<Backend>, ClientSocket)> {
     let (events, mut queue) = tokio::sync::mpsc::unbounded_channel();
+    let events = Events(events);
+    let pool = Pool::new(solve, events.clone())?;
     let (service, socket) = LspService::build(|client| {
-        let session = Session::new(Outbox::new(client), Events(events), solve);
+        let session = Session::new(Outbox::new(client), events, pool, files);
         Backend {
             session: Shared::new(session),
-            files,
             lifeline,
         }
     })
@@ -53,7 +55,7 @@ pub fn service(
             let _ = panic::catch_unwind(AssertUnwindSafe(|| backend.session().handle(event)));
         }
     });
-    (service, socket)
+    Ok((service, socket))
 }
 
 impl Backend {
@@ -64,7 +66,7 @@ impl Backend {
     fn about<T>(
         &self,
         document: &TextDocumentIdentifier,
-        answer: impl FnOnce(ToLsp, Standing) -> Option<T>,
+        answer: impl FnOnce(ToLsp, Assessment) -> Option<T>,
     ) -> Result<Option<T>> {
         Ok(self.session().ask(&document.uri, answer).flatten())
     }
@@ -72,10 +74,10 @@ impl Backend {
     fn at<T>(
         &self,
         place: &TextDocumentPositionParams,
-        answer: impl FnOnce(ToLsp, Standing, usize) -> Option<T>,
+        answer: impl FnOnce(ToLsp, Assessment, usize) -> Option<T>,
     ) -> Result<Option<T>> {
-        self.about(&place.text_document, |to, standing| {
-            answer(to, standing, to.snapshot.positions.offset(place.position))
+        self.about(&place.text_document, |to, assessment| {
+            answer(to, assessment, to.snapshot.positions.offset(place.position))
         })
     }
 
@@ -130,13 +132,21 @@ impl LanguageServer for Backend {
     }
 
     async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<Value>> {
-        commands::execute(&self.session, &self.files, params).await
+        commands::execute(&self.session, params).await
     }
 
     async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
         self.at(
             &params.text_document_position_params,
-            |to, standing, offset| Some(to.hover(&hover::at(to.snapshot, standing, offset)?)),
+            |to, assessment, offset| {
+                let shows_diagnostics = to.declared.diagnostics_in_hover;
+                Some(to.hover(&results::hover(
+                    to.snapshot,
+                    assessment,
+                    offset,
+                    shows_diagnostics,
+                )?))
+            },
         )
     }
 
@@ -228,22 +238,22 @@ impl LanguageServer for Backend {
     }
 
     async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
-        self.about(&params.text_document, |to, _| {
-            let hints = hints::within(to.snapshot, to.span(params.range));
+        self.about(&params.text_document, |to, assessment| {
+            let hints = hints::within(to.snapshot, assessment, to.span(params.range));
             Some(hints.into_iter().map(|hint| to.inlay_hint(hint)).collect())
         })
     }
 
     async fn code_lens(&self, params: CodeLensParams) -> Result<Option<Vec<CodeLens>>> {
-        self.about(&params.text_document, |to, standing| {
-            let lenses = lens::lenses(to.snapshot, standing);
+        self.about(&params.text_document, |to, assessment| {
+            let lenses = lens::lenses(to.snapshot, assessment.standing);
             Some(lenses.into_iter().map(|lens| to.lens(lens)).collect())
         })
     }
 
     async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
-        self.about(&params.text_document, |to, standing| {
-            let actions = actions::within(to.snapshot, standing, to.span(params.range));
+        self.about(&params.text_document, |to, assessment| {
+            let actions = actions::within(to.snapshot, assessment, to.span(params.range));
             Some(to.actions(actions, params.context.only.as_deref()))
         })
     }

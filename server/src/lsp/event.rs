@@ -1,11 +1,11 @@
 //! The one way in which anything but a handler reaches the session.
 
-use saw_verifier::Progress;
 use serde_json::Value;
 use tokio::sync::mpsc::UnboundedSender;
 use tower_lsp::lsp_types::Url;
 
 use super::job::{Finished, JobId};
+use super::progress::Advance;
 
 pub enum Event {
     /// The text has changed. Edits that were already waiting have been applied too by now, so a
@@ -17,8 +17,14 @@ pub enum Event {
     Slow(JobId),
     /// The client has accepted the job's progress token.
     ProgressAccepted(JobId),
-    Progressed(JobId, Progress),
+    Progressed(JobId, Advance),
     Finished(Box<Finished>),
+    /// The worker's job has stopped without a result.
+    MadeWay,
+    /// The worker's job may have used up its turn.
+    TurnOver,
+    /// It is time to look whether a data file has changed.
+    DataDue,
     /// A request that waited for a job may have been cancelled.
     Abandoned,
 }

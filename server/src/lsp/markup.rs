@@ -18,7 +18,16 @@ pub fn plain(blocks: &[Block]) -> String {
         Block::Code(_, text) | Block::Prose(text) | Block::Quote(text) => text.clone(),
         Block::Labelled(label, text) => format!("{label}: {text}"),
     });
-    paragraphs.collect::<Vec<_>>().join("\n\n")
+    join(paragraphs)
+}
+
+/// Control characters are spelt out: an editor in a terminal might pass them on.
+fn join(paragraphs: impl Iterator<Item = String>) -> String {
+    let text = paragraphs.collect::<Vec<_>>().join("\n\n");
+    let lines = text
+        .lines()
+        .map(|line| crate::escape::line(&line.replace('\t', " ")));
+    lines.collect::<Vec<_>>().join("\n")
 }
 
 pub fn markdown(blocks: &[Block]) -> String {
@@ -32,7 +41,7 @@ pub fn markdown(blocks: &[Block]) -> String {
         Block::Labelled(label, text) => format!("**{}**: {}", escape(label), prose(text)),
         Block::Quote(text) => text.lines().map(quoted_line).collect::<Vec<_>>().join("\n"),
     });
-    paragraphs.collect::<Vec<_>>().join("\n\n")
+    join(paragraphs)
 }
 
 fn prose(text: &str) -> String {
@@ -63,9 +72,41 @@ fn quoted_line(line: &str) -> String {
     line
 }
 
-/// Some editors show the backslashes, so only what could have an effect is escaped. A range such
-/// as `[-1, 1]` cannot become a link unless `(` or `:` follows it.
+/// Neovim takes any `[…]` for a link and hides its brackets, so a range or an element is set as code.
 fn escape(text: &str) -> String {
+    let mut escaped = String::with_capacity(text.len());
+    let mut rest = text;
+    while let Some(found) = bracketed(rest) {
+        escaped += &format!(
+            "{}`{}`",
+            escape_marks(&rest[..found.start]),
+            &rest[found.clone()]
+        );
+        rest = &rest[found.end..];
+    }
+    escaped + &escape_marks(rest)
+}
+
+/// The first `[…]` of plain words and numbers, with the name before it and any that directly follow.
+fn bracketed(text: &str) -> Option<std::ops::Range<usize>> {
+    let is_name = |c: char| c.is_alphanumeric() || c == '_';
+    let is_plain = |c: char| is_name(c) || " ,.;+-".contains(c);
+    let close = |open: usize| {
+        let rest = text[open..].strip_prefix('[')?.trim_start_matches(is_plain);
+        Some(text.len() - rest.strip_prefix(']')?.len())
+    };
+    let open = text
+        .match_indices('[')
+        .map(|(open, _)| open)
+        .find(|&open| close(open).is_some())?;
+    let next = |&end: &usize| close(text.len() - text[end..].trim_start_matches(is_name).len());
+    let end = std::iter::successors(Some(open), next).last()?;
+    Some(text[..open].trim_end_matches(is_name).len()..end)
+}
+
+/// Some editors show the backslashes, so only what could have an effect is escaped. Brackets cannot
+/// become a link unless `(` or `:` follows them.
+fn escape_marks(text: &str) -> String {
     let mut escaped = String::with_capacity(text.len());
     for (index, char) in text.char_indices() {
         let before = text[..index].chars().next_back();
@@ -91,11 +132,20 @@ mod tests {
 
     #[test]
     fn the_users_words_stay_text() {
-        let words = "# ![a](b) <img src=x> *c* `d`\n1. x_1 <= 2 * _y in [0, 1]\n[e]: f";
-        let expected = r"\# ![a]\(b) \<img src=x> \*c\* \`d\`
-1\. x_1 <= 2 * \_y in [0, 1]
-[e]\: f";
+        let words = "# ![a!](b) <img src=x> *c* `d`\n1. x_1 <= 2 * _y in [0, 1]\n[e/]: f\x1b[2J";
+        let expected = r"\# ![a!]\(b) \<img src=x> \*c\* \`d\`
+1\. x_1 <= 2 * \_y in `[0, 1]`
+[e/]\: f\u{1b}[2J";
         assert_eq!(markdown(&[Block::Quote(words.into())]), expected);
+    }
+
+    #[test]
+    fn elements_and_ranges_keep_their_brackets() {
+        let block = Block::Prose("x_1[2] in [-0.4, 0.4], ![a](b), A[1][2]".into());
+        assert_eq!(
+            markdown(&[block]),
+            "`x_1[2]` in `[-0.4, 0.4]`, !`[a]`(b), `A[1][2]`"
+        );
     }
 
     #[test]

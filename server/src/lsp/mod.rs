@@ -1,10 +1,11 @@
 //! The language server.
 //!
-//! One thread owns every document and answers requests in order. Verification runs on other
-//! threads, which report through [`event::Event`]. `features` knows no protocol types, and
+//! One thread owns every document and answers requests in order. Verification runs on the
+//! threads of one [`pool`], which report through [`event::Event`]. `features` knows no protocol types, and
 //! `to_lsp` converts what it finds.
 
 mod aliases;
+mod assessment;
 mod backend;
 mod capabilities;
 mod client;
@@ -17,15 +18,20 @@ mod job;
 mod lifeline;
 mod markup;
 mod outbox;
+mod pool;
 mod progress;
 mod session;
 mod settings;
 mod snapshot;
+mod solve;
+mod sources;
+mod standing;
 mod status;
 #[cfg(test)]
 mod tests;
 mod text;
 mod to_lsp;
+mod tolerances;
 mod transport;
 mod worker;
 
@@ -51,7 +57,7 @@ pub fn run(client_process: Option<u32>) -> ExitCode {
         lifeline.tie_to_signals()?;
         Ok(())
     };
-    match serve(BufReader::new(io::stdin()), io::stdout(), job::solve, tie) {
+    match serve(BufReader::new(io::stdin()), io::stdout(), solve::solve, tie) {
         Ok(true) => ExitCode::SUCCESS,
         Ok(false) => ExitCode::FAILURE,
         Err(error) => {
@@ -69,7 +75,7 @@ pub fn run(client_process: Option<u32>) -> ExitCode {
 fn serve(
     mut input: impl BufRead + Send + 'static,
     mut output: impl Write + Send + 'static,
-    solve: job::Solver,
+    solve: solve::Solver,
     tie: impl FnOnce(&Lifeline) -> io::Result<()>,
 ) -> io::Result<bool> {
     let (received, incoming) = tokio::sync::mpsc::unbounded_channel();
@@ -89,7 +95,7 @@ fn serve(
     let (files, lifeline) = (Arc::<Files>::default(), Lifeline::default());
     let shut_down = runtime.block_on(async {
         tie(&lifeline)?;
-        let service = backend::service(solve, files.clone(), lifeline.clone());
+        let service = backend::service(solve, files.clone(), lifeline.clone())?;
         Ok(transport::serve(service, incoming, outgoing, lifeline).await)
     });
     runtime.shutdown_background();

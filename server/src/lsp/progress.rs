@@ -1,6 +1,5 @@
 //! Work-done progress: the bar that an editor shows for a slow job.
 
-use saw_verifier::Progress;
 use tower_lsp::lsp_types::{
     ProgressParams, ProgressParamsValue, ProgressToken, WorkDoneProgress, WorkDoneProgressBegin,
     WorkDoneProgressEnd, WorkDoneProgressReport, notification,
@@ -8,6 +7,20 @@ use tower_lsp::lsp_types::{
 
 use super::job::JobId;
 use super::outbox::Outbox;
+
+/// How far a job has come, as far as a bar can show it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Advance {
+    stage: &'static str,
+    percent: u32,
+}
+
+impl Advance {
+    pub fn new(stage: &'static str, fraction: f64) -> Self {
+        let percent = (fraction * 100.0) as u32;
+        Advance { stage, percent }
+    }
+}
 
 /// A bar on the client's screen. Dropping it ends it, so none can outlast its job.
 pub struct Bar {
@@ -28,11 +41,11 @@ impl Bar {
         bar
     }
 
-    pub fn report(&self, progress: Progress) {
+    pub fn report(&self, progress: Advance) {
         self.send(WorkDoneProgress::Report(WorkDoneProgressReport {
             cancellable: Some(true),
             message: Some(progress.stage.to_owned()),
-            percentage: Some(percent(progress)),
+            percentage: Some(progress.percent),
         }));
     }
 
@@ -51,8 +64,4 @@ impl Drop for Bar {
 
 pub fn token(id: JobId) -> ProgressToken {
     ProgressToken::String(format!("saw/{id}"))
-}
-
-pub fn percent(progress: Progress) -> u32 {
-    (progress.fraction * 100.0) as u32
 }

@@ -17,6 +17,8 @@ pub enum Trigger {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Settings {
     pub verify: Trigger,
+    /// Whether margins follow a verdict.
+    pub margins: bool,
     pub budget: Budget,
 }
 
@@ -27,6 +29,17 @@ pub struct Budget {
     pub effort: f64,
 }
 
+impl Budget {
+    pub fn times(self, factor: f64) -> Budget {
+        let longer =
+            |limit: Duration| Duration::try_from_secs_f64(limit.as_secs_f64() * factor).ok();
+        Budget {
+            time_limit: self.time_limit.and_then(longer),
+            effort: self.effort * factor,
+        }
+    }
+}
+
 impl Default for Settings {
     fn default() -> Self {
         let budget = Budget {
@@ -34,7 +47,11 @@ impl Default for Settings {
             effort: 1.0,
         };
         let verify = Trigger::OnSave;
-        Settings { verify, budget }
+        Settings {
+            verify,
+            margins: true,
+            budget,
+        }
     }
 }
 
@@ -77,6 +94,10 @@ impl Settings {
         );
         read("effort", "a positive number", &mut |value| {
             self.budget.effort = value.as_f64().filter(|&effort| effort > 0.0)?;
+            Some(())
+        });
+        read("margins", "true or false", &mut |value| {
+            self.margins = value.as_bool()?;
             Some(())
         });
         (self, complaints)

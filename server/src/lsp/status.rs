@@ -1,106 +1,64 @@
-//! Where a document stands with the verifier.
+//! The `saw/status` notification: all that a status bar or a panel shows without asking.
 
-use saw_verifier::Outcome;
 use serde::{Deserialize, Serialize};
-use tower_lsp::lsp_types::Url;
 use tower_lsp::lsp_types::notification::Notification;
+use tower_lsp::lsp_types::{Range, TextEdit, Url};
 
-use super::job::{Failure, Finished};
-use super::snapshot::Snapshot;
-use crate::replay;
-use crate::wording::{self, Audience, Detail};
+use super::assessment::Assessment;
+use super::features::{limits, remedies};
+use super::standing::Standing;
+use super::to_lsp::ToLsp;
+use crate::{plot, wording};
 
-/// A verdict appears here only if it is about the model that the text has now.
-#[derive(Clone, Copy)]
-pub enum Standing<'a> {
-    Invalid,
-    Unverified,
-    Stale,
-    Running,
-    Verdict { outcome: &'a Outcome, seconds: f64 },
-    Failed(&'a Failure),
-}
-
-impl<'a> Standing<'a> {
-    pub fn after(finished: &'a Finished) -> Self {
-        let seconds = finished.seconds;
-        match (finished.outcome(), &finished.result) {
-            (Some(outcome), _) => Standing::Verdict { outcome, seconds },
-            (None, Err(failure)) => Standing::Failed(failure),
-            (None, Ok(_)) => Standing::Unverified,
-        }
-    }
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Standing::Invalid => "invalid",
-            Standing::Unverified => "unverified",
-            Standing::Stale => "stale",
-            Standing::Running => "running",
-            Standing::Verdict { outcome, .. } => wording::verdict_name(&outcome.verdict),
-            Standing::Failed(_) => "failed",
-        }
-    }
-
-    pub fn outcome(self) -> Option<&'a Outcome> {
-        match self {
-            Standing::Verdict { outcome, .. } => Some(outcome),
-            _ => None,
-        }
-    }
-
-    /// One line.
-    pub fn summary(self, snapshot: &Snapshot) -> String {
-        match self {
-            Standing::Invalid => "not verified: the model has errors".into(),
-            Standing::Unverified => "not verified".into(),
-            Standing::Stale => "not verified since the model changed".into(),
-            Standing::Running => "verifying…".into(),
-            Standing::Verdict { outcome, .. } => {
-                let headline = |subject| wording::headline(&subject, outcome);
-                snapshot.subject().map(headline).unwrap_or_default()
-            }
-            Standing::Failed(failure) => format!("not verified: {failure}"),
-        }
-    }
-
-    /// What the command line prints below the summary.
-    pub fn details(self, snapshot: &Snapshot) -> Vec<Detail> {
-        let details = |outcome| {
-            Some(wording::details(
-                &snapshot.subject()?,
-                outcome,
-                Audience::Editor,
-            ))
-        };
-        self.outcome().and_then(details).unwrap_or_default()
-    }
-
-    /// The command that replays the counterexample, if there is one and the document is a file.
-    pub fn replay(self, snapshot: &Snapshot) -> Option<String> {
-        let saw_verifier::Verdict::Unsafe(run) = &self.outcome()?.verdict else {
-            return None;
-        };
-        let path = snapshot.uri.to_file_path().ok()?;
-        Some(replay::command(
-            &path,
-            snapshot.model()?,
-            run,
-            &replay::Context::default(),
-        ))
-    }
-}
-
-/// The `saw/status` notification.
 #[derive(Clone, Debug, Deserialize, PartialEq, Serialize)]
+#[serde(rename_all = "camelCase")]
 pub struct Status {
-    pub uri: Url,
+    uri: Url,
     pub version: i32,
-    pub state: String,
-    pub summary: String,
-    pub details: Vec<String>,
-    pub checked: Option<String>,
-    pub seconds: Option<f64>,
+    revision: u64,
+    state: String,
+    label: Option<String>,
+    summary: String,
+    details: Vec<String>,
+    checked: Option<String>,
+    seconds: Option<f64>,
+    blamed: Option<Blamed>,
+    measuring: bool,
+    margins: Vec<LimitMargin>,
+    remedies: Vec<Remedy>,
+    can_try_harder: bool,
+    constants: Vec<Constant>,
+    prefers_envelope: bool,
+}
+
+/// The limit that a run breaks, or that could not be proved.
+#[derive(Clone, Debug, Deserialize, PartialEq, Serialize)]
+struct Blamed {
+    limit: String,
+    range: Range,
+}
+
+#[derive(Clone, Debug, Deserialize, PartialEq, Serialize)]
+struct LimitMargin {
+    limit: String,
+    range: Range,
+    text: String,
+    spare: Option<f64>,
+    change: Option<String>,
+}
+
+#[derive(Clone, Debug, Deserialize, PartialEq, Serialize)]
+struct Remedy {
+    title: String,
+    edits: Vec<TextEdit>,
+}
+
+#[derive(Clone, Debug, Deserialize, PartialEq, Serialize)]
+struct Constant {
+    name: String,
+    value: f64,
+    /// Of its definition.
+    range: Range,
 }
 
 impl Notification for Status {
@@ -109,12 +67,40 @@ impl Notification for Status {
 }
 
 impl Status {
-    pub fn new(snapshot: &Snapshot, standing: Standing) -> Self {
+    /// For one version of the text, in which only a data file can change a constant.
+    pub fn has_same_hints(&self, other: &Status) -> bool {
+        self.margins == other.margins && self.constants == other.constants
+    }
+
+    pub fn new(to: ToLsp, revision: u64, assessment: Assessment) -> Self {
+        let (snapshot, standing) = (to.snapshot, assessment.standing);
         let details = standing.details(snapshot).into_iter();
+        let margins = limits::margins(snapshot, assessment).into_iter();
+        let margins = margins.map(|margin| LimitMargin {
+            limit: margin.site.label.clone(),
+            range: to.range(margin.site.span),
+            text: margin.text,
+            spare: margin.spare,
+            change: margin.change,
+        });
+        let remedies = remedies::offered(snapshot, assessment).into_iter();
+        let remedies = remedies.map(|remedy| Remedy {
+            title: remedy.brief.to_owned(),
+            edits: to.edits(&remedy.edits),
+        });
+        let constants = snapshot.outline().tunable().filter_map(|constant| {
+            Some(Constant {
+                name: constant.name.clone(),
+                value: constant.value.filter(|value| value.is_finite())?,
+                range: constant.definition.map(|span| to.range(span))?,
+            })
+        });
         Status {
             uri: snapshot.uri.clone(),
             version: snapshot.version,
+            revision,
             state: standing.name().to_owned(),
+            label: standing.label(snapshot),
             summary: standing.summary(snapshot),
             details: details
                 .map(|detail| format!("{}: {}", detail.label, detail.text))
@@ -126,6 +112,16 @@ impl Status {
                 Standing::Verdict { seconds, .. } => Some(seconds),
                 _ => None,
             },
+            blamed: limits::blamed(snapshot, standing).map(|site| Blamed {
+                limit: site.label.clone(),
+                range: to.range(site.span),
+            }),
+            measuring: assessment.measuring,
+            margins: margins.collect(),
+            remedies: remedies.collect(),
+            can_try_harder: standing.can_try_harder(),
+            constants: constants.collect(),
+            prefers_envelope: snapshot.model().is_some_and(plot::prefers_envelope),
         }
     }
 }

@@ -10,20 +10,27 @@ use saw_verifier::internal::Portfolio;
 use saw_verifier::{Monitor, Refusal};
 use serde_json::{Value, json};
 
-use super::job::{self, Findings, Job};
+use super::job::{Findings, Job};
+use super::progress::Advance;
+use super::solve::solve;
 use super::{frames, serve};
 
 const MODEL: &str = "state x\nx' = -x\nperiod 1\nmisses at most 0 in 1\n\
                      safe x in [-2, 2]\ninitial x in [-1, 1]\n";
 
 /// Panics on a thread of the pool for version 1, refuses version 2, and works from then on.
-fn unreliable(verifier: &mut Portfolio, job: &Job, monitor: Monitor) -> Result<Findings, Refusal> {
+fn unreliable(
+    verifier: &mut Portfolio,
+    job: &Job,
+    monitor: Monitor,
+    report: &dyn Fn(Advance),
+) -> Result<Findings, Refusal> {
     (0..8)
         .into_par_iter()
         .for_each(|_| assert!(job.snapshot.version > 1, "out of cheese"));
     match job.snapshot.version {
         2 => Err(Refusal::TooManyCells(7)),
-        _ => job::solve(verifier, job, monitor),
+        _ => solve(verifier, job, monitor, report),
     }
 }
 

@@ -15,7 +15,7 @@ pub struct Counting {
 /// The translation between the byte offsets of one text and the client's positions.
 pub struct Positions {
     lines: Lines,
-    unit: Unit,
+    pub counting: Counting,
 }
 
 impl Positions {
@@ -24,17 +24,17 @@ impl Positions {
             true => Lines::at_line_feeds(text),
             false => Lines::new(text),
         };
-        let unit = counting.unit;
-        Positions { lines, unit }
+        Positions { lines, counting }
     }
 
     pub fn offset(&self, position: Position) -> usize {
         let (line, column) = (position.line as usize, position.character as usize);
-        self.lines.offset(Place { line, column }, self.unit)
+        self.lines
+            .offset(Place { line, column }, self.counting.unit)
     }
 
     pub fn position(&self, offset: usize) -> Position {
-        let Place { line, column } = self.lines.place(offset, self.unit);
+        let Place { line, column } = self.lines.place(offset, self.counting.unit);
         Position::new(line as u32, column as u32)
     }
 

@@ -1,84 +1,89 @@
 //! The threads that run jobs.
 
 use std::any::Any;
+use std::io;
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::atomic::Ordering;
-use std::sync::{Arc, Mutex, PoisonError, mpsc};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
-use std::{io, thread};
 
+use rayon::{ThreadPool, ThreadPoolBuilder};
 use saw_verifier::internal::Portfolio;
 use saw_verifier::{Monitor, Progress};
 
 use super::event::{Event, Events};
-use super::job::{Failure, Findings, Finished, Job, Solver};
-use super::progress::percent;
+use super::job::{Failure, Findings, Finished, Job};
+use super::progress::Advance;
+use super::solve::Solver;
 
-/// Runs jobs one after another on one `Verifier`, which reuses what it can from the last. The
-/// thread ends, and frees that, when the worker is dropped.
-pub struct Worker(mpsc::Sender<Arc<Job>>);
+/// Runs one job at a time, on a `Portfolio` that reuses what it can from the last.
+pub struct Worker {
+    threads: ThreadPool,
+    portfolio: Arc<Mutex<Portfolio>>,
+    solve: Solver,
+    events: Events,
+}
 
 impl Worker {
     pub fn spawn(solve: Solver, events: Events) -> io::Result<Self> {
-        let (jobs, queue) = mpsc::channel::<Arc<Job>>();
-        let thread = thread::Builder::new().name("saw-worker".into());
-        thread.spawn(move || {
-            let mut verifier = Portfolio::default();
-            for job in queue
-                .iter()
-                .filter(|job| !job.cancel.load(Ordering::Relaxed))
-            {
-                let started = Instant::now();
-                let result = run(solve, &mut verifier, &job, &events);
-                let seconds = started.elapsed().as_secs_f64();
-                events.send(Event::Finished(Box::new(Finished {
+        let threads = ThreadPoolBuilder::new()
+            .num_threads(thread_count())
+            .thread_name(|_| "saw-worker".into());
+        Ok(Worker {
+            threads: threads.build().map_err(io::Error::other)?,
+            portfolio: Arc::default(),
+            solve,
+            events,
+        })
+    }
+
+    /// Starts a job. The next must wait for its `Finished` or `MadeWay`.
+    pub fn submit(&self, job: Arc<Job>) {
+        let (portfolio, solve, events) = (self.portfolio.clone(), self.solve, self.events.clone());
+        self.threads.spawn(move || {
+            let started = Instant::now();
+            let mut portfolio = portfolio.lock().unwrap_or_else(PoisonError::into_inner);
+            let result = run(solve, &mut portfolio, &job, &events);
+            drop(portfolio);
+            let seconds = started.elapsed().as_secs_f64();
+            events.send(match job.is_halted() {
+                true => Event::MadeWay,
+                false => Event::Finished(Box::new(Finished {
                     job,
                     result,
                     seconds,
-                })));
-            }
-        })?;
-        Ok(Worker(jobs))
-    }
-
-    pub fn submit(&self, job: Arc<Job>) {
-        // The thread catches panics, so it outlives this sender.
-        let _ = self.0.send(job);
+                })),
+            });
+        });
     }
 }
 
 fn run(
     solve: Solver,
-    verifier: &mut Portfolio,
+    portfolio: &mut Portfolio,
     job: &Job,
     events: &Events,
 ) -> Result<Findings, Failure> {
     let reported = Mutex::new(None);
-    let report = |progress: Progress| {
-        let visible = Some((progress.stage, percent(progress)));
+    let advance = |advance: Advance| {
         let mut reported = reported.lock().unwrap_or_else(PoisonError::into_inner);
-        if std::mem::replace(&mut *reported, visible) != visible {
-            events.send(Event::Progressed(job.id, progress));
+        if reported.replace(advance) != Some(advance) {
+            events.send(Event::Progressed(job.id, advance));
         }
     };
+    let report = |progress: Progress| advance(Advance::new(progress.stage, progress.fraction));
     let limit = job.budget.time_limit;
     let monitor = Monitor {
         progress: Some(&report),
-        cancel: Some(&job.cancel),
+        cancel: Some(job.halt_flag()),
         deadline: limit.and_then(|limit| Instant::now().checked_add(limit)),
     };
-    // In a shared pool, a long job would keep a short one queued. With a pool each, the operating
-    // system divides the cores between them.
-    let pool = rayon::ThreadPoolBuilder::new()
-        .num_threads(threads())
-        .build();
-    let pool = pool.map_err(|error| Failure::Crashed(error.to_string()))?;
-    let work = AssertUnwindSafe(|| pool.install(|| solve(verifier, job, monitor)));
-    match panic::catch_unwind(work) {
+    match panic::catch_unwind(AssertUnwindSafe(|| {
+        solve(portfolio, job, monitor, &advance)
+    })) {
         Ok(result) => result.map_err(Failure::Refused),
         Err(payload) => {
             // What it kept may be half written.
-            *verifier = Portfolio::default();
+            *portfolio = Portfolio::default();
             Err(Failure::Crashed(panic_message(&*payload)))
         }
     }
@@ -86,8 +91,8 @@ fn run(
 
 /// One core stays free for the editor and this server. With all of them busy, a keystroke waits
 /// for the end of a time slice, which is many times as long as its analysis.
-fn threads() -> usize {
-    thread::available_parallelism().map_or(1, |cores| (cores.get() - 1).max(1))
+fn thread_count() -> usize {
+    std::thread::available_parallelism().map_or(1, |cores| (cores.get() - 1).max(1))
 }
 
 fn panic_message(payload: &(dyn Any + Send)) -> String {

@@ -37,6 +37,7 @@ pub fn everything() -> Value {
             "configuration": true,
             "didChangeConfiguration": {"dynamicRegistration": true},
             "codeLens": {"refreshSupport": true},
+            "inlayHint": {"refreshSupport": true},
             "workspaceEdit": {"documentChanges": true},
         },
         "textDocument": {
@@ -60,9 +61,16 @@ impl Editor {
     }
 
     pub fn start(capabilities: Value, settings: Value) -> Self {
+        let mut editor = Self::spawn(&[]);
+        editor.initialize(json!({"capabilities": capabilities, "initializationOptions": settings}));
+        editor
+    }
+
+    pub fn spawn(arguments: &[&str]) -> Self {
         let mut command = Command::new(env!("CARGO_BIN_EXE_saw"));
         command
             .arg("lsp")
+            .args(arguments)
             .stdin(Stdio::piped())
             .stdout(Stdio::piped());
         let mut process = command.spawn().unwrap();
@@ -71,7 +79,7 @@ impl Editor {
         thread::spawn(move || {
             std::iter::from_fn(|| read_message(&mut stdout)).try_for_each(|m| received.send(m))
         });
-        let mut editor = Editor {
+        Editor {
             stdin: process.stdin.take(),
             process,
             incoming,
@@ -80,11 +88,12 @@ impl Editor {
             configuration: Value::Null,
             withheld: None,
             capabilities: Value::Null,
-        };
-        let params = json!({"capabilities": capabilities, "initializationOptions": settings});
-        editor.capabilities = editor.request("initialize", params)["capabilities"].take();
-        editor.notify("initialized", json!({}));
-        editor
+        }
+    }
+
+    pub fn initialize(&mut self, params: Value) {
+        self.capabilities = self.request("initialize", params)["capabilities"].take();
+        self.notify("initialized", json!({}));
     }
 
     pub fn write(&mut self, bytes: &[u8]) {
@@ -150,7 +159,12 @@ impl Editor {
     }
 
     pub fn open(&mut self, name: &str, text: &str) -> Buffer {
-        let buffer = Buffer::new(name, text);
+        self.open_at(&Buffer::new(name, text).uri, text)
+    }
+
+    pub fn open_at(&mut self, uri: &str, text: &str) -> Buffer {
+        let mut buffer = Buffer::new("", text);
+        buffer.uri = uri.to_owned();
         let item = json!({"uri": buffer.uri, "languageId": "saw", "version": buffer.version, "text": text});
         self.notify("textDocument/didOpen", json!({"textDocument": item}));
         buffer

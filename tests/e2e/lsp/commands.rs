@@ -77,6 +77,28 @@ fn shown_files_are_opened_and_go_when_the_server_does() {
 }
 
 #[test]
+fn written_files_say_when_the_model_has_changed() {
+    let (mut editor, mut buffer) = editing(CART);
+    let files = ["saw.plot", "saw.sweep"].map(|command| {
+        let options = json!({"file": true, "longest": 1});
+        editor.execute(command, &buffer, options)["result"]["files"][0].take()
+    });
+    let contents = || {
+        files
+            .each_ref()
+            .map(|file| fs::read_to_string(string(file)).unwrap())
+    };
+    editor.replace(&mut buffer, "", "# A note.\n");
+    editor.diagnostics(&buffer);
+    assert!(!contents().concat().contains("Out of date"));
+    editor.replace(&mut buffer, WIDEN[0], WIDEN[1]);
+    editor.diagnostics(&buffer);
+    let [picture, table] = contents();
+    assert!(table.starts_with("Out of date") && picture.contains("Out of date"));
+    roxmltree::Document::parse(&picture).unwrap();
+}
+
+#[test]
 fn a_sweep_gives_the_command_lines_table() {
     // A meet multiplies x by 2 - e^0.5 ≈ 0.35 and a miss by e^0.5 ≈ 1.65. So one miss in two is
     // safe, and two in a row take x from 1 to e > 2.

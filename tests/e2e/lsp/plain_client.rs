@@ -46,7 +46,13 @@ fn its_answers_have_the_plainest_form() {
     let actions = editor.actions(&buffer, "ini|tial");
     assert_eq!(
         each(&actions, "/command"),
-        ["saw.verify", "saw.plot", "saw.sweep"]
+        [
+            "saw.verify",
+            "saw.plot",
+            "saw.sweep",
+            "saw.envelope",
+            "saw.bounds"
+        ]
     );
     let mut rename = buffer.at("const spa|re");
     rename["newName"] = "extra".into();

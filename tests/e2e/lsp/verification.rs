@@ -152,7 +152,7 @@ fn a_verification_gives_way_to_a_new_model_but_not_to_a_comment() {
     assert_eq!(editor.state(&buffer), "running");
     assert!(!each(&editor.all("$/progress"), "/value/kind").contains(&"end"));
 
-    // The document has one worker, so a verdict shows that the old job has really stopped.
+    // There is one worker, so a verdict shows that the old job has really stopped.
     editor.retype(&mut buffer, CART);
     editor.told("$/progress", |progress| progress["value"]["kind"] == "end");
     editor.save(&buffer);
@@ -167,6 +167,45 @@ fn long_verifications_hold_up_neither_requests_nor_other_documents() {
     let cart = editor.open("cart.saw", CART);
     assert_eq!(editor.verdict(&cart)["code"], "safe");
     assert_eq!(editor.hover(&hard, "ini|tial"), "verifying…");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn open_documents_share_one_bounded_pool() {
+    let (mut editor, _) = busy();
+    let tasks = format!("/proc/{}/task", editor.process.id());
+    let threads = || std::fs::read_dir(&tasks).unwrap().count();
+    let with_one = threads();
+    for number in 0..30 {
+        editor.open(&format!("hard{number}.saw"), UNDECIDABLE);
+    }
+    let cart = editor.open("cart.saw", CART);
+    assert_eq!(editor.verdict(&cart)["code"], "safe");
+    assert_eq!(threads(), with_one);
+}
+
+#[test]
+fn trying_harder_decides_what_the_usual_effort_leaves_open() {
+    let mut editor = Editor::with(json!({"effort": 1e-9}));
+    let buffer = editor.open("cart.saw", CART);
+    let is_over = |status: &Value| matches!(string(&status["state"]), "safe" | "unknown");
+    assert_eq!(editor.told("saw/status", is_over)["canTryHarder"], true);
+    let decided = (0..9).any(|_| {
+        editor.execute("saw.tryHarder", &buffer, json!({}));
+        editor.reaches(&buffer, "running");
+        let running = editor
+            .log
+            .iter()
+            .rposition(|message| message["params"]["state"] == "running");
+        editor.log.drain(..=running.unwrap());
+        editor.told("saw/status", is_over)["state"] == "safe"
+    });
+    assert!(decided);
+
+    // The table stays at the usual effort, and yet agrees.
+    let sweep = editor.execute("saw.sweep", &buffer, json!({"longest": 5}))["result"].take();
+    assert_eq!(sweep["own"], json!([{"window": 5, "misses": 2}]));
+    assert_eq!(sweep["rows"][4]["mostSafe"], 2);
 }
 
 #[test]

@@ -63,6 +63,8 @@ tests[':Saw plot takes the axes'] = function()
   end, '>lower<')
   vim.cmd('Saw plot middle lowest')
   t.is_told('lowest')
+  vim.cmd('Saw plot')
+  t.is_told('three_tanks.envelope.svg')
 end
 
 tests[':Saw plot names the file when there is no viewer'] = function()
@@ -80,6 +82,18 @@ tests[':Saw sweep shows the table that saw sweep prints, in one split'] = functi
   end
   t.type('<C-W>jq')
   t.equal(#vim.api.nvim_list_wins(), 1)
+end
+
+tests['a table is marked when its model changes, but not for a comment'] = function()
+  t.open_slider()
+  vim.cmd('Saw sweep 2')
+  t.comes_to_hold(t.other_windows, 'safe up to')
+  local current = t.other_windows()
+  t.type('ggO# A note<Esc>')
+  t.becomes(t.diagnostics, { '16 INFO safe' })
+  t.equal(t.other_windows(), current)
+  t.widen_slider()
+  t.becomes(t.other_windows, 'Out of date: the model has changed.\n' .. current)
 end
 
 tests['the lens runs its commands'] = function()
@@ -109,7 +123,7 @@ tests['a stopped server leaves no verdict, and :Saw restart brings it back'] = f
   local before = t.client().id
   vim.cmd('Saw restart')
   t.becomes(t.statusline, '✗ unsafe')
-  t.becomes(t.diagnostics, { '15 ERROR unsafe' })
+  t.becomes(t.diagnostics, { '14 ERROR broken-limit', '15 ERROR unsafe' })
   assert(t.client().id ~= before)
 end
 
@@ -117,7 +131,7 @@ tests['misuse gets an explanation'] = function()
   vim.cmd('Saw verify')
   t.is_told(':set filetype=saw')
   vim.cmd('Saw prove')
-  t.is_told('`prove` is not one of cancel, plot, restart, status, sweep, verify')
+  t.is_told('`prove` is not one of bounds, cancel, ')
   vim.cmd('Saw sweep many')
   t.is_told(':Saw sweep [longest window]')
   vim.cmd('Saw plot x')

@@ -11,7 +11,8 @@ tests['bench1 is safe, and unsafe from the whole safe box'] = function()
   vim.cmd('10,11s/.*/-3 3/')
   t.becomes(t.diagnostics, {})
   vim.cmd.write()
-  t.becomes(t.diagnostics, { '10 ERROR unsafe' })
+  t.becomes(t.statusline, '✗ unsafe')
+  t.equal(t.diagnostics()[1], '10 ERROR unsafe')
 end
 
 tests['a typo gets a diagnostic and its fix'] = function()
@@ -50,7 +51,7 @@ tests['the status line, the lens and the diagnostic follow edits and saves'] = f
 
   vim.cmd.write()
   t.becomes(t.statusline, '✗ unsafe')
-  t.becomes(t.diagnostics, { '15 ERROR unsafe' })
+  t.becomes(t.diagnostics, { '14 ERROR broken-limit', '15 ERROR unsafe' })
   t.comes_to_hold(t.virtual_text, 'unsafe')
 end
 
@@ -113,6 +114,66 @@ tests['the verdict follows a buffer that gets a name, and then another'] = funct
   vim.cmd.saveas('second.saw')
   t.becomes(t.statusline, '✓ safe')
   t.becomes(t.diagnostics, { '15 INFO safe' })
+end
+
+tests['after :file, the verdict follows the text under its new name'] = function()
+  t.open_slider()
+  vim.cmd.file('renamed.saw')
+  t.widen_slider()
+  t.becomes(t.statusline, '✗ unsafe')
+  t.becomes(t.diagnostics, { '14 ERROR broken-limit', '15 ERROR unsafe' })
+  t.comes_to_hold(t.virtual_text, 'unsafe')
+  vim.cmd([[/^initial/s/3/1/g]])
+  t.becomes(t.diagnostics, {})
+  vim.cmd.write()
+  t.becomes(t.statusline, '✓ safe')
+end
+
+for name, case in pairs({
+  LF = { ends = { '\n' }, line = 15 },
+  CRLF = { ends = { '\r\n' }, line = 15 },
+  CR = { ends = { '\r' }, line = 1 },
+  ['CR, read as such'] = { ends = { '\r' }, line = 15, options = '++ff=mac' },
+  ['one lone CR'] = { ends = { '\r', '\n' }, line = 14 },
+  mixed = { ends = { '\r\n', '\r', '\r', '\r\n', '\n' }, line = 13 },
+}) do
+  tests[('with line ends %s, the verdict is that of the saved file'):format(name)] = function()
+    local file = assert(io.open('slider.saw', 'wb'))
+    for number, line in ipairs(vim.fn.readfile(t.repository('tests/editors/models/slider.saw'))) do
+      file:write(line, case.ends[math.min(number, #case.ends)])
+    end
+    file:close()
+    vim.cmd(('edit %s slider.saw'):format(case.options or ''))
+    t.becomes(t.diagnostics, { case.line .. ' INFO safe' })
+
+    vim.cmd('%s/at most 2 in/at most 5 in/ | write')
+    t.becomes(t.statusline, '✗ unsafe')
+    assert(vim.fn.system({ 'saw', 'check', 'slider.saw' }):find('unsafe'))
+    local marked = vim.tbl_map(function(each)
+      return vim.fn.getline(each.lnum + 1):sub(each.col + 1, each.end_col)
+    end, vim.diagnostic.get(0))
+    t.equal(marked, { 'initial x in [-1, 1], v in [-1, 1]', 'x in [-3, 3]' })
+  end
+end
+
+tests['a model that is typed key by key comes out as typed'] = function()
+  local lines = vim.fn.readfile(t.repository('tests/editors/models/heater.saw'))
+  vim.cmd.edit('typed.saw')
+  t.becomes(t.statusline, 'incomplete')
+  for number, line in ipairs(lines) do
+    t.type(number > 1 and 'o<Esc>' or '')
+    for key in line:gmatch('.') do
+      t.type('a' .. key .. '<Esc>')
+      vim.wait(1)
+    end
+    t.becomes(function()
+      return require('saw').status().version
+    end, vim.lsp.util.buf_versions[vim.api.nvim_get_current_buf()])
+    t.equal(vim.diagnostic.get(0, { severity = 'ERROR' }), {})
+  end
+  vim.cmd.write()
+  t.equal(vim.fn.readfile('typed.saw'), lines)
+  t.becomes(t.statusline, '✓ safe')
 end
 
 tests['gcc comments a line'] = function()

@@ -31,7 +31,7 @@ local function run_alone(suite, name)
 end
 
 local passed, failed = 0, 0
-for _, suite in ipairs({ 'editing', 'commands', 'setup' }) do
+for _, suite in ipairs({ 'editing', 'commands', 'margins', 'setup' }) do
   for name in vim.spairs(require(suite)) do
     if name:find(arg[1] or '', 1, true) then
       local result = run_alone(suite, name)

@@ -39,7 +39,7 @@ tests['another program named saw is reported, and cmd gets past it'] = function(
   t.open_slider()
 end
 
-tests["the help page's pattern keeps Galois' scripts apart"] = function()
+tests["the manual's pattern keeps Galois' scripts apart"] = function()
   vim.filetype.add({ pattern = { ['.*/proofs/.*%.saw'] = 'sawscript' } })
   t.equal(vim.filetype.match({ filename = '/project/proofs/aes.saw' }), 'sawscript')
   t.equal(vim.filetype.match({ filename = '/project/models/cart.saw' }), 'saw')

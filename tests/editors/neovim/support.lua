@@ -90,6 +90,21 @@ function M.other_windows()
   return table.concat(texts, '\n')
 end
 
+--- What the screen shows, after concealing and with hints.
+function M.screen()
+  vim.o.columns = 200
+  vim.cmd.redraw({ bang = true })
+  local rows = {}
+  for row = 1, vim.o.lines do
+    local cells = {}
+    for column = 1, vim.o.columns do
+      cells[column] = vim.fn.screenstring(row, column)
+    end
+    rows[row] = vim.trim(table.concat(cells))
+  end
+  return table.concat(rows, '\n')
+end
+
 --- The status line item, as the help page writes it.
 function M.statusline()
   return vim.api.nvim_eval_statusline("%{v:lua.require'saw'.statusline()}", {}).str
@@ -97,9 +112,11 @@ end
 
 --- Each diagnostic, as "line severity code".
 function M.diagnostics()
-  return vim.tbl_map(function(each)
+  local found = vim.tbl_map(function(each)
     return ('%d %s %s'):format(each.lnum + 1, vim.diagnostic.severity[each.severity], each.code)
   end, vim.diagnostic.get(0))
+  table.sort(found)
+  return found
 end
 
 --- All the text that is drawn beside the buffer's own, such as lenses.

@@ -1,8 +1,9 @@
 // Typing, saving and reading the answer, with the program that the .vsix carries.
 import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
 import { after, afterEach, before, test } from "node:test";
 
-import { reads, wholeSafeSet, Workbench } from "./workbench.mjs";
+import { modelText, reads, wholeSafeSet, Workbench } from "./workbench.mjs";
 
 const code = new Workbench();
 
@@ -12,6 +13,51 @@ after(() => code.stop());
 
 const lenses = () => code.editor.locator(".codelens-decoration");
 const lines = () => code.editor.locator(".view-lines");
+
+test("a model that is typed key by key comes out as typed, and is never red", async () => {
+  const text = modelText("slider");
+  code.write("models/typed.saw", "");
+  await code.open("typed.saw");
+  await reads(code.status, /^incomplete$/);
+  for (const line of text.trimEnd().split("\n")) {
+    await code.page.keyboard.type(line);
+    // Enter must end the line even while a suggestion is on show.
+    if (line.endsWith(" v")) await code.page.locator(".suggest-widget.visible").waitFor();
+    await code.page.keyboard.press("Enter");
+    await reads(code.page.locator('[id="status.problems"]'), /^0\b/);
+  }
+  await code.save();
+  assert.equal(code.read("typed.saw"), text);
+  await reads(code.status, /^safe$/);
+});
+
+for (const [name, ends] of Object.entries({
+  lf: ["\n"],
+  crlf: ["\r\n"],
+  cr: ["\r"],
+  mixed: ["\r\n", "\r", "\r", "\r\n", "\n"],
+})) {
+  test(`with line ends ${name}, the verdict is that of the saved file`, async () => {
+    let number = 0;
+    const text = modelText("slider").replaceAll("\n", () => ends[number++] ?? ends.at(-1));
+    const file = code.write(`models/${name}.saw`, text);
+    await code.open(`${name}.saw`);
+    await reads(code.status, /^safe$/);
+    await code.replaceLine(12, "misses at most 5 in 5");
+    await code.save();
+    await reads(code.status, /^unsafe$/);
+    assert.throws(() => execFileSync(process.env.SAW_BINARY, ["check", file], { encoding: "utf8" }), { stdout: /unsafe/ });
+  });
+}
+
+test("the hover on the initial set gives the verdict once", async () => {
+  await code.openSlider();
+  await code.goTo(15, 3);
+  await code.run("Show or Focus Hover");
+  const hover = code.page.locator(".monaco-hover:visible");
+  await reads(hover, /given: at most 2/);
+  assert.equal((await hover.innerText()).match(/every run stays/g).length, 1);
+});
 
 test("a typo gets a diagnostic and its fix", async () => {
   await code.openSlider();

@@ -69,6 +69,29 @@ test("without saw.sweep.automatic, the table waits to be asked for", async (t) =
   await reads(tableRow("unsafe"), /^0\n0$/);
 });
 
+test("a command brings the table into view, with the model's own window outlined", async () => {
+  await code.openSlider();
+  await code.replaceLine(15, wholeSafeSet);
+  await code.save();
+  await code.run("saw: Show Tolerated Misses");
+  for (const id of ["region", "counterexample", "envelope"]) await picture(id);
+  await reads(code.panel.locator("#sweep tr.window .own"), /^5$/);
+  const isInView = (node) => node.getBoundingClientRect().bottom <= window.innerHeight && window.scrollY > 0;
+  await eventually(async () => assert.ok(await code.panel.locator("#sweep").evaluate(isInView)));
+});
+
+test("the axis pickers name the states that the plot shows", async () => {
+  code.add("models/ladder/platoon_linear_9_unsafe.txt", "platoon.saw");
+  await code.open("platoon.saw");
+  await code.run("saw: Show Plot");
+  await code.panel.getByText("State space").click();
+  const drawn = await picture("region");
+  for (const picker of await code.panel.locator("#region select").all()) {
+    assert.ok(drawn.includes(`>${await picker.inputValue()}<`));
+  }
+  assert.match(await code.panel.locator("#axis-1").inputValue(), /^a3$/);
+});
+
 test("its pictures follow the theme", async (t) => {
   t.after(() => code.apply({ "workbench.colorTheme": "Default Dark Modern" }));
   await code.openSlider();
@@ -87,11 +110,13 @@ test("it follows the active model, and offers axes beyond two states", async () 
   await code.openSlider();
   await code.run("saw: Show Plot");
   await picture("region");
-  assert.equal(await code.panel.locator("select").count(), 0);
+  assert.equal(await code.panel.locator("#region select").count(), 0);
 
   code.add("editors/models/three_tanks.saw");
   await code.open("three_tanks.saw");
   await code.page.locator(".tab").getByText("saw: three_tanks.saw").waitFor();
+  await picture("envelope");
+  await code.panel.getByText("State space").click();
   await code.panel.locator("#axis-1").selectOption("lower");
   await eventually(async () => assert.match(await picture("region"), />lower</));
 });

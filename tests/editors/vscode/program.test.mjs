@@ -5,7 +5,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { after, before, test } from "node:test";
 
-import { eventually, reads, wholeSafeSet, Workbench } from "./workbench.mjs";
+import { eventually, modelText, reads, wholeSafeSet, Workbench } from "./workbench.mjs";
 
 const code = new Workbench();
 const journal = code.write("journal", "");
@@ -102,6 +102,17 @@ test("with no program at all, the message says how to get one", async () => {
 
   install("bin/saw");
   await code.notifications.getByText("Try Again").click();
+  await reads(code.status, /^safe$/);
+});
+
+test("an untrusted workspace loads no file from outside it", async () => {
+  code.write("outside.csv", "0.1\n");
+  code.write("models/loads.saw", modelText("slider").replace("0.1", 'load("../outside.csv")'));
+  await code.open("loads.saw");
+  await reads(code.status, /^has errors$/);
+  code.write("models/inside.csv", "0.1\n");
+  await code.replaceLine(2, 'const friction = load("inside.csv")');
+  await code.save();
   await reads(code.status, /^safe$/);
 });
 

@@ -14,6 +14,7 @@ const patienceMs = Number(process.env.SAW_PATIENCE_MS ?? 90_000);
 const tests = path.resolve(import.meta.dirname, "../..");
 const folders = process.env.PATH.split(path.delimiter);
 
+/** The text editor keeps all its defaults. These only quieten the window around it. */
 const quietSettings = {
   "workbench.startupEditor": "none",
   "workbench.colorTheme": "Default Dark Modern",
@@ -21,8 +22,6 @@ const quietSettings = {
   "workbench.tips.enabled": false,
   "files.autoSave": "off",
   "git.enabled": false,
-  "editor.minimap.enabled": false,
-  "editor.quickSuggestions": { other: "off" },
   "extensions.ignoreRecommendations": true,
   "security.workspace.trust.startupPrompt": "never",
   "chat.commandCenter.enabled": false,
@@ -30,6 +29,10 @@ const quietSettings = {
 
 /** The slider's initial set, widened until it is unsafe: x = 3 with v = 3 leaves at once. */
 export const wholeSafeSet = "initial x in [-3, 3], v in [-3, 3]";
+
+export function modelText(name) {
+  return fs.readFileSync(path.join(tests, `editors/models/${name}.saw`), "utf8");
+}
 
 /** Repeats a check until it throws no more, and returns its result. */
 export async function eventually(check, patience = patienceMs) {
@@ -178,12 +181,20 @@ export class Workbench {
     await this.page.locator(`.monaco-editor.focused[data-uri$="/${name}"]`).waitFor();
   }
 
-  /** Opens a fresh copy of the usual model, and waits for its verdict. */
-  async openSlider() {
-    const name = `slider${++this.#copies}.saw`;
-    this.add("editors/models/slider.saw", name);
+  /** Opens a fresh copy of one of the tests' models, and waits for its verdict. */
+  async openCopy(model, verdict = /^safe$/) {
+    const name = `${model}${++this.#copies}.saw`;
+    this.add(`editors/models/${model}.saw`, name);
     await this.open(name);
-    await reads(this.status, /^safe$/);
+    await reads(this.status, verdict);
+  }
+
+  openSlider() {
+    return this.openCopy("slider");
+  }
+
+  read(name) {
+    return fs.readFileSync(path.join(this.home, "models", name), "utf8");
   }
 
   /** Types into the open quick pick, and takes the entry with this label. */

@@ -1,11 +1,13 @@
 --- The plugin's public functions. `:help saw-api` describes them.
 local M = {}
 
+local server = require('saw.server')
+
 ---@type table<saw.State, string>
 local labels = {
-  safe = '✓ safe',
-  unsafe = '✗ unsafe',
-  unknown = '? unknown',
+  safe = 'safe',
+  unsafe = 'unsafe',
+  unknown = 'unknown',
   running = 'verifying…',
   stale = 'changed',
   unverified = 'not verified',
@@ -13,13 +15,10 @@ local labels = {
   failed = 'failed',
 }
 
-local stop_timeout_ms = 2000
+---@type table<saw.State, string?>
+local marks = { safe = '✓ ', unsafe = '✗ ', unknown = '? ' }
 
----@param message string
----@param level? integer
-local function say(message, level)
-  vim.notify('saw: ' .. message, level)
-end
+local stop_timeout_ms = 2000
 
 ---@param bufnr? integer
 ---@return integer
@@ -27,97 +26,88 @@ local function resolve(bufnr)
   return (bufnr and bufnr ~= 0) and bufnr or vim.api.nvim_get_current_buf()
 end
 
----@param bufnr integer
----@return string
-local function why_unattached(bufnr)
-  if vim.bo[bufnr].filetype ~= 'saw' then
-    return 'this buffer is not a model. For a classic file, use :set filetype=saw'
-  elseif vim.api.nvim_buf_get_name(bufnr) == '' then
-    return 'write this buffer to a file first'
-  end
-  return 'no server is attached. See :checkhealth saw'
-end
-
---- Runs one of the server's commands on a buffer, and reports a failure.
----@param command string
----@param bufnr? integer
----@param options table<string, any>
----@param on_result? fun(result: any)
-local function execute(command, bufnr, options, on_result)
-  bufnr = resolve(bufnr)
-  local client = vim.lsp.get_clients({ name = 'saw', bufnr = bufnr })[1]
-  if not client then
-    return say(why_unattached(bufnr), vim.log.levels.ERROR)
-  end
-  options.uri = vim.uri_from_bufnr(bufnr)
-  client:request('workspace/executeCommand', { command = command, arguments = { options } }, function(err, result)
-    if err then
-      say(err.message, vim.log.levels.ERROR)
-    elseif on_result then
-      on_result(result)
-    end
-  end, bufnr)
-end
-
---- Shows text in a split, which the next call reuses.
----@param name string
----@param text string
-local function show(name, text)
-  local bufnr = vim.fn.bufadd(name)
-  vim.bo[bufnr].buftype = 'nofile'
-  vim.bo[bufnr].bufhidden = 'wipe'
-  vim.bo[bufnr].swapfile = false
-  vim.fn.bufload(bufnr)
-  local lines = vim.split(text, '\n', { trimempty = true })
-  vim.bo[bufnr].modifiable = true
-  vim.api.nvim_buf_set_lines(bufnr, 0, -1, false, lines)
-  vim.bo[bufnr].modifiable = false
-  vim.keymap.set('n', 'q', '<Cmd>close<CR>', { buffer = bufnr, desc = 'Close the table' })
-  if vim.fn.bufwinid(bufnr) == -1 then
-    local height = math.max(1, math.min(#lines, math.floor(vim.o.lines / 2)))
-    vim.api.nvim_open_win(bufnr, false, { split = 'below', height = height })
-  end
-end
-
 --- Verifies the buffer's text, saved or not.
 ---@param opts? { bufnr?: integer }
 function M.verify(opts)
-  execute('saw.verify', opts and opts.bufnr, {})
+  server.execute('saw.verify', resolve(opts and opts.bufnr), {})
 end
 
---- Stops the buffer's verification, plot and sweep.
+--- Verifies with ten times the effort and the time of the last attempt.
+---@param opts? { bufnr?: integer }
+function M.harder(opts)
+  server.execute('saw.tryHarder', resolve(opts and opts.bufnr), {})
+end
+
+--- Stops all work on the buffer.
 ---@param opts? { bufnr?: integer }
 function M.cancel(opts)
-  execute('saw.cancel', opts and opts.bufnr, {})
+  local bufnr = resolve(opts and opts.bufnr)
+  require('saw.tables').abandon(bufnr)
+  server.execute('saw.cancel', bufnr, {})
+end
+
+--- Draws each limited value over time, and any counterexample, and opens the pictures.
+---@param opts? { bufnr?: integer }
+function M.envelope(opts)
+  local bufnr = resolve(opts and opts.bufnr)
+  local status = M.status(bufnr)
+  server.execute('saw.envelope', bufnr, { file = true }, server.open_pictures)
+  if status and status.state == 'unsafe' then
+    server.execute('saw.run', bufnr, { file = true }, server.open_pictures)
+  end
 end
 
 --- Draws the verdict, and opens the pictures with `vim.ui.open`.
 ---@param opts? { bufnr?: integer, axes?: string[] }
 function M.plot(opts)
-  opts = opts or {}
-  execute('saw.plot', opts.bufnr, { axes = opts.axes, file = true }, function(result)
-    local message = 'drew ' .. table.concat(result.files, ' and ')
-    for _, file in ipairs(result.files) do
-      local _, fault = vim.ui.open(file)
-      if fault then
-        return say(message .. ', but found no viewer', vim.log.levels.WARN)
-      end
-    end
-    say(message)
-  end)
+  local bufnr, axes = resolve(opts and opts.bufnr), opts and opts.axes
+  local status = M.status(bufnr)
+  if status and status.prefersEnvelope and not axes then
+    return M.envelope({ bufnr = bufnr })
+  end
+  server.execute('saw.plot', bufnr, { axes = axes, file = true }, server.open_pictures)
 end
 
 --- Shows the table of tolerated misses in a split.
 ---@param opts? { bufnr?: integer, longest?: integer }
 function M.sweep(opts)
-  opts = opts or {}
-  local name = vim.fn.fnamemodify(vim.api.nvim_buf_get_name(resolve(opts.bufnr)), ':t')
-  execute('saw.sweep', opts.bufnr, { longest = opts.longest }, function(result)
-    show(('saw://%s/sweep'):format(name), result.text)
-    if not result.complete then
-      say('the time limit cut the table short', vim.log.levels.WARN)
-    end
-  end)
+  require('saw.tables').request('sweep', resolve(opts and opts.bufnr), { longest = opts and opts.longest })
+end
+
+--- Shows in a split how far each state, memory and input can go.
+---@param opts? { bufnr?: integer }
+function M.bounds(opts)
+  require('saw.tables').request('bounds', resolve(opts and opts.bufnr), {})
+end
+
+--- Shows in a split the verdict and the least margin at several values of a constant.
+---@param opts { bufnr?: integer, name?: string, low?: number, high?: number, steps?: integer }
+function M.tune(opts)
+  local options = { name = opts.name, low = opts.low, high = opts.high, steps = opts.steps, file = true }
+  require('saw.tables').request('tune', resolve(opts.bufnr), options)
+end
+
+--- Shows the counterexample, or else the run that comes closest to a limit, as CSV in a split.
+---@param opts? { bufnr?: integer }
+function M.run(opts)
+  require('saw.tables').request('run', resolve(opts and opts.bufnr), {})
+end
+
+--- Fills the window's location list with the limits, the tightest first, and goes to that one.
+---@return nil
+function M.margins()
+  local bufnr = vim.api.nvim_get_current_buf()
+  local status, client = M.status(bufnr), vim.lsp.get_clients({ name = 'saw', bufnr = bufnr })[1]
+  local items = vim.tbl_map(function(margin)
+    local location = { uri = vim.uri_from_bufnr(bufnr), range = margin.range }
+    local item = vim.lsp.util.locations_to_items({ location }, client and client.offset_encoding or 'utf-8')[1]
+    return vim.tbl_extend('force', item or {}, { text = require('saw.status').describe(margin) })
+  end, status and status.margins or {})
+  if not items[1] then
+    return server.say('there are no margins yet; they follow a verdict', vim.log.levels.WARN)
+  end
+  vim.fn.setloclist(0, {}, ' ', { title = 'Margins', items = items })
+  vim.cmd.lfirst()
 end
 
 --- Stops the server, and starts it again for every open model.
@@ -135,7 +125,7 @@ function M.restart()
   end
   local version, fault = require('saw.program').probe()
   if not version then
-    return say(fault .. '. See :checkhealth saw', vim.log.levels.ERROR)
+    return server.say(fault .. '. See :checkhealth saw', vim.log.levels.ERROR)
   end
   for _, bufnr in ipairs(vim.api.nvim_list_bufs()) do
     if vim.api.nvim_buf_is_loaded(bufnr) and vim.bo[bufnr].filetype == 'saw' then
@@ -159,7 +149,7 @@ function M.statusline(bufnr)
   if not status then
     return ''
   end
-  return labels[status.state] .. (status.checked == 'samples' and ' at samples' or '')
+  return (marks[status.state] or '') .. (status.label or labels[status.state])
 end
 
 return M

@@ -1,7 +1,14 @@
---- Keeps what the server last said about each buffer, and shows it as a code lens.
+--- Keeps what the server last said about each buffer, and shows it as a code lens and hints.
 local M = {}
 
 ---@alias saw.State 'safe'|'unsafe'|'unknown'|'invalid'|'unverified'|'stale'|'running'|'failed'
+
+---@class saw.Margin
+---@field limit string such as "x <= 1"
+---@field range lsp.Range
+---@field text string such as "reaches 0.81 (19% to spare)"
+---@field spare? number
+---@field change? string
 
 ---@class saw.Status
 ---@field state saw.State
@@ -9,10 +16,15 @@ local M = {}
 ---@field details string[] the facts behind a verdict, a line each
 ---@field checked? 'always'|'samples' when a verdict requires the safe set to hold
 ---@field seconds? number how long the verdict took
+---@field label? string the state with what qualifies it, such as "safe at samples"
+---@field margins? saw.Margin[] the tightest first
+---@field constants? { name: string, value: number }[]
+---@field prefersEnvelope? boolean
+---@field version? integer of the text
+---@field revision? integer of the model
 
 ---@class saw.Notification: saw.Status
 ---@field uri string
----@field version integer
 
 ---@type table<integer, saw.Notification>
 local latest = {}
@@ -44,6 +56,33 @@ local function refresh_lens(client, bufnr)
   end
 end
 
+--- JSON's null as nil, at every depth.
+---@param value any
+---@return any
+local function without_nulls(value)
+  if value == vim.NIL then
+    return nil
+  end
+  return type(value) == 'table' and vim.tbl_map(without_nulls, value) or value
+end
+
+--- Neovim's own refresh passes over a buffer that no window shows, which would keep old margins.
+---@param bufnr integer
+local function refresh_hints(bufnr)
+  local filter = { bufnr = bufnr }
+  if vim.fn.bufwinid(bufnr) == -1 and vim.lsp.inlay_hint.is_enabled(filter) then
+    vim.lsp.inlay_hint.enable(false, filter)
+    vim.lsp.inlay_hint.enable(true, filter)
+  end
+end
+
+--- A margin on one line.
+---@param margin saw.Margin
+---@return string
+function M.describe(margin)
+  return ('%s: %s%s'):format(margin.limit, margin.text, margin.change and ', ' .. margin.change or '')
+end
+
 --- Handles `saw/status`.
 ---@param status saw.Notification
 ---@param client_id integer
@@ -55,9 +94,8 @@ function M.receive(status, client_id)
   for bufnr in pairs(client.attached_buffers) do
     if vim.api.nvim_buf_get_name(bufnr) == vim.uri_to_fname(status.uri) then
       refresh_lens(client, bufnr)
-      latest[bufnr] = vim.tbl_map(function(value)
-        return value ~= vim.NIL and value or nil
-      end, status)
+      refresh_hints(bufnr)
+      latest[bufnr] = without_nulls(status)
       announce(bufnr)
     end
   end
@@ -72,7 +110,7 @@ function M.get(bufnr)
     return nil
   end
   if verdicts[status.state] and status.version ~= vim.lsp.util.buf_versions[bufnr] then
-    return { state = 'stale', summary = 'the text has changed', details = {} }
+    return { state = 'stale', summary = 'the text has changed', details = {}, revision = status.revision }
   end
   return vim.deepcopy(status)
 end

@@ -3,10 +3,10 @@
 use saw_grammar::{Code, Diagnostic, Edit, Fix, Span, Spelling};
 
 use super::diagnostics::{self, Problem};
-use super::{Command, formatting};
-use crate::lsp::snapshot::Snapshot;
-use crate::lsp::status::Standing;
-use crate::wording;
+use super::{Command, formatting, remedies};
+use crate::lsp::assessment::Assessment;
+use crate::lsp::snapshot::{Snapshot, is_omission};
+use crate::lsp::standing::Standing;
 
 /// Editors ask for actions at each move of the cursor, so trying fixes out may only analyse this
 /// much text, or this many versions of a large one.
@@ -52,13 +52,18 @@ impl Action {
 }
 
 /// The actions for the lines of a selection, the nearest first.
-pub fn within(snapshot: &Snapshot, standing: Standing, selection: Span) -> Vec<Action> {
+pub fn within(snapshot: &Snapshot, assessment: Assessment, selection: Span) -> Vec<Action> {
+    let standing = assessment.standing;
     let lines = snapshot.lines_of(selection);
     let mut actions = fixes(snapshot, selection, lines);
     let initial_set = snapshot.outline().initial_set();
     let on_initial_set = initial_set.into_iter().any(|span| meet(span, lines));
-    if on_initial_set {
-        actions.extend(shrink(snapshot, standing));
+    if on_initial_set || standing.has_nothing_to_check() {
+        let remedies = remedies::offered(snapshot, assessment).into_iter();
+        actions.extend(remedies.map(|remedy| Action {
+            problem: diagnostics::verdict(snapshot, standing),
+            ..Action::new(remedy.title, Effect::Edits(remedy.edits))
+        }));
     }
     actions.extend(convert(snapshot));
     if on_initial_set && snapshot.model().is_some() {
@@ -68,7 +73,14 @@ pub fn within(snapshot: &Snapshot, standing: Standing, selection: Span) -> Vec<A
         };
         let plot = ("Plot the proved region", Command::Plot);
         let sweep = ("Tabulate the tolerated misses", Command::Sweep);
-        let commands = [first, plot, sweep];
+        let envelope = ("Plot the envelope over time", Command::Envelope);
+        let bounds = ("Tabulate the bounds", Command::Bounds);
+        let harder = standing
+            .can_try_harder()
+            .then_some(("Try harder", Command::TryHarder));
+        let commands = [first, plot, sweep, envelope, bounds]
+            .into_iter()
+            .chain(harder);
         actions.extend(commands.map(|(title, command)| Action::new(title, Effect::Run(command))));
     }
     actions
@@ -99,7 +111,7 @@ fn fixes(snapshot: &Snapshot, selection: Span, lines: Span) -> Vec<Action> {
 /// A fix is a guess from a few tokens, such as a `*` for `2q` where `q` means nothing. So it is
 /// tried out: it must not trade its error for another, and for a warning it must give a model.
 fn mends(snapshot: &Snapshot, fault: &Diagnostic, fix: &Fix) -> bool {
-    let after = crate::analysis::analyze(&Edit::apply(&fix.edits, &snapshot.source));
+    let after = snapshot.try_out(&Edit::apply(&fix.edits, &snapshot.source), &[]);
     if !fault.is_error() {
         return after.model.is_some();
     }
@@ -119,26 +131,11 @@ fn mends(snapshot: &Snapshot, fault: &Diagnostic, fix: &Fix) -> bool {
 /// Whether an error is of a kind that only shows once the fault is mended: a statement that is
 /// still to be written, or the next gap in `2x + 3y`.
 fn was_hidden(error: &Diagnostic, fault: &Diagnostic) -> bool {
-    use Code::*;
     match error.code {
-        MissingState | MissingEquation | MissingLaw | MissingRange | MissingPeriod
-        | MissingConstraint => error.message != fault.message,
-        MissingOperator => fault.code == MissingOperator && error.span.start > fault.span.end,
-        _ => false,
+        Code::MissingOperator => fault.code == error.code && error.span.start > fault.span.end,
+        Code::EmptyModel => false,
+        _ => is_omission(error) && error.message != fault.message,
     }
-}
-
-fn shrink(snapshot: &Snapshot, standing: Standing) -> Option<Action> {
-    let proved = standing.outcome()?.proved_box.as_ref()?;
-    let described = wording::block(snapshot.model()?, proved);
-    let title = format!("Shrink the initial set to the proved box: {described}");
-    Some(Action {
-        problem: diagnostics::verdict(snapshot, standing),
-        ..Action::new(
-            title,
-            Effect::Edits(snapshot.outline().replace_initial(proved)),
-        )
-    })
 }
 
 fn convert(snapshot: &Snapshot) -> Option<Action> {

@@ -1,12 +1,13 @@
-//! What is underlined: the faults in the text, and the verdict.
+//! What is underlined: the faults in the text, the verdict, and the limit that it is about.
 
 use saw_grammar::{Diagnostic, Label, Span};
 use saw_verifier::Verdict;
 
-use crate::analysis;
+use super::limits;
 use crate::lsp::job::Failure;
-use crate::lsp::snapshot::Snapshot;
-use crate::lsp::status::Standing;
+use crate::lsp::snapshot::{Snapshot, is_omission};
+use crate::lsp::standing::Standing;
+use crate::{analysis, wording};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Level {
@@ -28,7 +29,10 @@ impl From<&Diagnostic> for Problem {
     fn from(fault: &Diagnostic) -> Self {
         Problem {
             span: fault.span,
-            level: if fault.is_error() {
+            // A model that is being written lacks statements, and that is no mistake.
+            level: if is_omission(fault) {
+                Level::Information
+            } else if fault.is_error() {
                 Level::Error
             } else {
                 Level::Warning
@@ -44,8 +48,37 @@ impl From<&Diagnostic> for Problem {
 }
 
 pub fn problems(snapshot: &Snapshot, standing: Standing) -> Vec<Problem> {
-    let faults = snapshot.analysis.diagnostics.iter().map(Problem::from);
-    faults.chain(verdict(snapshot, standing)).collect()
+    let faults = snapshot.analysis.diagnostics.iter();
+    // What is unused may well be used by a statement that is yet to come.
+    let is_unfinished = faults.clone().any(is_omission);
+    let is_premature = |fault: &Problem| is_unfinished && fault.code.starts_with("unused-");
+    let faults = faults
+        .map(Problem::from)
+        .filter(|fault| !is_premature(fault));
+    let results = [verdict(snapshot, standing), limit(snapshot, standing)];
+    faults.chain(results.into_iter().flatten()).collect()
+}
+
+fn limit(snapshot: &Snapshot, standing: Standing) -> Option<Problem> {
+    let site = limits::blamed(snapshot, standing)?;
+    let (level, code, message) = match &standing.outcome()?.verdict {
+        Verdict::Unsafe(run) => {
+            let time = wording::rounded(run.time, 6);
+            let message = format!("a run breaks {} at t = {time} s", site.label);
+            (Level::Error, "broken-limit", message)
+        }
+        Verdict::Safe(_) | Verdict::Unknown(_) => {
+            let message = format!("{} is neither proved nor seen to break", site.label);
+            (Level::Warning, "unproved-limit", message)
+        }
+    };
+    Some(Problem {
+        span: site.span,
+        level,
+        code,
+        message,
+        labels: Vec::new(),
+    })
 }
 
 /// The verdict, or what the verifier gave in its place.
@@ -57,6 +90,10 @@ pub fn verdict(snapshot: &Snapshot, standing: Standing) -> Option<Problem> {
             Verdict::Unsafe(_) => (Level::Error, standing.name()),
         },
         Standing::Failed(Failure::Crashed(_)) => (Level::Error, "crash"),
+        // Such a model is on its way: its bounds will show where limits can go.
+        Standing::Failed(_) if standing.has_nothing_to_check() => {
+            (Level::Warning, "nothing-to-check")
+        }
         Standing::Failed(Failure::Refused(refusal)) => {
             return Some(Problem::from(&analysis::refusal(
                 &snapshot.analysis,

@@ -1,8 +1,11 @@
-//! Inlay hints: a label for each field of a classic file, and the values of computed constants.
+//! Inlay hints: a label for each field of a classic file, the values of computed constants, and the
+//! margin at each limit.
 
 use saw_grammar::Span;
 use saw_grammar::internal::LoopSymbol;
 
+use super::limits::{self, SiteMargin};
+use crate::lsp::assessment::Assessment;
 use crate::lsp::snapshot::Snapshot;
 use crate::wording;
 
@@ -13,7 +16,7 @@ pub struct Hint {
     pub leads: bool,
 }
 
-pub fn within(snapshot: &Snapshot, visible: Span) -> Vec<Hint> {
+pub fn within(snapshot: &Snapshot, assessment: Assessment, visible: Span) -> Vec<Hint> {
     let outline = snapshot.outline();
     let labels = outline.fields.iter().map(|field| Hint {
         offset: field.span.start,
@@ -26,8 +29,24 @@ pub fn within(snapshot: &Snapshot, visible: Span) -> Vec<Hint> {
         .filter_map(|symbol| value(snapshot, symbol));
     labels
         .chain(values)
+        .chain(
+            limits::margins(snapshot, assessment)
+                .into_iter()
+                .map(margin),
+        )
         .filter(|hint| !hint.label.is_empty() && visible.touches(hint.offset))
         .collect()
+}
+
+fn margin(margin: SiteMargin) -> Hint {
+    let name = margin.is_shared.then_some(&margin.site.quantity);
+    let name = name.map(|name| format!("{name} ")).unwrap_or_default();
+    let change = margin.change.map(|change| format!(", {change}"));
+    Hint {
+        offset: margin.site.span.end,
+        label: format!("{name}{}{}", margin.text, change.unwrap_or_default()),
+        leads: false,
+    }
 }
 
 fn value(snapshot: &Snapshot, symbol: &LoopSymbol) -> Option<Hint> {

@@ -7,7 +7,6 @@ use saw_grammar::{MissConstraint, Span, Spelling, Token, TokenKind};
 use super::hints;
 use crate::lsp::markup::Block;
 use crate::lsp::snapshot::Snapshot;
-use crate::lsp::status::Standing;
 use crate::{analysis, wording};
 
 /// Characters of an expression that a hover quotes.
@@ -21,7 +20,7 @@ pub struct Hover {
 }
 
 /// What there is to say of the word at the cursor, and then of its statement.
-pub fn at(snapshot: &Snapshot, standing: Standing, offset: usize) -> Option<Hover> {
+pub fn at(snapshot: &Snapshot, offset: usize) -> Option<Hover> {
     let outline = snapshot.outline();
     let token = outline.token_at(offset);
     if token.is_some_and(|token| matches!(token.kind, TokenKind::Comment | TokenKind::DocComment)) {
@@ -31,7 +30,7 @@ pub fn at(snapshot: &Snapshot, standing: Standing, offset: usize) -> Option<Hove
     let word = token.and_then(|token| word(snapshot, token, statement));
     let parts = [
         word.or_else(|| field(snapshot, offset)),
-        statement.and_then(|statement| about_statement(snapshot, standing, statement)),
+        statement.and_then(|statement| about_statement(snapshot, statement)),
     ];
     parts.into_iter().flatten().reduce(|mut first, second| {
         first.blocks.extend(second.blocks);
@@ -170,13 +169,8 @@ fn quote(snapshot: &Snapshot, span: Span) -> String {
     analysis::quote(&snapshot.source, span, LONGEST_QUOTE)
 }
 
-fn about_statement(
-    snapshot: &Snapshot,
-    standing: Standing,
-    statement: LoopStatement,
-) -> Option<Hover> {
+fn about_statement(snapshot: &Snapshot, statement: LoopStatement) -> Option<Hover> {
     let blocks = match statement.kind {
-        StatementForm::Initial => verdict(snapshot, standing),
         StatementForm::Constraint(constraint) => misses(snapshot, constraint?),
         StatementForm::Period => {
             let model = snapshot.model()?;
@@ -192,26 +186,6 @@ fn about_statement(
         span: statement.span,
         blocks,
     })
-}
-
-fn verdict(snapshot: &Snapshot, standing: Standing) -> Vec<Block> {
-    let summary = standing.summary(snapshot);
-    let headline = match summary.split_once(": ") {
-        Some((verdict, rest)) => Block::Labelled(verdict.into(), rest.into()),
-        None => Block::Prose(summary),
-    };
-    let details = standing.details(snapshot).into_iter();
-    let mut blocks = vec![headline];
-    blocks.extend(details.map(|detail| Block::Labelled(detail.label.into(), detail.text)));
-    if let Standing::Verdict { seconds, .. } = standing {
-        blocks.push(Block::Labelled("time".into(), wording::duration(seconds)));
-    }
-    blocks.extend(
-        standing
-            .replay(snapshot)
-            .map(|command| Block::Code("sh", command)),
-    );
-    blocks
 }
 
 fn misses(snapshot: &Snapshot, constraint: MissConstraint) -> Vec<Block> {

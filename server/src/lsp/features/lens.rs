@@ -1,12 +1,12 @@
 //! The code lenses above the initial set.
 
-use saw_grammar::{Check, Span};
+use saw_grammar::Span;
 use saw_verifier::Verdict;
 
 use super::Command;
 use crate::lsp::snapshot::Snapshot;
-use crate::lsp::status::Standing;
-use crate::wording;
+use crate::lsp::standing::Standing;
+use crate::{plot, wording};
 
 pub struct Lens {
     pub span: Span,
@@ -30,6 +30,13 @@ pub fn lenses(snapshot: &Snapshot, standing: Standing) -> Vec<Lens> {
         Standing::Unverified => lens("Verify", Command::Verify),
         Standing::Stale => lens("Verify (the model has changed)", Command::Verify),
         Standing::Running => lens("Verifying… (cancel)", Command::Cancel),
+        Standing::Failed(_) if standing.has_nothing_to_check() => {
+            return vec![
+                lens("nothing to check", Command::Verify),
+                lens("Plot", Command::Envelope),
+                lens("Bounds", Command::Bounds),
+            ];
+        }
         Standing::Failed(_) => lens("Verify (the last attempt failed)", Command::Verify),
         Standing::Verdict { outcome, seconds } => {
             let mark = match outcome.verdict {
@@ -37,17 +44,24 @@ pub fn lenses(snapshot: &Snapshot, standing: Standing) -> Vec<Lens> {
                 Verdict::Unsafe(_) => '✗',
                 Verdict::Unknown(_) => '?',
             };
-            let when = match outcome.checked {
-                Check::Always => "",
-                Check::AtSamples => " at samples",
-            };
-            let (verdict, time) = (standing.name(), wording::duration(seconds));
-            lens(&format!("{mark} {verdict}{when} ({time})"), Command::Verify)
+            let label = standing.label(snapshot).unwrap_or_default();
+            let time = wording::duration(seconds);
+            lens(&format!("{mark} {label} ({time})"), Command::Verify)
         }
     };
-    vec![
+    let plot = match snapshot.model().is_some_and(plot::prefers_envelope) {
+        true => Command::Envelope,
+        false => Command::Plot,
+    };
+    let mut lenses = vec![
         first,
-        lens("Plot", Command::Plot),
+        lens("Plot", plot),
         lens("Tolerated misses", Command::Sweep),
-    ]
+    ];
+    lenses.extend(
+        standing
+            .can_try_harder()
+            .then(|| lens("Try harder", Command::TryHarder)),
+    );
+    lenses
 }

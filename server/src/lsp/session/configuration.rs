@@ -1,5 +1,6 @@
 //! Following the client's settings.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use serde_json::Value;
@@ -14,7 +15,8 @@ use crate::lsp::client::Introduction;
 use crate::lsp::event::Event;
 use crate::lsp::job::Task;
 use crate::lsp::settings::{Settings, Trigger};
-use crate::lsp::status::Standing;
+use crate::lsp::sources::Sources;
+use crate::lsp::standing::Standing;
 
 /// How long a verification waits for a client that does not give its configuration.
 const PATIENCE: Duration = Duration::from_secs(1);
@@ -22,6 +24,7 @@ const PATIENCE: Duration = Duration::from_secs(1);
 impl Session {
     pub fn initialize(&mut self, client: Introduction) {
         self.declared = client.declared;
+        self.sources = Arc::new(Sources::new(client.confinement));
         (self.settings, self.complaints) = Settings::default().overlaid(&client.options);
         self.initial_settings = self.settings;
     }
@@ -110,7 +113,7 @@ impl Session {
         }
     }
 
-    fn open_uris(&self) -> Vec<Url> {
+    pub(super) fn open_uris(&self) -> Vec<Url> {
         self.documents.keys().cloned().collect()
     }
 }

@@ -3,29 +3,28 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use saw_verifier::Progress;
 use tokio::sync::oneshot;
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::request::WorkDoneProgressCreate;
 use tower_lsp::lsp_types::{MessageType, ProgressToken, Url, WorkDoneProgressCreateParams};
 
 use super::Session;
-use super::document::{Document, Lane, Running};
+use super::document::{Lane, Running};
 use crate::lsp::event::{Event, Events};
 use crate::lsp::job::{Failure, Finished, Job, JobId, Task};
-use crate::lsp::progress::{self, Bar};
+use crate::lsp::progress::{self, Advance, Bar};
 use crate::lsp::settings::Trigger;
 use crate::lsp::snapshot::Snapshot;
 use crate::lsp::to_lsp::request_failed;
-use crate::lsp::worker::Worker;
 
 /// A quicker job shows no progress bar, which would only flicker.
 const SLOW: Duration = Duration::from_millis(100);
 
+/// Each request to try harder multiplies the effort and the time limit by this.
+const HARDER: f64 = 10.0;
+
 /// The result of a job, to come. Dropping this cancels the job.
 pub struct Awaited {
-    /// The text when the result was asked for.
-    pub snapshot: Arc<Snapshot>,
     result: oneshot::Receiver<Result<Arc<Finished>>>,
     events: Events,
 }
@@ -44,39 +43,53 @@ impl Drop for Awaited {
 }
 
 impl Session {
-    /// Verifies afresh, unless a verification is under way.
-    pub fn verify(&mut self, uri: &Url) -> Result<()> {
-        if self.valid(uri)?.lanes[Task::Verify.lane()]
-            .running
-            .is_none()
-        {
-            self.start(uri, Task::Verify)?;
+    /// Verifies afresh, unless a verification is under way and need not try harder.
+    pub fn verify(&mut self, uri: &Url, harder: bool) {
+        let Some(document) = self.documents.get_mut(uri) else {
+            return;
+        };
+        if harder {
+            document.boost *= HARDER;
+        }
+        if harder || document.lanes[Task::Verify.lane()].running.is_none() {
+            self.start(uri, Task::Verify);
             self.refresh(uri);
         }
-        Ok(())
     }
 
-    /// Asks for a plot's or a sweep's result, in place of any earlier request of its kind.
+    /// Asks for a task's result, in place of any earlier request of its kind.
     pub fn obtain(&mut self, uri: &Url, task: Task) -> Result<Awaited> {
-        let (budget, events) = (self.settings.budget, self.events.clone());
-        let document = self.valid(uri)?;
+        let (usual, events) = (self.settings.budget, self.events.clone());
+        let document = self.current(uri)?;
         let snapshot = document.snapshot.clone();
+        let budget = document.budget(&task, usual);
         let (waiter, result) = oneshot::channel();
         let lane = &mut document.lanes[task.lane()];
         match (&lane.finished, &mut lane.running) {
-            (Some(finished), _) if finished.settles(task, &snapshot, budget) => {
+            (Some(finished), _) if finished.settles(&task, &snapshot, budget) => {
                 let _ = waiter.send(Ok(finished.clone()));
             }
-            (_, Some(running)) if running.job.task == task && running.job.budget == budget => {
-                running.waiter = Some(waiter);
+            (_, Some(running))
+                if running.job.task == task
+                    && running.job.budget == budget
+                    && running.job.is_about(&snapshot) =>
+            {
+                running.add(waiter);
             }
-            _ => self.start(uri, task)?.waiter = Some(waiter),
+            _ => self
+                .start(uri, task)
+                .ok_or_else(Error::internal_error)?
+                .await_only(waiter),
         }
-        Ok(Awaited {
-            snapshot,
-            result,
-            events,
-        })
+        Ok(Awaited { result, events })
+    }
+
+    /// The finished verification of the model that this snapshot has.
+    pub fn verification_of(&self, snapshot: &Snapshot) -> Option<Arc<Finished>> {
+        let lane = &self.documents.get(&snapshot.uri)?.lanes[Task::Verify.lane()];
+        lane.finished
+            .clone()
+            .filter(|finished| finished.job.is_about(snapshot))
     }
 
     pub fn cancel(&mut self, uri: &Url) -> Result<()> {
@@ -96,9 +109,10 @@ impl Session {
     }
 
     pub(super) fn cancel_abandoned(&mut self) {
-        let abandoned = |running: &Running| running.waiter.as_ref().is_some_and(|w| w.is_closed());
-        while let Some(lane) = self.lane_of(abandoned) {
-            lane.running = None;
+        while let Some(lane) = self.lane_of(Running::is_abandoned) {
+            if let Some(running) = lane.running.take() {
+                self.refresh(&running.job.snapshot.uri);
+            }
         }
     }
 
@@ -107,37 +121,44 @@ impl Session {
         let Some(document) = self.documents.get_mut(uri).filter(|_| allowed) else {
             return;
         };
-        let due = std::mem::take(&mut document.due);
-        let (snapshot, lane) = (&document.snapshot, &document.lanes[Task::Verify.lane()]);
-        let settles =
-            |finished: &Finished| finished.settles(Task::Verify, snapshot, self.settings.budget);
-        let open = || lane.running.is_none() && !lane.finished.as_deref().is_some_and(settles);
-        if due
-            && snapshot.model().is_some()
-            && open()
-            && let Err(error) = self.start(uri, Task::Verify).map(drop)
-        {
-            self.outbox.show(MessageType::ERROR, error.message);
+        if !std::mem::take(&mut document.due) || document.snapshot.model().is_none() {
+            return;
+        }
+        if document.lacks(&Task::Verify, self.settings.budget) {
+            self.start(uri, Task::Verify);
+        } else {
+            self.measure(uri);
         }
     }
 
     pub(super) fn finish(&mut self, finished: Finished) {
+        self.record(finished);
+        self.pool.release(false);
+    }
+
+    fn record(&mut self, finished: Finished) {
         let job = finished.job.clone();
-        // An edit that is not analysed yet may have overtaken the job.
+        // An edit that is not analysed yet may have overtaken the job, and so may a data file.
         self.analyse_edits(&job.snapshot.uri);
+        self.notice_changed_data(&job.snapshot.uri);
         let Some(lane) = self.lane_of(|running| running.job.id == job.id) else {
             return;
         };
         let finished = lane.finished.insert(Arc::new(finished)).clone();
         if let Some(mut running) = lane.running.take() {
-            running.answer(Ok(finished.clone()));
+            running.answer(&Ok(finished.clone()));
         }
-        if job.task == Task::Verify {
-            if let Err(crash @ Failure::Crashed(_)) = &finished.result {
-                self.outbox.show(MessageType::ERROR, crash);
-            }
-            self.refresh(&job.snapshot.uri);
+        let uri = &job.snapshot.uri;
+        match (&job.task, self.documents.get_mut(uri)) {
+            (Task::Verify, _) => self.measure(uri),
+            (Task::Margins, Some(document)) => document.note_margins(),
+            (Task::Bounds, _) => {}
+            _ => return,
         }
+        if let Err(crash @ Failure::Crashed(_)) = &finished.result {
+            self.outbox.show(MessageType::ERROR, crash);
+        }
+        self.refresh(uri);
     }
 
     pub(super) fn ask_to_show_progress(&mut self, id: JobId) {
@@ -159,9 +180,12 @@ impl Session {
             // The job ended meanwhile, but the client holds the token until its bar ends.
             return drop(Bar::begin(id, "saw".into(), outbox));
         };
-        let lead = match running.job.task {
+        let lead = match &running.job.task {
             Task::Verify => "Verifying",
+            Task::Margins => "Margins of",
+            Task::Tune { name, .. } => &format!("Tuning {name} in"),
             Task::Plot => "Plotting",
+            Task::Bounds => "Bounds of",
             Task::Sweep { .. } => "Tolerated misses of",
         };
         let title = format!("{lead} {}", running.job.snapshot.name());
@@ -171,7 +195,7 @@ impl Session {
         }
     }
 
-    pub(super) fn report_progress(&mut self, id: JobId, progress: Progress) {
+    pub(super) fn report_progress(&mut self, id: JobId, progress: Advance) {
         if let Some(running) = self.running(id) {
             running.progress = Some(progress);
             if let Some(bar) = &running.bar {
@@ -180,45 +204,39 @@ impl Session {
         }
     }
 
-    /// The document, if its latest text has a model.
-    fn valid(&mut self, uri: &Url) -> Result<&mut Document> {
+    /// The latest text with its data and its revision, if that gives a model.
+    pub fn latest_valid(&mut self, uri: &Url) -> Result<(Arc<Snapshot>, u64)> {
+        self.reread_data(uri);
         let document = self.current(uri)?;
         match document.snapshot.model() {
-            Some(_) => Ok(document),
+            Some(_) => Ok((document.snapshot.clone(), document.revision)),
             None => Err(request_failed("the model has errors; mend those first")),
         }
     }
 
     /// Starts a job on an open document's snapshot, in place of whatever its lane holds.
-    fn start(&mut self, uri: &Url, task: Task) -> Result<&mut Running> {
-        let document = self
-            .documents
-            .get_mut(uri)
-            .ok_or_else(Error::internal_error)?;
+    pub(super) fn start(&mut self, uri: &Url, task: Task) -> Option<&mut Running> {
+        let document = self.documents.get_mut(uri)?;
+        let budget = document.budget(&task, self.settings.budget);
         let lane = &mut document.lanes[task.lane()];
-        let worker = match lane.worker.take() {
-            Some(worker) => worker,
-            None => Worker::spawn(self.solve, self.events.clone())
-                .map_err(|error| request_failed(format!("cannot start a thread: {error}")))?,
-        };
         self.last_job += 1;
-        let job = Arc::new(Job {
-            id: self.last_job,
+        let job = Arc::new(Job::new(
+            self.last_job,
             task,
-            snapshot: document.snapshot.clone(),
-            budget: self.settings.budget,
-            cancel: false.into(),
-        });
+            document.snapshot.clone(),
+            budget,
+        ));
         if self.declared.progress {
             self.events.send_after(SLOW, Event::Slow(job.id));
         }
-        lane.worker.insert(worker).submit(job.clone());
-        lane.finished = None;
-        Ok(lane.running.insert(Running {
+        *lane = Lane::default();
+        self.pool.submit(job.clone());
+        Some(lane.running.insert(Running {
             job,
             progress: None,
             bar: None,
-            waiter: None,
+            waiters: Vec::new(),
+            is_for_waiters: false,
         }))
     }
 

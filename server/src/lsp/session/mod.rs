@@ -1,28 +1,35 @@
 //! All the state of the server: the open documents and the settings. Nothing here waits.
 
 mod configuration;
+mod data;
 mod document;
+mod history;
 mod jobs;
+mod measuring;
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::notification::PublishDiagnostics;
-use tower_lsp::lsp_types::request::CodeLensRefresh;
+use tower_lsp::lsp_types::request::{CodeLensRefresh, InlayHintRefreshRequest};
 use tower_lsp::lsp_types::{
     DidChangeTextDocumentParams, PublishDiagnosticsParams, TextDocumentItem, Url,
 };
 
 use self::document::Document;
+use super::assessment::Assessment;
 use super::client::Declared;
 use super::event::{Event, Events};
 use super::features::diagnostics;
-use super::job::{JobId, Solver};
+use super::files::Files;
+use super::job::JobId;
 use super::outbox::Outbox;
+use super::pool::Pool;
 use super::settings::{Settings, Trigger};
 use super::snapshot::Snapshot;
-use super::status::{Standing, Status};
+use super::sources::Sources;
+use super::status::Status;
 use super::to_lsp::ToLsp;
 
 /// The session, as the handlers and the tasks that outlast them hold it.
@@ -44,7 +51,11 @@ pub struct Session {
     pub declared: Declared,
     pub outbox: Outbox,
     pub events: Events,
-    solve: Solver,
+    pub files: Arc<Files>,
+    pool: Pool,
+    sources: Arc<Sources>,
+    /// Whether a look at the data files is scheduled.
+    watches_data: bool,
     /// The defaults with `initializationOptions` on top.
     initial_settings: Settings,
     settings: Settings,
@@ -58,12 +69,15 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn new(outbox: Outbox, events: Events, solve: Solver) -> Self {
+    pub fn new(outbox: Outbox, events: Events, pool: Pool, files: Arc<Files>) -> Self {
         Session {
             declared: Declared::default(),
             outbox,
             events,
-            solve,
+            files,
+            pool,
+            sources: Arc::default(),
+            watches_data: false,
             initial_settings: Settings::default(),
             settings: Settings::default(),
             awaits_configuration: false,
@@ -82,14 +96,18 @@ impl Session {
             Event::ProgressAccepted(id) => self.show_progress(id),
             Event::Progressed(id, progress) => self.report_progress(id, progress),
             Event::Finished(finished) => self.finish(*finished),
+            Event::MadeWay => self.pool.release(true),
+            Event::TurnOver => self.pool.review(),
+            Event::DataDue => self.look_at_data(),
             Event::Abandoned => self.cancel_abandoned(),
         }
     }
 
     pub fn open(&mut self, item: TextDocumentItem) {
         let uri = item.uri.clone();
-        let document = Document::new(item, self.declared.counting);
-        self.documents.insert(uri.clone(), document);
+        let (counting, sources) = (self.declared.counting, self.sources.clone());
+        let snapshot = Snapshot::new(item.uri, item.version, item.text, counting, sources);
+        self.documents.insert(uri.clone(), Document::new(snapshot));
         self.refresh(&uri);
         self.last_touched = Some(uri);
     }
@@ -107,8 +125,9 @@ impl Session {
         if let Some((document, saved)) = self.documents.get_mut(uri).zip(saved) {
             document.adopt(saved);
         }
+        self.reread_data(uri);
         if let Ok(document) = self.current(uri) {
-            document.due = true;
+            document.mark_saved();
             self.refresh(uri);
         }
     }
@@ -126,11 +145,18 @@ impl Session {
     }
 
     /// Answers a question about the latest text of a document, if it is open.
-    pub fn ask<T>(&mut self, uri: &Url, answer: impl FnOnce(ToLsp, Standing) -> T) -> Option<T> {
+    pub fn ask<T>(&mut self, uri: &Url, answer: impl FnOnce(ToLsp, Assessment) -> T) -> Option<T> {
         let declared = self.declared;
         let document = self.current(uri).ok()?;
         let snapshot: &Snapshot = &document.snapshot;
-        Some(answer(ToLsp { snapshot, declared }, document.standing()))
+        Some(answer(ToLsp { snapshot, declared }, document.assessment()))
+    }
+
+    /// Whether a document's model is still the one of this revision.
+    pub fn is_at(&self, uri: &Url, revision: u64) -> bool {
+        self.documents
+            .get(uri)
+            .is_some_and(|document| document.revision == revision)
     }
 
     /// The document that a command means when it names none.
@@ -156,6 +182,7 @@ impl Session {
             && let Some(model_changed) = document.analyse_edits()
         {
             if model_changed {
+                self.files.outdate(uri);
                 document.due = self.settings.verify == Trigger::OnType;
             }
             self.refresh(uri);
@@ -165,21 +192,26 @@ impl Session {
     /// Starts a verification if one is due, and tells the client how the document stands.
     fn refresh(&mut self, uri: &Url) {
         self.verify_if_due(uri);
+        self.watch_data(uri);
         let Some(document) = self.documents.get_mut(uri) else {
             return;
         };
-        let (snapshot, standing, declared) =
-            (&*document.snapshot, document.standing(), self.declared);
-        let problems = diagnostics::problems(snapshot, standing);
-        let published = ToLsp { snapshot, declared }.diagnostics(&problems);
-        self.outbox.notify::<PublishDiagnostics>(published);
+        let (snapshot, declared) = (&*document.snapshot, self.declared);
+        let (to, assessment) = (ToLsp { snapshot, declared }, document.assessment());
+        let problems = diagnostics::problems(snapshot, assessment.standing);
+        self.outbox
+            .notify::<PublishDiagnostics>(to.diagnostics(&problems));
 
-        let status = Status::new(snapshot, standing);
+        let status = Status::new(to, document.revision, assessment);
         let told = document.status.replace(status.clone());
-        // Clients ask for lenses by themselves when the text changes.
-        let unprompted = |told: &Status| told.version == status.version && *told != status;
-        if declared.lens_refresh && told.as_ref().is_some_and(unprompted) {
-            self.outbox.request::<CodeLensRefresh>((), drop);
+        // Clients ask for lenses and hints by themselves when the text changes.
+        if let Some(told) = told.as_ref().filter(|told| told.version == status.version) {
+            if declared.lens_refresh && *told != status {
+                self.outbox.request::<CodeLensRefresh>((), drop);
+            }
+            if declared.hint_refresh && !told.has_same_hints(&status) {
+                self.outbox.request::<InlayHintRefreshRequest>((), drop);
+            }
         }
         if declared.status && told.as_ref() != Some(&status) {
             self.outbox.notify::<Status>(status);

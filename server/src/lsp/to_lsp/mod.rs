@@ -208,7 +208,10 @@ impl ToLsp<'_> {
 
     fn command(self, title: String, command: features::Command) -> Command {
         let mut argument = json!({"uri": self.snapshot.uri});
-        if matches!(command, features::Command::Plot | features::Command::Sweep) {
+        if !matches!(
+            command,
+            features::Command::Verify | features::Command::TryHarder | features::Command::Cancel
+        ) {
             argument["show"] = true.into();
         }
         Command::new(title, command.name().into(), Some(vec![argument]))
