@@ -22,29 +22,26 @@ local group = vim.api.nvim_create_augroup('saw', {})
 
 vim.api.nvim_create_autocmd('LspAttach', {
   group = group,
-  desc = 'Show the margins, which are inlay hints',
+  desc = 'Follow the edits of a model, and show its margins, which are inlay hints',
   callback = function(event)
     local client = vim.lsp.get_client_by_id(event.data.client_id)
-    if client and client.name == 'saw' and vim.g.saw_hints ~= false then
-      vim.lsp.inlay_hint.enable(true, { bufnr = event.buf })
+    if client and client.name == 'saw' then
+      require('saw.sync').watch(event.buf)
+      if vim.g.saw_hints ~= false then
+        vim.lsp.inlay_hint.enable(true, { bufnr = event.buf })
+      end
     end
   end,
 })
 
--- After `:file`, Neovim sends edits under a name that it never opened, so the server would go on
--- answering for the old text.
-vim.api.nvim_create_autocmd('BufFilePre', {
+vim.api.nvim_create_autocmd({ 'BufFilePre', 'BufFilePost' }, {
   group = group,
-  desc = 'Close a model under its old name, and open it under the new',
+  desc = 'Follow a model to its new name',
   callback = function(event)
-    local bufnr = event.buf
-    for _, client in ipairs(vim.lsp.get_clients({ name = 'saw', bufnr = bufnr })) do
-      vim.lsp.buf_detach_client(bufnr, client.id)
-      vim.schedule(function()
-        if vim.api.nvim_buf_is_loaded(bufnr) and vim.bo[bufnr].filetype == 'saw' then
-          vim.bo[bufnr].filetype = 'saw' -- Setting it again attaches the server.
-        end
-      end)
+    if vim.bo[event.buf].filetype == 'saw' then
+      local sync = require('saw.sync')
+      local step = event.event == 'BufFilePre' and sync.before_rename or sync.after_rename
+      step(event.buf)
     end
   end,
 })

@@ -125,6 +125,9 @@ tests['a stopped server leaves no verdict, and :Saw restart brings it back'] = f
   t.becomes(t.statusline, '✗ unsafe')
   t.becomes(t.diagnostics, { '14 ERROR broken-limit', '15 ERROR unsafe' })
   assert(t.client().id ~= before)
+  vim.cmd([[/^initial/s/3/1/g]])
+  t.becomes(t.statusline, 'changed')
+  t.becomes(t.diagnostics, {})
 end
 
 tests['misuse gets an explanation'] = function()

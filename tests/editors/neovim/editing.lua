@@ -71,7 +71,7 @@ end
 tests['deleting everything and pasting it back leaves the same model'] = function()
   t.open_slider()
   t.type('ggdG')
-  t.becomes(t.statusline, 'has errors')
+  t.becomes(t.statusline, 'incomplete')
   t.type('P')
   vim.cmd.write()
   t.becomes(t.diagnostics, { '15 INFO safe' })
@@ -132,8 +132,7 @@ end
 for name, case in pairs({
   LF = { ends = { '\n' }, line = 15 },
   CRLF = { ends = { '\r\n' }, line = 15 },
-  CR = { ends = { '\r' }, line = 1 },
-  ['CR, read as such'] = { ends = { '\r' }, line = 15, options = '++ff=mac' },
+  CR = { ends = { '\r' }, line = 15 },
   ['one lone CR'] = { ends = { '\r', '\n' }, line = 14 },
   mixed = { ends = { '\r\n', '\r', '\r', '\r\n', '\n' }, line = 13 },
 }) do
@@ -143,7 +142,7 @@ for name, case in pairs({
       file:write(line, case.ends[math.min(number, #case.ends)])
     end
     file:close()
-    vim.cmd(('edit %s slider.saw'):format(case.options or ''))
+    vim.cmd.edit('slider.saw')
     t.becomes(t.diagnostics, { case.line .. ' INFO safe' })
 
     vim.cmd('%s/at most 2 in/at most 5 in/ | write')

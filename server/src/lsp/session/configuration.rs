@@ -47,15 +47,19 @@ impl Session {
 
     pub fn configuration_changed(&mut self, configuration: &Value) {
         self.request_configuration();
-        // Here `null` only says that something has changed. In an answer it says that nothing is set.
+        self.pushed = configuration.clone();
+        // Here `null` only says that something has changed.
         if !configuration.is_null() {
             self.configure(configuration);
         }
     }
 
     pub(super) fn configuration_arrived(&mut self, answer: Option<Value>) {
-        if let Some(configuration) = answer {
-            self.configure(&configuration);
+        match answer {
+            // The client holds no settings, unless it is one that only ever pushes them.
+            Some(Value::Null) => self.configure(&self.pushed.clone()),
+            Some(configuration) => self.configure(&configuration),
+            None => {}
         }
         if std::mem::take(&mut self.awaits_configuration) {
             self.open_uris().iter().for_each(|uri| self.refresh(uri));

@@ -10,6 +10,7 @@ mod measuring;
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use serde_json::Value;
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::notification::PublishDiagnostics;
 use tower_lsp::lsp_types::request::{CodeLensRefresh, InlayHintRefreshRequest};
@@ -59,6 +60,8 @@ pub struct Session {
     /// The defaults with `initializationOptions` on top.
     initial_settings: Settings,
     settings: Settings,
+    /// What came with the last `didChangeConfiguration`.
+    pushed: Value,
     /// Until the client has given its configuration, nothing is verified unasked.
     awaits_configuration: bool,
     /// The complaints about the settings that the user has seen.
@@ -80,6 +83,7 @@ impl Session {
             watches_data: false,
             initial_settings: Settings::default(),
             settings: Settings::default(),
+            pushed: Value::Null,
             awaits_configuration: false,
             complaints: Vec::new(),
             documents: HashMap::new(),
