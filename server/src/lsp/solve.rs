@@ -7,7 +7,6 @@ use saw_verifier::{Monitor, Options, Refusal};
 use super::job::{Findings, Job, Task};
 use super::progress::Advance;
 use super::snapshot::Snapshot;
-use crate::pending::PendingBounds;
 use crate::{analysis, tune};
 
 /// Does a job's work. It is a parameter of the server so that a test can make it panic.

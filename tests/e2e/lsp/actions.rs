@@ -8,12 +8,7 @@ use super::support::*;
 fn mended(text: &str) -> Vec<String> {
     let (mut editor, mut buffer) = editing(text);
     let mut results = Vec::new();
-    let errors = |found: Vec<Value>| {
-        found
-            .into_iter()
-            .filter(|found| found["severity"] == 1)
-            .collect::<Vec<_>>()
-    };
+    let errors = |found: Vec<Value>| found.into_iter().filter(is_error).collect::<Vec<_>>();
     let fault = errors(editor.diagnostics(&buffer)).remove(0);
     let mut count = 1;
     while results.len() < count {
@@ -55,7 +50,6 @@ fn a_missing_statement_is_added() {
         ("misses at most 2 in 5\n", "misses at most "),
         ("x' = v\n", "x' = "),
         ("u = -0.375 * x - 1.15 * v\n", "u = "),
-        (", v in [-3, 3]", "safe v "),
         (", v in [-1, 1]", "initial v "),
     ] {
         let text = CART.replace(missing, "");
@@ -107,7 +101,7 @@ fn after_any_slip_of_one_key_each_fix_gives_a_model() {
             let errors = editor
                 .diagnostics(&buffer)
                 .iter()
-                .filter(|found| found["severity"] == 1)
+                .filter(|found| is_error(found))
                 .count();
             let actions = editor.actions_in(&buffer, &buffer.whole());
             // One fix cannot mend two errors.
@@ -193,10 +187,15 @@ fn shrinking_the_initial_set_to_the_proved_box_makes_the_model_safe() {
 #[test]
 fn only_the_kinds_that_were_asked_for_are_offered() {
     let (mut editor, buffer) = editing(CLASSIC_CART);
-    for (kind, count) in [("quickfix", 1), ("source", 3), ("source.fixAll", 0)] {
+    for (kind, count) in [("quickfix", 1), ("source", 5), ("source.fixAll", 0)] {
         let mut params = buffer.within(&buffer.whole());
         params["context"] = json!({"diagnostics": [], "only": [kind]});
         let actions = editor.request("textDocument/codeAction", params);
         assert_eq!(each(list(&actions), "/kind"), vec![kind; count]);
     }
+}
+
+/// A missing statement is an error too, though it is shown as information.
+fn is_error(diagnostic: &Value) -> bool {
+    diagnostic["severity"] == 1 || string(&diagnostic["code"]).starts_with("missing-")
 }

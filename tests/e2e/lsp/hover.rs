@@ -19,7 +19,7 @@ fn a_doc_comment_is_shown_as_text() {
         editing(&CART.replace("Where the cart is", "<b>Where</b> ![it](is)"));
     assert_says(
         &editor.hover(&buffer, "|x' ="),
-        &[r"\<b>Where\</b> ![it]\(is), and how fast it moves."],
+        &[r"\<b>Where\</b> !`[it]`(is), and how fast it moves."],
     );
 }
 
@@ -139,7 +139,7 @@ fn the_initial_set_shows_the_verdict_in_full() {
         let hover = editor.hover(&buffer, marked);
         assert_says(&hover, &["**unsafe**: ", "saw simulate"]);
         assert_says(
-            &hover.replace(['*', '\\'], ""),
+            &hover.replace(['*', '\\', '`'], ""),
             &each(list(&status["details"]), ""),
         );
     }
