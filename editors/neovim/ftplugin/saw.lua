@@ -10,7 +10,7 @@ vim.b.undo_ftplugin = 'setlocal commentstring< comments< formatoptions<'
 
 -- With the default 'fileformats', a file with CR line ends is read as one line.
 local bufnr = vim.api.nvim_get_current_buf()
-if vim.fn.line('$') == 1 and not vim.bo.endofline and vim.fn.getline(1):find('\r') then
+if vim.fn.line('$') == 1 and not vim.bo.endofline and vim.api.nvim_get_current_line():find('\r') then
   vim.schedule(function()
     if vim.api.nvim_buf_is_loaded(bufnr) and not vim.bo[bufnr].modified then
       vim.api.nvim_buf_call(bufnr, function()

@@ -2,7 +2,7 @@
 ---@return fun(command: lsp.Command, context: table)
 local function lens(name)
   return function(_, context)
-    require('saw')[name]({ bufnr = context.bufnr })
+    assert(require('saw')[name])({ bufnr = context.bufnr })
   end
 end
 

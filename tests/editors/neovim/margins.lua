@@ -77,7 +77,8 @@ tests['long work shows its progress, lets typing go on, and can be cancelled'] =
   vim.lsp.config('saw', { settings = { saw = { verify = 'manual', effort = 1e6, timeLimit = 0 } } })
   t.open('editors/models/borderline.saw')
   t.becomes(t.statusline, 'not verified')
-  for command, title in pairs({ sweep = 'Tolerated misses of', bounds = 'Bounds of', ['tune drift'] = 'Tuning drift' }) do
+  local titles = { sweep = 'Tolerated misses of', bounds = 'Bounds of', ['tune drift'] = 'Tuning drift' }
+  for command, title in pairs(titles) do
     vim.cmd('Saw ' .. command)
     t.comes_to_hold(t.other_windows, title)
     t.type('ggO# A note<Esc>')

@@ -46,7 +46,10 @@ for (const [name, ends] of Object.entries({
     await code.replaceLine(12, "misses at most 5 in 5");
     await code.save();
     await reads(code.status, /^unsafe$/);
-    assert.throws(() => execFileSync(process.env.SAW_BINARY, ["check", file], { encoding: "utf8" }), { stdout: /unsafe/ });
+    assert.throws(
+      () => execFileSync(process.env.SAW_BINARY, ["check", file], { encoding: "utf8" }),
+      { stdout: /unsafe/ },
+    );
   });
 }
 

@@ -76,7 +76,8 @@ test("a command brings the table into view, with the model's own window outlined
   await code.run("saw: Show Tolerated Misses");
   for (const id of ["region", "counterexample", "envelope"]) await picture(id);
   await reads(code.panel.locator("#sweep tr.window .own"), /^5$/);
-  const isInView = (node) => node.getBoundingClientRect().bottom <= window.innerHeight && window.scrollY > 0;
+  const isInView = (node) =>
+    node.getBoundingClientRect().bottom <= window.innerHeight && window.scrollY > 0;
   await eventually(async () => assert.ok(await code.panel.locator("#sweep").evaluate(isInView)));
 });
 

@@ -98,9 +98,10 @@ end
 function M.margins()
   local bufnr = vim.api.nvim_get_current_buf()
   local status, client = M.status(bufnr), vim.lsp.get_clients({ name = 'saw', bufnr = bufnr })[1]
+  local encoding = client and client.offset_encoding --[[@as 'utf-8'|'utf-16'|'utf-32'?]]
   local items = vim.tbl_map(function(margin)
     local location = { uri = vim.uri_from_bufnr(bufnr), range = margin.range }
-    local item = vim.lsp.util.locations_to_items({ location }, client and client.offset_encoding or 'utf-8')[1]
+    local item = vim.lsp.util.locations_to_items({ location }, encoding)[1]
     return vim.tbl_extend('force', item or {}, { text = require('saw.status').describe(margin) })
   end, status and status.margins or {})
   if not items[1] then

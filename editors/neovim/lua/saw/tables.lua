@@ -44,7 +44,9 @@ local function outdate_if_old(bufnr, shown)
   local result, status = shown.result, require('saw.status').get(shown.model)
   if not result then
     return
-  elseif status and status.revision == result.revision and not (shown.reads_text and status.version ~= result.version) then
+  end
+  local is_same_text = status and status.version == result.version
+  if status and status.revision == result.revision and (is_same_text or not shown.reads_text) then
     return
   end
   shown.result = nil
