@@ -113,10 +113,11 @@ fn is_label(cell: &str) -> bool {
     cell.starts_with(char::is_alphabetic) && !is_no_value
 }
 
-/// A title, or the names of the columns.
+/// A title, or the names or units of the columns.
 fn is_heading(line: &Line) -> bool {
     let mut cells = line.cells.iter();
-    cells.all(|cell| cell.is_empty() || is_label(cell))
+    let is_unit = |cell: &str| cell == "-" || is_label(cell.trim_start_matches(['(', '[']));
+    cells.all(|cell| cell.is_empty() || is_unit(cell))
 }
 
 /// Leaves out empty columns on the left, the rows' names, and the numbering that pandas adds.
@@ -178,6 +179,6 @@ fn number(cell: &str, has_decimal_comma: bool) -> Result<f64, &'static str> {
         Err(_) if cell.trim_end_matches(')').ends_with(['i', 'j']) && !is_label(cell) => {
             Err("is complex")
         }
-        Err(_) => Err("is not a number"),
+        Err(_) => Err("is not a number such as -1.5 or 2e-3"),
     }
 }

@@ -200,6 +200,7 @@ fn tables_are_read_as_spreadsheets_save_them() {
         "sep=;\n1.5;-2\n;\n0.25;+1000\n",
         "  1.5   -2\n  .25  1000\n",
         "Gains; second try,,\n,,\n,left,right\nfirst,1.5,-2\nsecond,0.25,1000\n",
+        "a,b\n[m/s],-\n1.5,-2\n0.25,1000\n",
         ",0,1\n0,1.5,-2\n1,0.25,1000\n",
         ",,\n,1.5,-2\n,0.25,1000\n",
     ] {

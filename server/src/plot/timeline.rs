@@ -8,7 +8,7 @@ use super::chart::{self, Chart, Line};
 use super::course::{Course, RUN};
 use crate::wording::{self, Subject, number};
 
-/// Past this many, only the chart of a broken limit goes across the page.
+/// Past this many, only the first goes across the page.
 const MOST_STACKED: usize = 10;
 
 /// How much of a run to draw.
@@ -107,11 +107,10 @@ fn lay_out(canvas: &mut Canvas, charts: Vec<Chart>, states: usize, quantities: u
         let sized = charts.iter().enumerate();
         return chart::stack(canvas, sized.map(|(index, chart)| (chart, height(index))));
     }
-    // What is limited or drives the plant comes before the many states that are neither.
+    // What is broken, limited or drives the plant comes before the many states that are neither.
     let mut charts: Vec<_> = charts.into_iter().enumerate().collect();
-    charts.sort_by_key(|(index, chart)| (chart.limits.is_empty(), *index < states));
-    let charts = charts.into_iter().map(|(_, chart)| chart);
-    let (broken, others): (Vec<_>, Vec<_>) = charts.partition(|chart| chart.mark.is_some());
-    chart::stack(canvas, broken.iter().map(|chart| (chart, 180.0)));
-    chart::grid(canvas, &others);
+    charts.sort_by_key(|(at, chart)| (chart.mark.is_none(), chart.limits.is_empty(), *at < states));
+    let charts: Vec<_> = charts.into_iter().map(|(_, chart)| chart).collect();
+    chart::stack(canvas, [(&charts[0], 180.0)].into_iter());
+    chart::grid(canvas, &charts[1..]);
 }

@@ -121,7 +121,7 @@ fn range([low, high]: [f64; 2], outward: bool) -> String {
 pub fn bounds_table(margins: &[Margin]) -> String {
     let or_dash = |text: Option<String>| text.unwrap_or_else(|| "-".to_owned());
     let rows = margins.iter().map(|margin| {
-        let limit = match margin.limit.map(|end| Some(rounded(end?, 12))) {
+        let limit = match margin.limit.map(|end| Some(rounded(end?, 7))) {
             [Some(low), Some(high)] => Some(format!("[{low}, {high}]")),
             [Some(low), None] => Some(format!(">= {low}")),
             [None, high] => high.map(|high| format!("<= {high}")),

@@ -2,7 +2,7 @@
 
 use saw_grammar::MissConstraint;
 use saw_grammar::internal::ControlLoop;
-use saw_verifier::internal::constant_value;
+use saw_verifier::internal::{Coverage, Quantity, constant_value, quantities};
 use saw_verifier::{
     Bound, Cause, Counterexample, Method, Obstacle, Options, Outcome, Proof, Verdict,
 };
@@ -128,14 +128,30 @@ fn violation(subject: &Subject, run: &Counterexample) -> String {
         0 => "at the start".to_owned(),
         _ => format!("at t = {} s", rounded(run.time, 6)),
     };
-    let (state, limit) = match run.bound {
-        Bound::Low(state) => (state, safe_range(model, state).low),
-        Bound::High(state) => (state, safe_range(model, state).high),
-        Bound::Condition(_) => return format!("a run breaks {broken} {when}"),
+    let Some((state, limit)) = limited_state(model, run.bound) else {
+        return format!("a run breaks {broken} {when}");
     };
-    let value = beside(run.state[state], constant_value(model, limit));
+    let value = beside(run.state[state], limit);
     let name = &model.states[state].name;
     format!("a run has {name} = {value} {when}, which breaks {broken}")
+}
+
+/// The state that a limit is on and the limit's value, if it is on a state alone.
+fn limited_state(model: &ControlLoop, bound: Bound) -> Option<(usize, f64)> {
+    let (state, limit) = match bound {
+        Bound::Low(state) => (state, safe_range(model, state).low),
+        Bound::High(state) => (state, safe_range(model, state).high),
+        Bound::Condition(_) => {
+            return quantities(model, Coverage::Limited).iter().find_map(|entry| {
+                let own = entry.limits.iter().flatten().find(|own| own.0 == bound)?;
+                match entry.quantity {
+                    Quantity::State(state) => Some((state, own.1)),
+                    _ => None,
+                }
+            });
+        }
+    };
+    Some((state, constant_value(model, limit)))
 }
 
 fn blockage(subject: &Subject, obstacle: &Obstacle) -> String {

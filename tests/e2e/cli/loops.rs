@@ -58,7 +58,9 @@ fn every_report_names_the_horizon_and_the_states_that_nothing_limits() {
 
 #[test]
 fn a_counterexample_gives_the_controllers_start_and_replays() {
-    let found = check_text(CARRIED, &[])["counterexample"].take();
+    let report = check_text(CARRIED, &[]);
+    let (found, message) = (&report["counterexample"], report["message"].to_string());
+    assert!(message.contains("a run has x[1] = 3."), "{message}");
     let start = |key: &str, name: &str| {
         assert_eq!(found[key][0]["name"], name, "{found}");
         found[key][0]["value"].as_f64().unwrap()
