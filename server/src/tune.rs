@@ -10,6 +10,10 @@ use crate::wording::{self, Subject};
 pub const DEFAULT_STEPS: u32 = 11;
 pub const MOST_STEPS: u32 = 1000;
 
+/// The share of the effort that bounds get at a value that is not proved safe. Only a rough figure is
+/// of use there, and an unstable loop would spend it all.
+const EFFORT_UNLESS_SAFE: f64 = 0.05;
+
 /// What one value gives.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Row {
@@ -69,7 +73,11 @@ pub fn row(value: f64, subject: &Subject, options: &Options, monitor: Monitor) -
         if matches!(obstacle.cause, Cause::Cancelled | Cause::TimedOut));
     let mut margins = Vec::new();
     if !is_stopped && options.method == Method::Auto {
-        let bounds = portfolio.bounds(subject.model, Coverage::Limited, options, half(1));
+        let mut options = options.clone();
+        if !matches!(outcome.verdict, Verdict::Safe(_)) {
+            options.effort *= EFFORT_UNLESS_SAFE;
+        }
+        let bounds = portfolio.bounds(subject.model, Coverage::Limited, &options, half(1));
         margins = margin::of(subject, &bounds.unwrap_or_default());
     }
     if let Verdict::Safe(_) = outcome.verdict {

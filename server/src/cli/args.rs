@@ -72,7 +72,7 @@ Examples:
 #[command(override_usage = "saw <COMMAND>\n       saw <FILE>")]
 pub struct Cli {
     #[command(subcommand)]
-    pub command: Command,
+    pub command: Action,
 
     /// When to use colour; auto follows the terminal and NO_COLOR
     #[arg(long, global = true, value_name = "WHEN", default_value = "auto")]
@@ -83,30 +83,30 @@ pub struct Cli {
 // Only the options of the command that is called are set up.
 #[derive(Subcommand)]
 #[command(defer = true)]
-pub enum Command {
+pub enum Action {
     /// Verify models
     #[command(after_help = CHECK_EXAMPLES)]
-    Check(check::Args),
+    Check(check::CheckArgs),
 
     /// Find how far each value can go, whatever the safe set says
     #[command(after_help = BOUNDS_EXAMPLES)]
-    Bounds(bounds::Args),
+    Bounds(bounds::BoundsArgs),
 
     /// Find the verdict and the least margin at several values of a constant
     #[command(after_help = TUNE_EXAMPLES)]
-    Tune(tune::Args),
+    Tune(tune::TuneArgs),
 
     /// Find how many misses a model tolerates in each length of window
     #[command(after_help = SWEEP_EXAMPLES)]
-    Sweep(sweep::Args),
+    Sweep(sweep::SweepArgs),
 
     /// Follow one run, as CSV or a plot
     #[command(after_help = SIMULATE_EXAMPLES)]
-    Simulate(simulate::Args),
+    Simulate(simulate::SimulateArgs),
 
     /// Format models in place, keeping their comments
     #[command(after_help = FMT_EXAMPLES)]
-    Fmt(rewrite::Args),
+    Fmt(rewrite::FmtArgs),
 
     /// Print a classic model in the extended language
     #[command(after_help = CONVERT_EXAMPLES)]

@@ -8,21 +8,21 @@ use saw_verifier::internal::{Coverage, Portfolio};
 use serde_json::{Value, json};
 
 use super::session::Loaded;
-use super::settings::{MethodName, Misses, Picture, Settings};
-use super::table::{Format, Table};
-use super::{Status, Stop};
+use super::settings::{MethodName, Misses, Picture, VerifierArgs};
+use super::table::{Table, TableFormat};
+use super::{Ending, Stop};
 use crate::margin::{self, Margin};
 use crate::{plot, tune, wording};
 
 #[derive(clap::Args)]
-pub struct Args {
+pub struct BoundsArgs {
     /// The model, or - for standard input
     #[arg(value_hint = ValueHint::FilePath)]
     file: PathBuf,
 
     /// How to print the table
     #[arg(long, default_value = "human")]
-    format: Format,
+    format: TableFormat,
 
     #[command(flatten)]
     picture: Picture,
@@ -31,10 +31,10 @@ pub struct Args {
     misses: Misses,
 
     #[command(flatten)]
-    settings: Settings,
+    settings: VerifierArgs,
 }
 
-pub fn run(args: &Args) -> Result<Status, Stop> {
+pub fn run(args: &BoundsArgs) -> Result<Ending, Stop> {
     let (started, settings) = (Instant::now(), &args.settings);
     if settings.method == MethodName::Paper {
         return Err("the paper's method gives no bounds".to_owned().into());

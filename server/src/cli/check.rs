@@ -11,12 +11,12 @@ use saw_verifier::internal::{Coverage, Portfolio};
 use saw_verifier::{Method, Options, Outcome, Verdict};
 
 use super::files::{self, Source, Target};
-use super::problem::{FileFault, Problem};
+use super::problem::{FileFault, FileProblem};
 use super::report::{Answer, Format, Report};
 use super::session::{Loaded, Watch};
-use super::settings::{MethodName, Misses, Picture, Settings};
+use super::settings::{MethodName, Misses, Picture, VerifierArgs};
 use super::terminal::{self, Stream};
-use super::{Status, Stop, parallel};
+use super::{Ending, Stop, parallel};
 use crate::wording::{self, Audience, Detail, Subject, count};
 use crate::{plot, replay};
 
@@ -24,7 +24,7 @@ use crate::{plot, replay};
 const MOST_FILES_AT_ONCE: usize = 4;
 
 #[derive(clap::Args)]
-pub struct Args {
+pub struct CheckArgs {
     /// Files, folders to search for *.saw files, or - for standard input
     #[arg(required = true, value_name = "PATH", value_hint = ValueHint::AnyPath)]
     paths: Vec<PathBuf>,
@@ -48,10 +48,10 @@ pub struct Args {
     misses: Misses,
 
     #[command(flatten)]
-    settings: Settings,
+    settings: VerifierArgs,
 }
 
-pub fn run(args: &Args) -> Result<Status, Stop> {
+pub fn run(args: &CheckArgs) -> Result<Ending, Stop> {
     let started = Instant::now();
     let found = files::find(&args.paths);
     let targets = &found.targets;
@@ -95,10 +95,10 @@ pub fn run(args: &Args) -> Result<Status, Stop> {
         draw(args, &report.file, &subject, &answer.outcome)?;
     }
     let statuses = reports.iter().map(Report::status);
-    Ok(statuses.max().unwrap_or(Status::Invalid))
+    Ok(statuses.max().unwrap_or(Ending::Invalid))
 }
 
-fn draw(args: &Args, file: &Loaded, subject: &Subject, outcome: &Outcome) -> Result<(), Stop> {
+fn draw(args: &CheckArgs, file: &Loaded, subject: &Subject, outcome: &Outcome) -> Result<(), Stop> {
     let (model, options) = (subject.model, args.settings.options());
     let mut bounds = Vec::new();
     if draws_envelope(args, model) {
@@ -115,12 +115,12 @@ fn draw(args: &Args, file: &Loaded, subject: &Subject, outcome: &Outcome) -> Res
     })
 }
 
-fn draws_envelope(args: &Args, model: &ControlLoop) -> bool {
+fn draws_envelope(args: &CheckArgs, model: &ControlLoop) -> bool {
     let is_chosen = args.axes.is_some() || args.settings.method == MethodName::Paper;
     args.picture.plot.is_some() && !is_chosen && plot::prefers_envelope(model)
 }
 
-fn workers(files: usize, settings: &Settings) -> usize {
+fn workers(files: usize, settings: &VerifierArgs) -> usize {
     if files == 1 {
         return 1;
     }
@@ -129,7 +129,7 @@ fn workers(files: usize, settings: &Settings) -> usize {
     threads.min(files).min(MOST_FILES_AT_ONCE)
 }
 
-fn check(target: &Target, args: &Args, watch: &Watch, index: usize) -> Report {
+fn check(target: &Target, args: &CheckArgs, watch: &Watch, index: usize) -> Report {
     let started = Instant::now();
     let mut file = Loaded::new(target, &args.settings, &args.misses);
     let answer = answer(&file, args, watch, index).unwrap_or_else(|problem| {
@@ -146,15 +146,15 @@ fn check(target: &Target, args: &Args, watch: &Watch, index: usize) -> Report {
 /// The verdict in words, if the file has a model.
 fn answer(
     file: &Loaded,
-    args: &Args,
+    args: &CheckArgs,
     watch: &Watch,
     index: usize,
-) -> Result<Option<Answer>, Option<Problem>> {
+) -> Result<Option<Answer>, Option<FileProblem>> {
     let Some(subject) = file.subject() else {
         return Ok(None);
     };
     let model = subject.model;
-    chosen_axes(args, model).map_err(|why| Problem::of_file(FileFault::InvalidOption, why))?;
+    chosen_axes(args, model).map_err(|why| FileProblem::of_file(FileFault::InvalidOption, why))?;
     let options = options(args, model);
     let verified = watch.over(index, &file.source, &args.settings, |monitor| {
         Portfolio::default().verify(model, &options, monitor)
@@ -184,14 +184,14 @@ fn answer(
     }))
 }
 
-fn options(args: &Args, model: &ControlLoop) -> Options {
+fn options(args: &CheckArgs, model: &ControlLoop) -> Options {
     let mut options = args.settings.options();
     options.region = args.region || (args.picture.plot.is_some() && !draws_envelope(args, model));
     options.path_counts = args.format == Format::Json && options.method == Method::Paper;
     options
 }
 
-fn chosen_axes(args: &Args, model: &ControlLoop) -> Result<Option<[usize; 2]>, String> {
+fn chosen_axes(args: &CheckArgs, model: &ControlLoop) -> Result<Option<[usize; 2]>, String> {
     let Some(text) = &args.axes else {
         return Ok(None);
     };
@@ -208,7 +208,7 @@ fn chosen_axes(args: &Args, model: &ControlLoop) -> Result<Option<[usize; 2]>, S
 
 fn crashed(target: &Target, panic: &str) -> Report {
     let message = format!("saw crashed on this model, which is a bug in saw: {panic}");
-    let problem = Problem::of_file(FileFault::Internal, message);
+    let problem = FileProblem::of_file(FileFault::Internal, message);
     Report {
         file: Loaded::failed(Source::empty(&target.path), problem),
         answer: None,

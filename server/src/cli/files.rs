@@ -9,14 +9,14 @@ use std::sync::OnceLock;
 use saw_grammar::{Encoding, limits};
 
 use super::folders;
-use super::problem::{FileFault, Problem};
+use super::problem::{FileFault, FileProblem};
 use crate::lines::Lines;
 use crate::wording::count;
 
 /// A file to work on, or a place where looking for files failed.
 pub struct Target {
     pub path: PathBuf,
-    fault: Option<Problem>,
+    fault: Option<FileProblem>,
 }
 
 /// The text of a model. It is empty if the file could not be read.
@@ -36,7 +36,7 @@ impl Target {
     }
 
     /// The source, and the problem if there is no text to be had.
-    pub fn read(&self) -> (Source, Option<Problem>) {
+    pub fn read(&self) -> (Source, Option<FileProblem>) {
         let mut source = Source::empty(&self.path);
         let problem = self.fault.clone().or_else(|| source.fill().err());
         (source, problem)
@@ -74,15 +74,15 @@ impl Source {
         }
     }
 
-    fn fill(&mut self) -> Result<(), Problem> {
+    fn fill(&mut self) -> Result<(), FileProblem> {
         let bytes = self.bytes().map_err(|error| {
             let message = match self.path.is_dir() {
                 true => "this is a folder, and the command takes one file".to_owned(),
                 false => format!("cannot read the file: {error}"),
             };
-            Problem::of_file(FileFault::Unreadable, message)
+            FileProblem::of_file(FileFault::Unreadable, message)
         })?;
-        let decoded = saw_grammar::decode(&bytes).map_err(|error| Problem::unplaced(*error))?;
+        let decoded = saw_grammar::decode(&bytes).map_err(|error| FileProblem::unplaced(*error))?;
         (self.text, self.encoding) = (decoded.text, decoded.encoding);
         Ok(())
     }
@@ -133,7 +133,7 @@ impl Found {
         let folders::Contents { kept, ignored } = folders::search(folder);
         let failed = |path, fault, message| Target {
             path,
-            fault: Some(Problem::of_file(fault, message)),
+            fault: Some(FileProblem::of_file(fault, message)),
         };
         if kept.is_empty() {
             let mut message = "found no `*.saw` file here".to_owned();

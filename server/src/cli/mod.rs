@@ -26,12 +26,12 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use args::{Cli, Command};
+use args::{Action, Cli};
 use terminal::Stream;
 
 /// How a command ended. With several files the greatest counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Status {
+enum Ending {
     Success,
     Unknown,
     /// A model is unsafe, or under `fmt --check` not formatted.
@@ -39,7 +39,7 @@ enum Status {
     Invalid,
 }
 
-/// Why a command stopped short. Each gives [`Status::Invalid`].
+/// Why a command stopped short. Each gives [`Ending::Invalid`].
 enum Stop {
     /// For a reason still to be told.
     Because(String),
@@ -65,44 +65,44 @@ pub fn run() -> ExitCode {
             Ok(Cli { command, color }) => {
                 terminal::choose_colour(color);
                 match command {
-                    Command::Lsp { client_process, .. } => return crate::lsp::run(client_process),
-                    Command::Check(args) => check::run(&args),
-                    Command::Fmt(args) => rewrite::format(&args),
-                    Command::Convert { file } => rewrite::convert(&file),
-                    Command::Bounds(args) => bounds::run(&args),
-                    Command::Tune(args) => tune::run(&args),
-                    Command::Sweep(args) => sweep::run(&args),
-                    Command::Simulate(args) => simulate::run(&args),
-                    Command::Completions { shell } => completions(shell),
+                    Action::Lsp { client_process, .. } => return crate::lsp::run(client_process),
+                    Action::Check(args) => check::run(&args),
+                    Action::Fmt(args) => rewrite::format(&args),
+                    Action::Convert { file } => rewrite::convert(&file),
+                    Action::Bounds(args) => bounds::run(&args),
+                    Action::Tune(args) => tune::run(&args),
+                    Action::Sweep(args) => sweep::run(&args),
+                    Action::Simulate(args) => simulate::run(&args),
+                    Action::Completions { shell } => completions(shell),
                 }
             }
-            Err(help) if help.print().is_ok() && !help.use_stderr() => Ok(Status::Success),
+            Err(help) if help.print().is_ok() && !help.use_stderr() => Ok(Ending::Success),
             Err(_) => Err(Stop::Quietly),
         },
     };
     if let Err(Stop::Because(reason)) = &ended {
         terminal::error(reason);
     }
-    ExitCode::from(match ended.unwrap_or(Status::Invalid) {
-        Status::Success => 0,
-        Status::Failed => 1,
-        Status::Invalid => 2,
-        Status::Unknown => 3,
+    ExitCode::from(match ended.unwrap_or(Ending::Invalid) {
+        Ending::Success => 0,
+        Ending::Failed => 1,
+        Ending::Invalid => 2,
+        Ending::Unknown => 3,
     })
 }
 
 /// Whether a first argument is meant as a file. A misspelt command is left for clap to correct.
 fn names_a_file(argument: &OsStr) -> bool {
     let word = argument.to_string_lossy();
-    if word.starts_with('-') || word == "help" || Command::has_subcommand(&word) {
+    if word.starts_with('-') || word == "help" || Action::has_subcommand(&word) {
         return word == "-";
     }
     word.contains(['.', '/', '\\']) || Path::new(argument).exists()
 }
 
-fn completions(shell: clap_complete::Shell) -> Result<Status, Stop> {
+fn completions(shell: clap_complete::Shell) -> Result<Ending, Stop> {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Cli::command(), "saw", &mut script);
     Stream::Out.write(script)?;
-    Ok(Status::Success)
+    Ok(Ending::Success)
 }

@@ -7,15 +7,15 @@ use saw_verifier::internal::{Portfolio, constant_value};
 use saw_verifier::{Block, Outcome, Verdict};
 
 use super::session::Loaded;
-use super::settings::{Misses, Settings};
+use super::settings::{Misses, VerifierArgs};
 use super::terminal::{self, Stream};
-use super::{Status, Stop};
+use super::{Ending, Stop};
 use crate::plot::{self, Theme};
 
 const PICTURE: &str = "output.svg";
 
-pub fn run(path: &Path) -> Result<Status, Stop> {
-    let settings = Settings::paper();
+pub fn run(path: &Path) -> Result<Ending, Stop> {
+    let settings = VerifierArgs::paper();
     let file = Loaded::alone(path, &settings, &Misses::default());
     let subject = file.subject().ok_or(Stop::Quietly)?;
     let mut options = settings.options();
@@ -38,7 +38,7 @@ pub fn run(path: &Path) -> Result<Status, Stop> {
              `saw check` looks further for a proof or a counterexample"
         }
     });
-    Ok(Status::Success)
+    Ok(Ending::Success)
 }
 
 fn figures(model: &ControlLoop, outcome: &Outcome) -> String {

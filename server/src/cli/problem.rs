@@ -13,7 +13,7 @@ use crate::escape;
 const EXCERPT_BUDGET: usize = 1 << 20;
 
 #[derive(Clone)]
-pub struct Problem {
+pub struct FileProblem {
     pub severity: Severity,
     pub code: &'static str,
     /// What the code stands for.
@@ -35,7 +35,7 @@ pub enum FileFault {
     Internal,
 }
 
-impl Problem {
+impl FileProblem {
     pub fn of_file(fault: FileFault, message: String) -> Self {
         let (code, summary) = match fault {
             FileFault::Unreadable => ("unreadable", "A file or a folder cannot be read."),
@@ -44,7 +44,7 @@ impl Problem {
             FileFault::InvalidOption => ("invalid-option", "An option does not fit the model."),
             FileFault::Internal => ("internal", "saw has a bug."),
         };
-        Problem {
+        FileProblem {
             severity: Severity::Error,
             code,
             summary,
@@ -58,7 +58,7 @@ impl Problem {
     /// A diagnostic that may be about the whole file, which the empty span at its start means.
     pub fn unplaced(diagnostic: Diagnostic) -> Self {
         let span = Some(diagnostic.span).filter(|&span| span != Span::at(0));
-        Problem {
+        FileProblem {
             span,
             ..diagnostic.into()
         }
@@ -73,9 +73,9 @@ impl Problem {
     }
 }
 
-impl From<Diagnostic> for Problem {
+impl From<Diagnostic> for FileProblem {
     fn from(diagnostic: Diagnostic) -> Self {
-        Problem {
+        FileProblem {
             severity: diagnostic.severity,
             code: diagnostic.code.as_str(),
             summary: diagnostic.code.summary(),
@@ -88,7 +88,7 @@ impl From<Diagnostic> for Problem {
 }
 
 /// Problems with the lines that they point to, each followed by a blank line.
-pub fn render(source: &Source, problems: &[Problem], stream: Stream) -> String {
+pub fn render(source: &Source, problems: &[FileProblem], stream: Stream) -> String {
     if problems.is_empty() {
         return String::new();
     }

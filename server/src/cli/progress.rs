@@ -15,7 +15,7 @@ const TICK: Duration = Duration::from_millis(100);
 const STEPS: f64 = 1000.0;
 
 /// Empty, and with no thread, unless standard error is a terminal.
-pub struct Bar(Option<Arc<Mutex<State>>>);
+pub struct ProgressLine(Option<Arc<Mutex<State>>>);
 
 struct State {
     /// How far each file has come.
@@ -25,10 +25,10 @@ struct State {
     shown: Option<ProgressBar>,
 }
 
-impl Bar {
+impl ProgressLine {
     pub fn new(files: usize) -> Self {
         if !stderr().is_terminal() {
-            return Bar(None);
+            return ProgressLine(None);
         }
         let state = Arc::new(Mutex::new(State {
             fractions: vec![0.0; files],
@@ -43,7 +43,7 @@ impl Bar {
                 thread::sleep(TICK);
             }
         });
-        Bar(Some(state))
+        ProgressLine(Some(state))
     }
 
     pub fn is_wanted(&self) -> bool {

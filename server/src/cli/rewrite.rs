@@ -8,13 +8,13 @@ use clap::ValueHint;
 use saw_grammar::Diagnostic;
 
 use super::files::{self, Source, Target};
-use super::problem::{self, FileFault, Problem};
+use super::problem::{self, FileFault, FileProblem};
 use super::terminal::{self, Stream};
-use super::{Status, Stop};
+use super::{Ending, Stop};
 use crate::escape;
 
 #[derive(clap::Args)]
-pub struct Args {
+pub struct FmtArgs {
     /// Files, folders to search for *.saw files, or - to print standard input formatted
     #[arg(required = true, value_name = "PATH", value_hint = ValueHint::AnyPath)]
     paths: Vec<PathBuf>,
@@ -24,8 +24,8 @@ pub struct Args {
     check: bool,
 }
 
-pub fn format(args: &Args) -> Result<Status, Stop> {
-    let mut worst = Status::Success;
+pub fn format(args: &FmtArgs) -> Result<Ending, Stop> {
+    let mut worst = Ending::Success;
     // The files are formatted even if nobody reads the list of them.
     let mut printed = Ok(());
     let found = files::find(&args.paths);
@@ -40,35 +40,38 @@ pub fn format(args: &Args) -> Result<Status, Stop> {
     printed.map(|()| worst)
 }
 
-pub fn convert(path: &Path) -> Result<Status, Stop> {
+pub fn convert(path: &Path) -> Result<Ending, Stop> {
     let converted = rewritten(&Target::file(path), saw_grammar::convert);
     let (_, text) = converted.ok_or(Stop::Quietly)?;
     // A valid model has control characters only in its comments, so its meaning is kept.
     Stream::Out.write(escape::lines(&text))?;
-    Ok(Status::Success)
+    Ok(Ending::Success)
 }
 
 /// How one file fared, and what to print for it.
-fn format_one(target: &Target, check: bool) -> (Status, Vec<u8>) {
+fn format_one(target: &Target, check: bool) -> (Ending, Vec<u8>) {
     let Some((source, text)) = rewritten(target, saw_grammar::format) else {
-        return (Status::Invalid, Vec::new());
+        return (Ending::Invalid, Vec::new());
     };
     let listed = |how| format!("{}: {how}\n", escape::line(&source.name())).into_bytes();
     let bytes = source.encoding.encode(&text);
     if source.is_stdin() && !check && io::stdout().is_terminal() {
-        (Status::Success, escape::lines(&text).into_bytes())
+        (Ending::Success, escape::lines(&text).into_bytes())
     } else if source.is_stdin() && !check {
-        (Status::Success, bytes)
+        (Ending::Success, bytes)
     } else if text == source.text {
-        (Status::Success, Vec::new())
+        (Ending::Success, Vec::new())
     } else if check {
-        (Status::Failed, listed("not formatted"))
+        (Ending::Failed, listed("not formatted"))
     } else if let Err(error) = replace(&source.path, &bytes) {
         let message = format!("cannot replace the file, so it is unchanged: {error}");
-        tell(&source, &[Problem::of_file(FileFault::Unwritable, message)]);
-        (Status::Invalid, Vec::new())
+        tell(
+            &source,
+            &[FileProblem::of_file(FileFault::Unwritable, message)],
+        );
+        (Ending::Invalid, Vec::new())
     } else {
-        (Status::Success, listed("formatted"))
+        (Ending::Success, listed("formatted"))
     }
 }
 
@@ -80,14 +83,14 @@ fn rewritten(
     let (source, unread) = target.read();
     let problems = match unread.map_or_else(|| Ok(rewrite(&source.text)), Err) {
         Ok(Ok(text)) => return Some((source, text)),
-        Ok(Err(diagnostics)) => diagnostics.into_iter().map(Problem::from).collect(),
+        Ok(Err(diagnostics)) => diagnostics.into_iter().map(FileProblem::from).collect(),
         Err(problem) => vec![problem],
     };
     tell(&source, &problems);
     None
 }
 
-fn tell(source: &Source, problems: &[Problem]) {
+fn tell(source: &Source, problems: &[FileProblem]) {
     terminal::aside(&problem::render(source, problems, Stream::Err));
 }
 

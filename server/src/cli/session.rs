@@ -10,9 +10,9 @@ use saw_verifier::{Monitor, Progress, Refusal};
 
 use super::Stop;
 use super::files::{Source, Target};
-use super::problem::{self, FileFault, Problem};
-use super::progress::Bar;
-use super::settings::{Misses, Settings};
+use super::problem::{self, FileFault, FileProblem};
+use super::progress::ProgressLine;
+use super::settings::{Misses, VerifierArgs};
 use super::terminal::{self, Stream};
 use crate::wording::Subject;
 use crate::{analysis, data};
@@ -20,13 +20,13 @@ use crate::{analysis, data};
 /// A file, as far as it could be understood.
 pub struct Loaded {
     pub source: Source,
-    pub problems: Vec<Problem>,
+    pub problems: Vec<FileProblem>,
     /// Present only with a model.
     analysis: Option<LoopAnalysis>,
 }
 
 impl Loaded {
-    pub fn new(target: &Target, settings: &Settings, misses: &Misses) -> Self {
+    pub fn new(target: &Target, settings: &VerifierArgs, misses: &Misses) -> Self {
         let (source, unread) = target.read();
         if let Some(problem) = unread {
             return Loaded::failed(source, problem);
@@ -46,7 +46,7 @@ impl Loaded {
         source: Source,
         overrides: &[Override],
         data: &data::Cache,
-        settings: &Settings,
+        settings: &VerifierArgs,
         misses: &Misses,
     ) -> Self {
         let reader = data.reader(Some(source.folder()), None);
@@ -58,7 +58,7 @@ impl Loaded {
         let mut analysis = analysis::analyze_in(&source.text, &environment);
         let diagnostics = std::mem::take(&mut analysis.diagnostics).into_iter();
         let problems = diagnostics.map(|diagnostic| match diagnostic.code {
-            Code::InvalidOverride => Problem::unplaced(diagnostic),
+            Code::InvalidOverride => FileProblem::unplaced(diagnostic),
             _ => diagnostic.into(),
         });
         let mut problems: Vec<_> = problems.collect();
@@ -66,7 +66,7 @@ impl Loaded {
         let edited = model.map(|model| settings.edit(model, misses));
         let analysis = matches!(edited, Some(Ok(()))).then_some(analysis);
         let misfit = edited.and_then(Result::err);
-        problems.extend(misfit.map(|why| Problem::of_file(FileFault::InvalidOption, why)));
+        problems.extend(misfit.map(|why| FileProblem::of_file(FileFault::InvalidOption, why)));
         Loaded {
             source,
             problems,
@@ -74,7 +74,7 @@ impl Loaded {
         }
     }
 
-    pub fn failed(source: Source, problem: Problem) -> Self {
+    pub fn failed(source: Source, problem: FileProblem) -> Self {
         Loaded {
             source,
             problems: vec![problem],
@@ -83,7 +83,7 @@ impl Loaded {
     }
 
     /// Loads a command's only file, and tells its problems on standard error.
-    pub fn alone(path: &Path, settings: &Settings, misses: &Misses) -> Self {
+    pub fn alone(path: &Path, settings: &VerifierArgs, misses: &Misses) -> Self {
         let loaded = Loaded::new(&Target::file(path), settings, misses);
         loaded.tell(&loaded.problems);
         loaded
@@ -98,15 +98,15 @@ impl Loaded {
     }
 
     /// A refusal of this file's model, as a problem.
-    pub fn refused(&self, refusal: &Refusal) -> Option<Problem> {
+    pub fn refused(&self, refusal: &Refusal) -> Option<FileProblem> {
         let diagnostic = analysis::refusal(self.analysis.as_ref()?, refusal);
-        Some(Problem::unplaced(diagnostic))
+        Some(FileProblem::unplaced(diagnostic))
     }
 
     /// Runs the verifier on a command's only file, and tells a refusal on standard error.
     pub fn verify_alone<T>(
         &self,
-        settings: &Settings,
+        settings: &VerifierArgs,
         work: impl FnOnce(Monitor) -> Result<T, Refusal>,
     ) -> Result<T, Stop> {
         settings.start_threads()?;
@@ -116,7 +116,7 @@ impl Loaded {
     /// As [`Loaded::verify_alone`], once the threads are started.
     pub fn watch_alone<T>(
         &self,
-        settings: &Settings,
+        settings: &VerifierArgs,
         work: impl FnOnce(Monitor) -> Result<T, Refusal>,
     ) -> Result<T, Stop> {
         let watch = Watch::new(1);
@@ -129,21 +129,21 @@ impl Loaded {
         })
     }
 
-    fn tell(&self, problems: &[Problem]) {
+    fn tell(&self, problems: &[FileProblem]) {
         terminal::aside(&problem::render(&self.source, problems, Stream::Err));
     }
 }
 
 /// A command's hold on its verifications.
 pub struct Watch {
-    pub bar: Bar,
+    pub bar: ProgressLine,
     pub cancel: AtomicBool,
 }
 
 impl Watch {
     pub fn new(files: usize) -> Self {
         Watch {
-            bar: Bar::new(files),
+            bar: ProgressLine::new(files),
             cancel: AtomicBool::new(false),
         }
     }
@@ -153,7 +153,7 @@ impl Watch {
         &self,
         index: usize,
         source: &Source,
-        settings: &Settings,
+        settings: &VerifierArgs,
         work: impl FnOnce(Monitor) -> T,
     ) -> T {
         let name = source.name();

@@ -18,7 +18,7 @@ use crate::{escape, replay};
 // replace that command's own in `--help`.
 #[derive(clap::Args, Default)]
 #[command(next_help_heading = "Verification")]
-pub struct Settings {
+pub struct VerifierArgs {
     /// `paper` is the published method: the model's grid, blocks of K periods, sampling instants
     #[arg(long, default_value = "auto")]
     pub method: MethodName,
@@ -93,12 +93,12 @@ pub struct Picture {
     pub theme: Theme,
 }
 
-impl Settings {
+impl VerifierArgs {
     /// The defaults, with the published method.
     pub fn paper() -> Self {
-        Settings {
+        VerifierArgs {
             method: MethodName::Paper,
-            ..Settings::default()
+            ..VerifierArgs::default()
         }
     }
 

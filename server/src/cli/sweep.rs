@@ -8,13 +8,13 @@ use saw_verifier::internal::Portfolio;
 use serde_json::{Value, json};
 
 use super::session::Loaded;
-use super::settings::{Misses, Settings};
-use super::table::{Format, Table};
-use super::{Status, Stop};
+use super::settings::{Misses, VerifierArgs};
+use super::table::{Table, TableFormat};
+use super::{Ending, Stop};
 use crate::wording;
 
 #[derive(clap::Args)]
-pub struct Args {
+pub struct SweepArgs {
     /// The model, or - for standard input
     #[arg(value_hint = ValueHint::FilePath)]
     file: PathBuf,
@@ -26,13 +26,13 @@ pub struct Args {
 
     /// How to print the table
     #[arg(long, default_value = "human")]
-    format: Format,
+    format: TableFormat,
 
     #[command(flatten)]
-    settings: Settings,
+    settings: VerifierArgs,
 }
 
-pub fn run(args: &Args) -> Result<Status, Stop> {
+pub fn run(args: &SweepArgs) -> Result<Ending, Stop> {
     let (started, settings) = (Instant::now(), &args.settings);
     let file = Loaded::alone(&args.file, settings, &Misses::default());
     let model = file.subject().ok_or(Stop::Quietly)?.model;

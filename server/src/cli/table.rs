@@ -9,11 +9,11 @@ use serde_json::{Value, json};
 use super::files::Source;
 use super::report::{JSON_VERSION, microseconds};
 use super::terminal::{self, Stream};
-use super::{Status, Stop};
+use super::{Ending, Stop};
 use crate::{escape, wording};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-pub enum Format {
+pub enum TableFormat {
     Human,
     Json,
 }
@@ -32,16 +32,16 @@ pub struct Table<'a> {
 }
 
 impl Table<'_> {
-    pub fn print(self, format: Format, started: Instant) -> Result<Status, Stop> {
+    pub fn print(self, format: TableFormat, started: Instant) -> Result<Ending, Stop> {
         Stream::Out.write(match format {
-            Format::Human => self.for_people(),
-            Format::Json => self.as_json(started),
+            TableFormat::Human => self.for_people(),
+            TableFormat::Json => self.as_json(started),
         })?;
         let Some(when) = self.cut_short else {
-            return Ok(Status::Success);
+            return Ok(Ending::Success);
         };
         terminal::warning(&format!("the time limit ran out {when}"));
-        Ok(Status::Unknown)
+        Ok(Ending::Unknown)
     }
 
     fn for_people(&self) -> String {

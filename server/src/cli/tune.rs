@@ -9,14 +9,14 @@ use saw_grammar::internal::Override;
 use serde_json::{Value, json};
 
 use super::session::{Loaded, Watch};
-use super::settings::{Misses, Picture, Settings};
-use super::table::{Format, Table};
-use super::{Status, Stop};
+use super::settings::{Misses, Picture, VerifierArgs};
+use super::table::{Table, TableFormat};
+use super::{Ending, Stop};
 use crate::tune::{self, DEFAULT_STEPS, MOST_STEPS, Row};
 use crate::{data, plot, wording};
 
 #[derive(clap::Args)]
-pub struct Args {
+pub struct TuneArgs {
     /// The model, or - for standard input
     #[arg(value_hint = ValueHint::FilePath)]
     file: PathBuf,
@@ -39,7 +39,7 @@ pub struct Args {
 
     /// How to print the table
     #[arg(long, default_value = "human")]
-    format: Format,
+    format: TableFormat,
 
     #[command(flatten)]
     picture: Picture,
@@ -48,10 +48,10 @@ pub struct Args {
     misses: Misses,
 
     #[command(flatten)]
-    settings: Settings,
+    settings: VerifierArgs,
 }
 
-pub fn run(args: &Args) -> Result<Status, Stop> {
+pub fn run(args: &TuneArgs) -> Result<Ending, Stop> {
     let (started, settings) = (Instant::now(), &args.settings);
     if args.steps == 1 && args.low != args.high {
         return Err("`--steps 1` cannot take in both ends".to_owned().into());
@@ -114,7 +114,7 @@ fn with_value(
     file: &Loaded,
     value: f64,
     data: &data::Cache,
-    args: &Args,
+    args: &TuneArgs,
 ) -> Result<Loaded, String> {
     let mut overrides = args.settings.overrides();
     overrides.push(Override::decimal(&args.name, value)?);
@@ -128,7 +128,7 @@ fn with_value(
     ))
 }
 
-fn row(varied: &Loaded, value: f64, watch: &Watch, index: usize, settings: &Settings) -> Row {
+fn row(varied: &Loaded, value: f64, watch: &Watch, index: usize, settings: &VerifierArgs) -> Row {
     let Some(subject) = varied.subject() else {
         let mut problems = varied.problems.iter();
         let error = problems.find(|problem| problem.severity == Severity::Error);

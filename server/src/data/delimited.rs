@@ -11,7 +11,7 @@ use super::stored::{self, Fault};
 const NO_VALUE: [&str; 6] = ["na", "n/a", "nan", "inf", "null", "none"];
 
 /// The cells of a line that has any.
-struct Line {
+struct Record {
     /// Counted from 1.
     number: usize,
     cells: Vec<String>,
@@ -55,7 +55,7 @@ fn table(what: &str) -> Fault {
     Fault::Table(what.to_owned())
 }
 
-impl Line {
+impl Record {
     fn cell(&self, column: usize) -> &str {
         self.cells.get(column).map_or("", String::as_str)
     }
@@ -77,7 +77,7 @@ fn delimiter(text: &str) -> u8 {
     found.unwrap_or(if is_spaced { b' ' } else { b',' })
 }
 
-fn lines(text: &str, delimiter: u8) -> Result<Vec<Line>, Fault> {
+fn lines(text: &str, delimiter: u8) -> Result<Vec<Record>, Fault> {
     let kept = text
         .lines()
         .map(|line| if is_comment(line) { "" } else { line });
@@ -102,7 +102,7 @@ fn lines(text: &str, delimiter: u8) -> Result<Vec<Line>, Fault> {
         );
         if !cells.is_empty() {
             let number = record.position().map_or(0, |at| at.line() as usize);
-            lines.push(Line { number, cells });
+            lines.push(Record { number, cells });
         }
     }
     Ok(lines)
@@ -114,14 +114,14 @@ fn is_label(cell: &str) -> bool {
 }
 
 /// A title, or the names or units of the columns.
-fn is_heading(line: &Line) -> bool {
+fn is_heading(line: &Record) -> bool {
     let mut cells = line.cells.iter();
     let is_unit = |cell: &str| cell == "-" || is_label(cell.trim_start_matches(['(', '[']));
     cells.all(|cell| cell.is_empty() || is_unit(cell))
 }
 
 /// Leaves out empty columns on the left, the rows' names, and the numbering that pandas adds.
-fn columns_of_numbers(lines: &mut Vec<Line>) -> std::ops::Range<usize> {
+fn columns_of_numbers(lines: &mut Vec<Record>) -> std::ops::Range<usize> {
     let counts_from_zero = |cells: &mut dyn Iterator<Item = &str>| {
         (cells.enumerate()).all(|(index, cell)| cell == index.to_string())
     };
@@ -146,7 +146,7 @@ fn columns_of_numbers(lines: &mut Vec<Line>) -> std::ops::Range<usize> {
 
 /// Semicolons go with a decimal comma. Elsewhere `1,234` may be a thousand and more, unless
 /// another cell shows that it cannot be.
-fn has_decimal_comma(lines: &[Line], delimiter: u8) -> Result<bool, Fault> {
+fn has_decimal_comma(lines: &[Record], delimiter: u8) -> Result<bool, Fault> {
     let cells = lines.iter().flat_map(|line| {
         let numbers = line.cells.iter().filter(|cell| !is_label(cell));
         numbers.filter_map(|cell| Some((line.number, cell.split_once(',')?)))

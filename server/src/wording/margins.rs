@@ -68,9 +68,10 @@ pub fn room(side: &Side) -> String {
 }
 
 fn share_in_words(share: f64) -> String {
-    match share < 0.0 {
-        true => format!("{} over", whole_percent(-share)),
-        false => format!("{} to spare", whole_percent(share)),
+    match share {
+        ..=-100.0 => "far over".to_owned(),
+        ..0.0 => format!("{} over", whole_percent(-share)),
+        _ => format!("{} to spare", whole_percent(share)),
     }
 }
 
@@ -81,8 +82,7 @@ fn whole_percent(share: f64) -> String {
         _ if share == 0.0 => "0%".to_owned(),
         ..0.1 => "under 0.1%".to_owned(),
         percent @ ..10.0 => format!("{}%", (percent * 10.0).floor() / 10.0),
-        percent @ ..1e4 => format!("{}%", percent.floor()),
-        _ => "10000% or more".to_owned(),
+        percent => format!("{}%", exact(percent.floor())),
     }
 }
 

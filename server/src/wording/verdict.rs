@@ -142,13 +142,15 @@ fn limited_state(model: &ControlLoop, bound: Bound) -> Option<(usize, f64)> {
         Bound::Low(state) => (state, safe_range(model, state).low),
         Bound::High(state) => (state, safe_range(model, state).high),
         Bound::Condition(_) => {
-            return quantities(model, Coverage::Limited).iter().find_map(|entry| {
-                let own = entry.limits.iter().flatten().find(|own| own.0 == bound)?;
-                match entry.quantity {
-                    Quantity::State(state) => Some((state, own.1)),
-                    _ => None,
-                }
-            });
+            return quantities(model, Coverage::Limited)
+                .iter()
+                .find_map(|entry| {
+                    let own = entry.limits.iter().flatten().find(|own| own.0 == bound)?;
+                    match entry.quantity {
+                        Quantity::State(state) => Some((state, own.1)),
+                        _ => None,
+                    }
+                });
         }
     };
     Some((state, constant_value(model, limit)))

@@ -6,7 +6,7 @@ use saw_verifier::{Bound, Cause, Counterexample, Obstacle, Outcome, Proof, Verdi
 use serde_json::{Value, json};
 
 use super::{Answer, Report};
-use crate::cli::problem::Problem;
+use crate::cli::problem::FileProblem;
 use crate::escape;
 use crate::wording::{self, Subject, checked_name};
 
@@ -157,7 +157,7 @@ fn obstacle(subject: &Subject, obstacle: &Obstacle) -> Value {
     })
 }
 
-fn diagnostic(report: &Report, problem: &Problem) -> Value {
+fn diagnostic(report: &Report, problem: &FileProblem) -> Value {
     let [start, end] = report.range(problem.span);
     json!({
         "severity": problem.severity_name(),

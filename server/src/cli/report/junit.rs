@@ -1,12 +1,12 @@
 //! Results as JUnit XML: a test case for each file, which passes only if it is safe.
 
 use super::{Finding, Report, tally};
-use crate::cli::Status;
+use crate::cli::Ending;
 use crate::escape::xml;
 
 pub fn document(reports: &[Report], seconds: f64) -> String {
-    let failures = tally(reports, Status::Failed) + tally(reports, Status::Unknown);
-    let (tests, errors) = (reports.len(), tally(reports, Status::Invalid));
+    let failures = tally(reports, Ending::Failed) + tally(reports, Ending::Unknown);
+    let (tests, errors) = (reports.len(), tally(reports, Ending::Invalid));
     let totals = format!(
         r#"name="saw" tests="{tests}" failures="{failures}" errors="{errors}" time="{seconds:.3}""#
     );
@@ -28,9 +28,9 @@ fn case(report: &Report) -> String {
     let body = lines.collect::<Vec<_>>().join("\n");
 
     let (element, cause) = match report.status() {
-        Status::Success => ("system-out", None),
-        Status::Failed | Status::Unknown => ("failure", findings.last()),
-        Status::Invalid => ("error", findings.iter().find(|f| f.level == "error")),
+        Ending::Success => ("system-out", None),
+        Ending::Failed | Ending::Unknown => ("failure", findings.last()),
+        Ending::Invalid => ("error", findings.iter().find(|f| f.level == "error")),
     };
     let attributes = cause.map_or(String::new(), |Finding { code, text, .. }| {
         let message = xml(text.lines().next().unwrap_or_default());

@@ -13,7 +13,7 @@ use saw_grammar::Span;
 use saw_grammar::internal::LoopOutline;
 use saw_verifier::{Bound, Outcome, Verdict};
 
-use super::Status;
+use super::Ending;
 use super::position::Position;
 use super::session::Loaded;
 use crate::wording::{self, Detail, count, duration};
@@ -81,12 +81,12 @@ struct Finding {
 }
 
 impl Report {
-    pub fn status(&self) -> Status {
+    pub fn status(&self) -> Ending {
         match self.answer.as_ref().map(|answer| &answer.outcome.verdict) {
-            Some(Verdict::Safe(_)) => Status::Success,
-            Some(Verdict::Unsafe(_)) => Status::Failed,
-            Some(Verdict::Unknown(_)) => Status::Unknown,
-            None => Status::Invalid,
+            Some(Verdict::Safe(_)) => Ending::Success,
+            Some(Verdict::Unsafe(_)) => Ending::Failed,
+            Some(Verdict::Unknown(_)) => Ending::Unknown,
+            None => Ending::Invalid,
         }
     }
 
@@ -154,17 +154,17 @@ fn limit_span(outline: &LoopOutline, bound: Bound) -> Option<Span> {
     Some(site.span)
 }
 
-fn tally(reports: &[Report], status: Status) -> usize {
+fn tally(reports: &[Report], status: Ending) -> usize {
     let statuses = reports.iter().map(Report::status);
     statuses.filter(|&other| other == status).count()
 }
 
 fn summary(reports: &[Report], ignored: usize, seconds: f64) -> String {
     let kinds = [
-        (Status::Success, "safe"),
-        (Status::Failed, "unsafe"),
-        (Status::Unknown, "unknown"),
-        (Status::Invalid, "with errors"),
+        (Ending::Success, "safe"),
+        (Ending::Failed, "unsafe"),
+        (Ending::Unknown, "unknown"),
+        (Ending::Invalid, "with errors"),
     ];
     let parts = kinds.map(|(status, name)| (tally(reports, status), name));
     let parts = parts.iter().filter(|(files, _)| *files > 0);

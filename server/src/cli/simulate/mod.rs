@@ -10,9 +10,9 @@ use saw_verifier::internal::{ControllerStart, Coverage, Portfolio, Witness, simu
 use saw_verifier::{Run, Scenario, Verdict};
 
 use super::session::Loaded;
-use super::settings::{Misses, Picture, Settings};
+use super::settings::{Misses, Picture, VerifierArgs};
 use super::terminal::{self, Stream};
-use super::{Status, Stop};
+use super::{Ending, Stop};
 use crate::replay::{DEFAULT_POINTS, MOST_POINTS};
 use crate::wording::{self, Subject, count, rounded};
 use crate::{csv, margin, plot};
@@ -24,13 +24,13 @@ const AT_REST: &str = "nothing moves, as the run starts at rest; \
     give a `--start`, or follow the run that comes closest to a limit with `--worst`";
 
 #[derive(clap::Args)]
-pub struct Args {
+pub struct SimulateArgs {
     /// The model, or - for standard input
     #[arg(value_hint = ValueHint::FilePath)]
     file: PathBuf,
 
     #[command(flatten)]
-    scenario: scenario::Args,
+    scenario: scenario::ScenarioArgs,
 
     /// Follow the counterexample that `saw check` finds with the same verification options
     #[arg(long, conflicts_with = "scenario")]
@@ -55,10 +55,10 @@ pub struct Args {
     misses: Misses,
 
     #[command(flatten)]
-    settings: Settings,
+    settings: VerifierArgs,
 }
 
-pub fn run(args: &Args) -> Result<Status, Stop> {
+pub fn run(args: &SimulateArgs) -> Result<Ending, Stop> {
     let file = Loaded::alone(&args.file, &args.settings, &args.misses);
     let subject = file.subject().ok_or(Stop::Quietly)?;
     let model = subject.model;
@@ -84,12 +84,12 @@ pub fn run(args: &Args) -> Result<Status, Stop> {
     })?;
     terminal::note(&ending);
     advice.inspect(|advice| terminal::note(advice));
-    Ok(Status::Success)
+    Ok(Ending::Success)
 }
 
 /// The run that the options ask for, and for how many periods.
 fn course(
-    args: &Args,
+    args: &SimulateArgs,
     file: &Loaded,
     subject: &Subject,
 ) -> Result<(Scenario, ControllerStart, usize), Stop> {
@@ -122,7 +122,7 @@ fn is_at_rest(run: &Run) -> bool {
     !run.failed && pairs.all(|pair| pair[0].state == pair[1].state)
 }
 
-fn points(args: &Args, periods: usize) -> Result<usize, String> {
+fn points(args: &SimulateArgs, periods: usize) -> Result<usize, String> {
     let most = MOST_POINTS / periods;
     let usual = DEFAULT_POINTS.min(most).max(1);
     match args.points.map_or(usual, |points| points as usize) {
@@ -139,7 +139,7 @@ fn points(args: &Args, periods: usize) -> Result<usize, String> {
 fn counterexample(
     file: &Loaded,
     subject: &Subject,
-    settings: &Settings,
+    settings: &VerifierArgs,
 ) -> Result<(Scenario, ControllerStart, usize), Stop> {
     let outcome = file.verify_alone(settings, |monitor| {
         Portfolio::default().verify(subject.model, &settings.options(), monitor)
@@ -151,7 +151,7 @@ fn counterexample(
     }
 }
 
-fn worst(file: &Loaded, subject: &Subject, settings: &Settings) -> Result<Witness, Stop> {
+fn worst(file: &Loaded, subject: &Subject, settings: &VerifierArgs) -> Result<Witness, Stop> {
     let bounds = file.verify_alone(settings, |monitor| {
         Portfolio::default().bounds(
             subject.model,

@@ -11,7 +11,7 @@ use crate::wording::{count, exact, listed, rounded};
 
 #[derive(clap::Args)]
 #[group(id = "scenario")]
-pub struct Args {
+pub struct ScenarioArgs {
     /// A number per state, or NAME=NUMBER for some; the rest start mid-range
     #[arg(
         long,
@@ -60,7 +60,7 @@ pub struct Args {
 /// A name in the model, and the values that the model allows it.
 type Slot<'a> = (&'a str, [f64; 2]);
 
-impl Args {
+impl ScenarioArgs {
     /// Enough periods to take in every listed miss.
     pub fn periods_named(&self) -> usize {
         let ends = self
