@@ -14,10 +14,11 @@ use crate::plot::Theme;
 use crate::wording::{count, exact};
 use crate::{escape, replay};
 
-/// How a model is verified.
+// How a model is verified. A doc comment on options that are flattened into a command would
+// replace that command's own in `--help`.
 #[derive(clap::Args, Default)]
 #[command(next_help_heading = "Verification")]
-pub struct Settings {
+pub struct VerifierArgs {
     /// `paper` is the published method: the model's grid, blocks of K periods, sampling instants
     #[arg(long, default_value = "auto")]
     pub method: MethodName,
@@ -70,7 +71,7 @@ pub enum MethodName {
     Paper,
 }
 
-/// A miss constraint in place of the model's.
+// A miss constraint in place of the model's.
 #[derive(clap::Args, Default)]
 #[command(next_help_heading = "Verification")]
 pub struct Misses {
@@ -79,7 +80,7 @@ pub struct Misses {
     misses: Option<(u32, u32)>,
 }
 
-/// Where a picture goes.
+// Where a picture goes.
 #[derive(clap::Args)]
 pub struct Picture {
     /// Draw the result
@@ -92,12 +93,12 @@ pub struct Picture {
     pub theme: Theme,
 }
 
-impl Settings {
+impl VerifierArgs {
     /// The defaults, with the published method.
     pub fn paper() -> Self {
-        Settings {
+        VerifierArgs {
             method: MethodName::Paper,
-            ..Settings::default()
+            ..VerifierArgs::default()
         }
     }
 

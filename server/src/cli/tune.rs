@@ -9,14 +9,14 @@ use saw_grammar::internal::Override;
 use serde_json::{Value, json};
 
 use super::session::{Loaded, Watch};
-use super::settings::{Misses, Picture, Settings};
-use super::table::{Format, Table};
-use super::{Status, Stop};
+use super::settings::{Misses, Picture, VerifierArgs};
+use super::table::{Table, TableFormat};
+use super::{Ending, Stop};
 use crate::tune::{self, DEFAULT_STEPS, MOST_STEPS, Row};
 use crate::{data, plot, wording};
 
 #[derive(clap::Args)]
-pub struct Args {
+pub struct TuneArgs {
     /// The model, or - for standard input
     #[arg(value_hint = ValueHint::FilePath)]
     file: PathBuf,
@@ -34,12 +34,12 @@ pub struct Args {
 
     /// How many values to try, with both ends
     #[arg(long, value_name = "N", default_value_t = DEFAULT_STEPS)]
-    #[arg(value_parser = value_parser!(u32).range(2..=i64::from(MOST_STEPS)))]
+    #[arg(value_parser = value_parser!(u32).range(1..=i64::from(MOST_STEPS)))]
     steps: u32,
 
     /// How to print the table
     #[arg(long, default_value = "human")]
-    format: Format,
+    format: TableFormat,
 
     #[command(flatten)]
     picture: Picture,
@@ -48,11 +48,14 @@ pub struct Args {
     misses: Misses,
 
     #[command(flatten)]
-    settings: Settings,
+    settings: VerifierArgs,
 }
 
-pub fn run(args: &Args) -> Result<Status, Stop> {
+pub fn run(args: &TuneArgs) -> Result<Ending, Stop> {
     let (started, settings) = (Instant::now(), &args.settings);
+    if args.steps == 1 && args.low != args.high {
+        return Err("`--steps 1` cannot take in both ends".to_owned().into());
+    }
     let file = Loaded::alone(&args.file, settings, &args.misses);
     let model = file.subject().ok_or(Stop::Quietly)?.model;
     require_constant(&file, &args.name)?;
@@ -111,7 +114,7 @@ fn with_value(
     file: &Loaded,
     value: f64,
     data: &data::Cache,
-    args: &Args,
+    args: &TuneArgs,
 ) -> Result<Loaded, String> {
     let mut overrides = args.settings.overrides();
     overrides.push(Override::decimal(&args.name, value)?);
@@ -125,7 +128,7 @@ fn with_value(
     ))
 }
 
-fn row(varied: &Loaded, value: f64, watch: &Watch, index: usize, settings: &Settings) -> Row {
+fn row(varied: &Loaded, value: f64, watch: &Watch, index: usize, settings: &VerifierArgs) -> Row {
     let Some(subject) = varied.subject() else {
         let mut problems = varied.problems.iter();
         let error = problems.find(|problem| problem.severity == Severity::Error);

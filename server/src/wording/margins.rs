@@ -5,8 +5,8 @@ use saw_verifier::internal::{Quantity, QuantityBounds};
 
 use super::quantities::{digits_to_part, seconds, toward};
 use super::table::{Align, table};
-use super::{Subject, bound, exact, rounded};
-use crate::margin::{self, Margin, Side};
+use super::{Subject, exact, rounded};
+use crate::margin::{Margin, Side};
 use crate::tune::{self, Row};
 
 /// A hint gives one number if what is reached is within this share of what is proved.
@@ -60,7 +60,7 @@ fn is_close(side: &Side) -> bool {
 }
 
 /// "19% to spare", "3% over" or "not proved".
-fn room(side: &Side) -> String {
+pub fn room(side: &Side) -> String {
     match side.spare {
         Some(share) if side.is_broken() || side.is_proved() => share_in_words(share),
         _ => "not proved".to_owned(),
@@ -68,9 +68,10 @@ fn room(side: &Side) -> String {
 }
 
 fn share_in_words(share: f64) -> String {
-    match share < 0.0 {
-        true => format!("{} over", whole_percent(-share)),
-        false => format!("{} to spare", whole_percent(share)),
+    match share {
+        ..=-100.0 => "far over".to_owned(),
+        ..0.0 => format!("{} over", whole_percent(-share)),
+        _ => format!("{} to spare", whole_percent(share)),
     }
 }
 
@@ -81,8 +82,7 @@ fn whole_percent(share: f64) -> String {
         _ if share == 0.0 => "0%".to_owned(),
         ..0.1 => "under 0.1%".to_owned(),
         percent @ ..10.0 => format!("{}%", (percent * 10.0).floor() / 10.0),
-        percent @ ..1e4 => format!("{}%", percent.floor()),
-        _ => "10000% or more".to_owned(),
+        percent => format!("{}%", exact(percent.floor())),
     }
 }
 
@@ -107,13 +107,6 @@ pub fn margin_summary(margin: &Margin) -> String {
     }
 }
 
-/// The tightest limit with its hint, as in "x <= 1: reaches 0.81 (19% to spare)".
-pub fn tightest_margin(subject: &Subject, margins: &[Margin]) -> Option<String> {
-    let (_, side) = margin::tightest(margins)?;
-    let limit = bound(subject, side.bound);
-    Some(format!("{limit}: {}", margin_hint(side)))
-}
-
 /// With four digits, or more if the range is narrow for its size.
 fn range([low, high]: [f64; 2], outward: bool) -> String {
     let digits = 1 + digits_to_part(low.abs().max(high.abs()), 0.0, high - low);
@@ -128,7 +121,7 @@ fn range([low, high]: [f64; 2], outward: bool) -> String {
 pub fn bounds_table(margins: &[Margin]) -> String {
     let or_dash = |text: Option<String>| text.unwrap_or_else(|| "-".to_owned());
     let rows = margins.iter().map(|margin| {
-        let limit = match margin.limit.map(|end| Some(rounded(end?, 12))) {
+        let limit = match margin.limit.map(|end| Some(rounded(end?, 7))) {
             [Some(low), Some(high)] => Some(format!("[{low}, {high}]")),
             [Some(low), None] => Some(format!(">= {low}")),
             [None, high] => high.map(|high| format!("<= {high}")),

@@ -11,7 +11,7 @@ use crate::wording::{count, exact, listed, rounded};
 
 #[derive(clap::Args)]
 #[group(id = "scenario")]
-pub struct Args {
+pub struct ScenarioArgs {
     /// A number per state, or NAME=NUMBER for some; the rest start mid-range
     #[arg(
         long,
@@ -21,7 +21,7 @@ pub struct Args {
     )]
     start: Vec<String>,
 
-    /// Where the memories start, given as for --start; by default mid-range, or at 0
+    /// Where the memories start, in the same way; mid-range by default, or else at 0
     #[arg(long, value_name = "VALUES", value_delimiter = ',')]
     #[arg(allow_hyphen_values = true)]
     memories: Vec<String>,
@@ -60,7 +60,7 @@ pub struct Args {
 /// A name in the model, and the values that the model allows it.
 type Slot<'a> = (&'a str, [f64; 2]);
 
-impl Args {
+impl ScenarioArgs {
     /// Enough periods to take in every listed miss.
     pub fn periods_named(&self) -> usize {
         let ends = self

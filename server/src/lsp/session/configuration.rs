@@ -1,5 +1,6 @@
 //! Following the client's settings.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use serde_json::Value;
@@ -14,7 +15,8 @@ use crate::lsp::client::Introduction;
 use crate::lsp::event::Event;
 use crate::lsp::job::Task;
 use crate::lsp::settings::{Settings, Trigger};
-use crate::lsp::status::Standing;
+use crate::lsp::sources::Sources;
+use crate::lsp::standing::Standing;
 
 /// How long a verification waits for a client that does not give its configuration.
 const PATIENCE: Duration = Duration::from_secs(1);
@@ -22,6 +24,7 @@ const PATIENCE: Duration = Duration::from_secs(1);
 impl Session {
     pub fn initialize(&mut self, client: Introduction) {
         self.declared = client.declared;
+        self.sources = Arc::new(Sources::new(client.confinement));
         (self.settings, self.complaints) = Settings::default().overlaid(&client.options);
         self.initial_settings = self.settings;
     }
@@ -44,15 +47,19 @@ impl Session {
 
     pub fn configuration_changed(&mut self, configuration: &Value) {
         self.request_configuration();
-        // Here `null` only says that something has changed. In an answer it says that nothing is set.
+        self.pushed = configuration.clone();
+        // Here `null` only says that something has changed.
         if !configuration.is_null() {
             self.configure(configuration);
         }
     }
 
     pub(super) fn configuration_arrived(&mut self, answer: Option<Value>) {
-        if let Some(configuration) = answer {
-            self.configure(&configuration);
+        match answer {
+            // The client holds no settings, unless it is one that only ever pushes them.
+            Some(Value::Null) => self.configure(&self.pushed.clone()),
+            Some(configuration) => self.configure(&configuration),
+            None => {}
         }
         if std::mem::take(&mut self.awaits_configuration) {
             self.open_uris().iter().for_each(|uri| self.refresh(uri));
@@ -110,7 +117,7 @@ impl Session {
         }
     }
 
-    fn open_uris(&self) -> Vec<Url> {
+    pub(super) fn open_uris(&self) -> Vec<Url> {
         self.documents.keys().cloned().collect()
     }
 }
