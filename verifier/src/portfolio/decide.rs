@@ -9,7 +9,7 @@ use super::scheduler::{BoxedProver, QueuedProver, Scheduler};
 use super::tuning::{self, EARLY_SEARCH, GRID_AXES, MAX_GRID_AXES, OWN_GRID_SHARE, SPARSE_STARTS};
 use crate::api::{Options, Outcome, Refusal};
 use crate::budget::Budget;
-use crate::proofs::grid::{Cache, GridProver};
+use crate::proofs::grid::{Cache, GridProver, continuous_axes};
 use crate::proofs::linear::LinearProver;
 use crate::proofs::prover::Problem;
 use crate::proofs::zonotopes::ZonotopeProver;
@@ -55,7 +55,7 @@ impl<'a> Decision<'a> {
                 .meter
                 .allow_work((share * total).min(1e17) as u64)
         };
-        let axes = self.problem.system.layout.axes();
+        let axes = self.axes();
         let cells = self.cells.filter(|_| axes <= GRID_AXES || !refine);
         let (focus, confined, mut spare_cache) =
             (OnceCell::new(), OnceCell::new(), Cache::default());
@@ -111,6 +111,16 @@ impl<'a> Decision<'a> {
         Ok(explanation.outcome(self.options.region))
     }
 
+    /// How large the problem is for a grid.
+    fn axes(self) -> usize {
+        let layout = &self.problem.system.layout;
+        if layout.common() > MAX_GRID_AXES {
+            layout.axes()
+        } else {
+            continuous_axes(self.problem)
+        }
+    }
+
     fn has_sparse_starts(self) -> bool {
         let Problem { system, starts, .. } = self.problem;
         let mut initial = starts.initial.iter().enumerate();
@@ -128,7 +138,7 @@ impl<'a> Decision<'a> {
     where
         'a: 'b,
     {
-        let (axes, refine) = (self.problem.system.layout.axes(), self.options.refine);
+        let (axes, refine) = (self.axes(), self.options.refine);
         if !refine && cells.is_none() {
             return Err(Refusal::NoGrid);
         }
@@ -148,7 +158,7 @@ impl<'a> Decision<'a> {
     where
         'a: 'b,
     {
-        let (problem, axes): (Problem<'b>, _) = (self.problem, self.problem.system.layout.axes());
+        let (problem, axes): (Problem<'b>, _) = (self.problem, self.axes());
         let focus = move || focus.get_or_init(|| Focus::new(self.problem, self.budget));
         let mut queue = Vec::new();
         if self.provers.linear {

@@ -5,10 +5,13 @@ use std::ops::Range;
 use num_rational::BigRational;
 use num_traits::{ToPrimitive, Zero};
 
+use super::levels::{Levels, MAX_LEVELS};
 use crate::numerics::{Ball, Extent, Interval, Lanes, Real};
 
 /// Positions along an axis stay exact in doubles.
 const MAX_COUNT: u64 = 1 << 40;
+/// On a discrete axis, each value is within this many cells of the middle of one.
+const CORE: f64 = 1e-9;
 
 #[derive(Clone, Debug)]
 pub struct Axis {
@@ -22,6 +25,8 @@ pub struct Axis {
     density: Ball<f64>,
     /// The line that is exactly at zero, if there is one. Signs there decide many proofs.
     zero: Option<u64>,
+    /// Whether runs are only ever at the middles of its cells. Such an axis is never cut.
+    is_discrete: bool,
 }
 
 impl Axis {
@@ -43,12 +48,32 @@ impl Axis {
             width,
             density: density.into(),
             zero: None,
+            is_discrete: false,
         };
         let origin = axis.exact_position(&BigRational::zero());
         axis.zero = origin
             .filter(BigRational::is_integer)
             .and_then(|line| line.to_u64());
         axis
+    }
+
+    /// The discrete axis with the fewest cells that has each of `values` at the middle of one.
+    fn through(values: &[Interval]) -> Option<Axis> {
+        let hull = values.iter().copied().reduce(Interval::hull)?;
+        (2..=MAX_LEVELS as u64).find_map(|count| {
+            let half = hull.radius() / (count - 1) as f64;
+            let extent =
+                Some(hull + Interval::new(-half, half)).filter(|range| range.is_defined())?;
+            let axis = Axis {
+                is_discrete: true,
+                ..Axis::new(Extent::doubles(extent), count, 1)
+            };
+            let is_central = |&value: &Interval| {
+                let position = axis.position(Ball::<f64>::from(value));
+                (position - Ball::point(position.mid.floor() + 0.5)).size() < 0.5 * CORE
+            };
+            values.iter().all(is_central).then_some(axis)
+        })
     }
 
     fn exact_position(&self, value: &BigRational) -> Option<BigRational> {
@@ -78,11 +103,15 @@ impl Axis {
         }
     }
 
-    /// Holds all of the cells `indices`.
+    /// Holds all that runs can have in the cells `indices`.
     #[inline(always)]
     pub fn cells<L: Lanes>(&self, indices: L) -> Ball<L> {
         Ball::splat(self.low)
-            + Ball::splat(self.width) * Ball::new(indices + L::splat(0.5), L::splat(0.5))
+            + Ball::splat(self.width)
+                * Ball::new(
+                    indices + L::splat(0.5),
+                    L::splat(if self.is_discrete { CORE } else { 0.5 }),
+                )
     }
 
     /// Values in units of cells from the lower end.
@@ -143,43 +172,75 @@ pub struct Grid {
 impl Grid {
     /// `None` if the cells cannot be numbered.
     pub fn on(extents: Vec<Extent>, states: usize, counts: &[u64]) -> Option<Grid> {
-        let mut grid = Grid {
-            axes: Vec::new(),
-            states,
-            total: 1,
-        };
-        for (index, extent) in extents.into_iter().enumerate() {
+        let axis = |(index, extent)| {
             let count = counts
                 .get(index)
                 .filter(|count| (1..=MAX_COUNT).contains(count))?;
-            let axis = Axis::new(extent, *count, grid.total);
-            grid.total = grid
-                .total
+            Some(Axis::new(extent, *count, 1))
+        };
+        Grid::of(
+            extents
+                .into_iter()
+                .enumerate()
+                .map(axis)
+                .collect::<Option<_>>()?,
+            states,
+        )
+    }
+
+    fn of(mut axes: Vec<Axis>, states: usize) -> Option<Grid> {
+        let mut total = 1u64;
+        for axis in &mut axes {
+            axis.stride = total;
+            total = total
                 .checked_mul(axis.count)
                 .filter(|&total| total < 1 << 62)?;
-            grid.axes.push(axis);
         }
-        Some(grid)
+        Some(Grid {
+            axes,
+            states,
+            total,
+        })
+    }
+
+    /// The grid in which each axis that has `levels` is discrete, if they are evenly enough spaced.
+    pub fn with_levels(self, levels: &[Levels]) -> Option<Grid> {
+        let axis = |(axis, levels): (Axis, &Levels)| {
+            levels.as_deref().and_then(Axis::through).unwrap_or(axis)
+        };
+        Grid::of(
+            self.axes.into_iter().zip(levels).map(axis).collect(),
+            self.states,
+        )
     }
 
     pub fn is_same(&self, other: &Grid) -> bool {
-        let [own, other] =
-            [self, other].map(|grid| grid.axes.iter().map(|axis| (axis.count, &axis.extent)));
+        let [own, other] = [self, other].map(|grid| {
+            grid.axes
+                .iter()
+                .map(|axis| (axis.count, &axis.extent, axis.is_discrete))
+        });
         own.eq(other)
     }
 
     /// The grid with each cell cut in so many `parts` along each axis that has a width.
     pub fn refined(&self, parts: &[u64]) -> Option<Grid> {
-        let counts: Vec<u64> = self
-            .axes
-            .iter()
-            .zip(parts)
-            .map(|(axis, &parts)| axis.count.saturating_mul(parts))
-            .collect();
-        Grid::on(
-            self.axes.iter().map(|axis| axis.extent.clone()).collect(),
+        let cut = |(axis, &parts): (&Axis, &u64)| {
+            let count =
+                Some(axis.count.saturating_mul(parts)).filter(|&count| count <= MAX_COUNT)?;
+            Some(if axis.is_discrete {
+                axis.clone()
+            } else {
+                Axis::new(axis.extent.clone(), count, 1)
+            })
+        };
+        Grid::of(
+            self.axes
+                .iter()
+                .zip(parts)
+                .map(cut)
+                .collect::<Option<_>>()?,
             self.states,
-            &counts,
         )
     }
 

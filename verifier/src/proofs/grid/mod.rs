@@ -12,6 +12,7 @@ mod extents;
 mod fixpoint;
 mod geometry;
 mod image;
+mod levels;
 mod mapping;
 mod paper;
 mod paths;
@@ -24,5 +25,6 @@ mod tests;
 
 pub use dense::Cache;
 pub use extents::extents;
+pub use levels::continuous_axes;
 pub use paper::verify_as_published;
 pub use prover::GridProver;

@@ -7,6 +7,7 @@ use super::dense::{Cache, Draft, MAX_CELLS};
 use super::extents::extents;
 use super::fixpoint::{Graph, escape, lost_states};
 use super::geometry::Grid;
+use super::levels;
 use super::region::{Gaps, boxes, cell_counts, marked, starts_in};
 use super::sets::{ALL, Set, Sets};
 use super::sparse::{MAX_NODES, SparseGraph};
@@ -78,6 +79,8 @@ impl<'a> GridProver<'a> {
         let Some(extents) = is_timeless.then(|| extents(problem).ok()).flatten() else {
             return Ok(None);
         };
+        let levels = levels::of_axes(problem);
+        let continuous = levels.iter().filter(|levels| levels.is_none()).count();
         let even = |cells: f64, axes: usize| {
             (libm::pow(cells, 1.0 / axes as f64).min(128.0) as u64 / 2 * 2).max(2)
         };
@@ -86,14 +89,17 @@ impl<'a> GridProver<'a> {
             None => {
                 let affordable = DEFAULT_TAPE_WORK
                     / (system.modes[0].sample.work() + 30 * system.plants[0].rates.work()) as f64;
-                vec![even(DEFAULT_CELLS.min(affordable), axes); states]
+                vec![even(DEFAULT_CELLS.min(affordable), continuous); states]
             }
         };
         // The other axes get as many cells as a state, as far as that keeps the grid small.
         let room = if refine { 20_000.0 } else { 2_000_000.0 }
             / counts.iter().map(|&count| count as f64).product::<f64>();
         let finest = counts.iter().copied().max().unwrap_or(1);
-        counts.resize(axes, finest.min(even(room, (axes - states).max(1))));
+        counts.resize(axes, finest.min(even(room, (continuous - states).max(1))));
+        for (count, levels) in counts.iter_mut().zip(&levels) {
+            *count = levels.as_ref().map_or(*count, |levels| levels.len() as u64);
+        }
         if counts
             .iter()
             .try_fold(1u64, |total, &count| total.checked_mul(count))
@@ -101,19 +107,21 @@ impl<'a> GridProver<'a> {
         {
             return Err(Refusal::TooManyCells(MAX_CELLS));
         }
-        Ok(Grid::on(extents, states, &counts).map(|first| GridProver {
-            problem,
-            cache,
-            first,
-            refine,
-            sets: Sets::new(Automaton::lean(problem.constraints, AUTOMATON_STATES)),
-            levels: Vec::new(),
-            safe: None,
-            gains: Vec::new(),
-            gaps: None,
-            samples: Vec::new(),
-            setback: None,
-        }))
+        Ok(Grid::on(extents, states, &counts)
+            .and_then(|grid| grid.with_levels(&levels))
+            .map(|first| GridProver {
+                problem,
+                cache,
+                first,
+                refine,
+                sets: Sets::new(Automaton::lean(problem.constraints, AUTOMATON_STATES)),
+                levels: Vec::new(),
+                safe: None,
+                gains: Vec::new(),
+                gaps: None,
+                samples: Vec::new(),
+                setback: None,
+            }))
     }
 
     fn solve_whole(&mut self, grid: Grid, budget: Budget) -> Result<(), Halt> {
