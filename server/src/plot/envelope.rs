@@ -130,17 +130,11 @@ fn chart(
 ) -> Chart {
     let period = wording::period(subject.model);
     let periods = periods_shown(subject, bounds, worst);
-    let whole = bounds.proved.filter(|_| bounds.envelope.is_empty());
-    let whole = whole.map(|range| ([bounds.after as f64, f64::INFINITY], range));
-    let band = bounds.envelope.iter().map(|b| (b.periods, b.range));
-    let band = band
-        .chain(whole)
-        .map(|(when, range)| [when.map(|n| n * period), range]);
     let mut chart = Chart {
         name: wording::margin_name(margin),
         note: Some(note(margin, worst)),
         end: periods as f64 * period,
-        band: band.collect(),
+        band: band(bounds, margin, period),
         ..Chart::default()
     };
     if margin.limit != [None; 2] {
@@ -186,6 +180,30 @@ fn chart(
         false => (at, Symbol::Dot(Ink::Text), "its furthest point"),
     });
     chart
+}
+
+/// The proved ranges over time, within what the verdict has proved of the limits.
+fn band(bounds: &QuantityBounds, margin: &Margin, period: f64) -> Vec<[[f64; 2]; 2]> {
+    let always = [0, 1].map(|end| {
+        let at_limit = margin.sides[end].and_then(|side| side.proved);
+        at_limit.or(bounds.proved.map(|range| range[end]))
+    });
+    let mut stretches: Vec<_> = bounds
+        .envelope
+        .iter()
+        .map(|b| (b.periods, b.range))
+        .collect();
+    if let ([], [Some(low), Some(high)]) = (&stretches[..], always) {
+        stretches.push(([bounds.after as f64, f64::INFINITY], [low, high]));
+    }
+    let stretches = stretches.into_iter().map(|(when, [low, high])| {
+        let range = [
+            low.max(always[0].unwrap_or(low)),
+            high.min(always[1].unwrap_or(high)),
+        ];
+        [when.map(|periods| periods * period), range]
+    });
+    stretches.collect()
 }
 
 fn note(margin: &Margin, worst: Option<&Worst>) -> Note {
