@@ -5,7 +5,8 @@
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
-use saw_grammar::{analyze, limits};
+use saw_grammar::internal::{Environment, StoredMatrix, analyze};
+use saw_grammar::limits;
 
 const TIME_PER_CASE: Duration = Duration::from_millis(300);
 
@@ -20,7 +21,40 @@ fn repeated(count: usize, part: impl Fn(usize) -> String) -> String {
     (0..count).map(part).collect()
 }
 
+/// Seventeen digits that depend on the place, as a design tool prints them.
+fn entry(place: usize) -> f64 {
+    (place as f64 + 0.5).sin()
+}
+
+/// A loop whose plant is `plant * x`, where `A` is a square matrix given as `value`.
+fn with_matrix(size: usize, value: &str, plant: &str) -> String {
+    format!(
+        "state x[{size}]\nconst A = {value}\nx' = {plant} * x\nperiod 0.01\n\
+         misses at most 2 in 5\nsafe x in [-3, 3]\ninitial x = 0\n"
+    )
+}
+
+fn written(size: usize) -> String {
+    let row = |row| repeated(size, |column| format!(" {}", entry(row * size + column))) + "\n";
+    format!("[{}]", repeated(size, row))
+}
+
+/// The path is the number of rows and of columns.
+fn load(path: &str, _: Option<&str>) -> Result<StoredMatrix, String> {
+    let size: usize = path.parse().map_err(|_| "no size")?;
+    let values = (0..size * size).map(entry).collect();
+    Ok(StoredMatrix {
+        rows: size,
+        columns: size,
+        values,
+    })
+}
+
 fn main() {
+    let environment = Environment {
+        load: &load,
+        overrides: &[],
+    };
     let term = |n: usize| format!("0.{:06} * x^{} * v^{} + ", n * 97 + 1, n / 100, n % 100);
     let fraction = |n: usize| format!("(k+{n})/k*x+");
     let most = limits::TOKENS - 100;
@@ -34,6 +68,29 @@ fn main() {
         (
             "law of 10,000 terms",
             with_law(&(repeated(10_000, term) + "0")),
+        ),
+        ("48 by 48, written", with_matrix(48, &written(48), "A")),
+        ("48 by 48, squared", with_matrix(48, &written(48), "A * A")),
+        ("256 by 256, loaded", with_matrix(256, "load(\"256\")", "A")),
+        (
+            "256 by 256, squared",
+            with_matrix(256, "load(\"256\")", "A * A"),
+        ),
+        (
+            "48 by 48, 100 factors",
+            with_matrix(48, &written(48), &("A * ".repeat(99) + "A")),
+        ),
+        (
+            "8 by 8, 10,000 factors",
+            with_matrix(8, &written(8), &("A * ".repeat(9_999) + "A")),
+        ),
+        (
+            "256 by 256, 100 sums",
+            with_matrix(
+                256,
+                "load(\"256\")",
+                &format!("({}A)", "A / 3 + ".repeat(100)),
+            ),
         ),
         ("most signs", with_law(&("-".repeat(most) + "x"))),
         (
@@ -55,7 +112,7 @@ fn main() {
         let (start, mut fastest) = (Instant::now(), Duration::MAX);
         let result = loop {
             let begun = Instant::now();
-            let analysis = analyze(black_box(&text));
+            let analysis = analyze(black_box(&text), &environment);
             fastest = fastest.min(begun.elapsed());
             if start.elapsed() > TIME_PER_CASE {
                 break if analysis.model.is_some() {

@@ -129,7 +129,7 @@ fn latin1_character(byte: u8) -> char {
     special.flatten().unwrap_or(byte.into())
 }
 
-fn latin1_byte(character: char) -> Option<u8> {
+pub(crate) fn latin1_byte(character: char) -> Option<u8> {
     let special = || WINDOWS_1252.chars().position(|other| other == character);
     u8::try_from(character)
         .ok()

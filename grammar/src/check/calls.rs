@@ -266,11 +266,6 @@ impl Checker<'_> {
             span,
             format!("unknown function {}", quote(name)),
         );
-        if name.ends_with("array") {
-            return Some(
-                error.with_hint("leave out `array(` and its `)`: `const A = [[0, 1], [-2, -3]]`"),
-            );
-        }
         let names = || FUNCTIONS.iter().map(|entry| entry.name);
         let foreign = FOREIGN.iter().find(|&&(foreign, _)| foreign == name);
         Some(

@@ -84,9 +84,10 @@ impl Checker<'_> {
         low.and(high)?;
         self.elementwise(ends, bounds.span, |checker, [low, high]| {
             if checker.pool.is_below(high, low) && checker.scope.has_vectors() {
-                let error = checker
+                let mut error = checker
                     .reversed(bounds)
                     .with_hint(checker.row_hint(bounds.span));
+                error.fixes.clear();
                 return checker.fail(error);
             }
             checker.in_order(bounds, low, high)?;

@@ -7,7 +7,7 @@ use super::Checker;
 use super::context::Context;
 use super::pool::{Id, Operation};
 use crate::internal::{Binary, limits};
-use crate::report::{over_limit, quote};
+use crate::report::{counted, over_limit, quote};
 use crate::syntax::{ExprRef, Sampling, Time};
 use crate::{Code, Diagnostic, Span, number};
 
@@ -155,8 +155,13 @@ impl Checker<'_> {
         } else {
             "cannot be shown to be"
         };
-        let [lower, upper] = [below, below + 1.0]
-            .map(|count| format!("{} s ({count})", number::display_rounded(count * length)));
+        let [lower, upper] = [below, below + 1.0].map(|count| {
+            format!(
+                "{} s ({})",
+                number::display_rounded(count * length),
+                counted(count as usize, "period")
+            )
+        });
         let message = format!(
             "{shown} {fact} a whole number of periods: the nearest are {lower} and {upper}"
         );

@@ -69,6 +69,11 @@ impl<'a> Failure<'a> {
         self.expected.iter().any(|name| name == terminal)
     }
 
+    /// Whether a whole value stands before the failure.
+    pub fn expects_operator(&self) -> bool {
+        self.expects("+") && !self.expects("number")
+    }
+
     fn expects_unit(&self) -> bool {
         self.expects("unit") || self.expects("hertz")
     }
@@ -141,7 +146,7 @@ impl<'a> Failure<'a> {
     fn missing_operator(&self) -> Option<Diagnostic> {
         let (previous, found) = (self.previous()?, self.found()?);
         let starts_value = found.kind.starts_value();
-        if !starts_value || !self.expects("*") {
+        if !starts_value || !self.expects_operator() {
             return None;
         }
         let left = previous.text(self.text);
@@ -218,12 +223,12 @@ impl<'a> Failure<'a> {
 
     /// The expected terminals in words, with those that start or continue a value grouped.
     fn wanted(&self) -> Vec<String> {
-        let (value, operator) = (self.expects("number"), self.expects("*"));
+        let (value, operator) = (self.expects("number"), self.expects_operator());
         let describe = |terminal: &String| match terminal.as_str() {
             "number" => Some("a value".to_owned()),
-            "*" => Some("an operator".to_owned()),
+            "+" if operator => Some("an operator".to_owned()),
             "name" | "+" | "-" | "(" | "[" if value => None,
-            "+" | "-" | "/" | "^" | "(" if operator => None,
+            "-" | "*" | "/" | "^" | "(" if operator => None,
             "index" | "text" => None,
             "matrix" if value => None,
             "matrix" => Some("`[`".to_owned()),

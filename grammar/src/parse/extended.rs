@@ -24,12 +24,12 @@ pub(super) fn parse(text: &str, tokens: &mut [Token], tree: &mut Tree, report: &
             .for_each(|(original, marked)| *original = *marked);
 
         let kind = keywords::classify(&code);
-        let (punctuated, comma) = matrix::punctuate(text, &code).unzip();
-        let (clauses, errors) = match kind {
+        let (clauses, errors) = match (kind, matrix::punctuate(text, &code)) {
             // Past the last error that is listed, explaining more would only cost time.
             _ if report.is_full() => (None, Vec::new()),
-            StatementForm::Unknown => (None, vec![not_a_statement(text, &code)]),
-            _ => run(
+            (StatementForm::Unknown, _) => (None, vec![not_a_statement(text, &code)]),
+            (_, Err(error)) => (None, vec![*error]),
+            (_, Ok(punctuated)) => run(
                 text,
                 punctuated.as_ref().unwrap_or(&code),
                 &mut tree.exprs,
@@ -38,7 +38,6 @@ pub(super) fn parse(text: &str, tokens: &mut [Token], tree: &mut Tree, report: &
         };
         misspelt
             .into_iter()
-            .chain(comma.flatten())
             .chain(errors)
             .for_each(|error| report.push(error));
         let clauses = clauses.unwrap_or_else(|| salvage::clauses(kind, &code, &mut tree.exprs));

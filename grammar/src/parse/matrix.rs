@@ -3,7 +3,7 @@
 
 use super::{decimal_comma, depth_after, is_code, keywords};
 use crate::token::{Keyword, Kind, Token};
-use crate::{Diagnostic, Span};
+use crate::{Code, Diagnostic, Edit, Fix, Span};
 
 /// The place of the `[` in `const A = [`.
 const OPENING: usize = 3;
@@ -31,17 +31,15 @@ pub(super) fn closed_length(text: &str, tokens: &[Token]) -> Option<usize> {
 }
 
 /// The code of a `const` whose value starts with `[`, with every separator written out and none to
-/// spare, and the error if a comma may be a decimal one.
-pub(super) fn punctuate(text: &str, code: &[Token]) -> Option<(Vec<Token>, Option<Diagnostic>)> {
+/// spare.
+pub(super) fn punctuate(text: &str, code: &[Token]) -> Result<Option<Vec<Token>>, Box<Diagnostic>> {
     let kind = |index: usize| code.get(index).map(|token| token.kind);
-    let head = [
-        Kind::Keyword(Keyword::Const),
-        Kind::Name,
-        Kind::Equals,
-        Kind::OpenBracket,
-    ];
-    if (0..=OPENING).any(|index| kind(index) != Some(head[index])) {
-        return None;
+    let head = [Kind::Keyword(Keyword::Const), Kind::Name, Kind::Equals];
+    if (0..OPENING).any(|index| kind(index) != Some(head[index])) {
+        return Ok(None);
+    }
+    if kind(OPENING) != Some(Kind::OpenBracket) {
+        return constructor(text, &code[OPENING..]).map_or(Ok(None), |error| Err(error.into()));
     }
     let has_row_brackets = kind(OPENING + 1) == Some(Kind::OpenBracket);
     let entry_depth = 1 + usize::from(has_row_brackets);
@@ -90,8 +88,38 @@ pub(super) fn punctuate(text: &str, code: &[Token]) -> Option<(Vec<Token>, Optio
             break;
         }
     }
-    let error = is_spaced.then(|| comma_among_spaces(text, code, entry_depth));
-    Some((punctuated, error.flatten()))
+    match is_spaced
+        .then(|| comma_among_spaces(text, code, entry_depth))
+        .flatten()
+    {
+        Some(error) => Err(error.into()),
+        None => Ok(Some(punctuated)),
+    }
+}
+
+/// The error for a value such as `np.array([1, 2])`.
+fn constructor(text: &str, value: &[Token]) -> Option<Diagnostic> {
+    let [name, open, first, .., close] = value else {
+        return None;
+    };
+    let kinds = [open.kind, first.kind, close.kind];
+    let is_call = name.text(text).ends_with("array")
+        && kinds == [Kind::OpenParen, Kind::OpenBracket, Kind::CloseParen];
+    is_call.then(|| {
+        let span = name.span.to(open.span);
+        let mut error = Diagnostic::new(
+            Code::Syntax,
+            span,
+            "a matrix needs only its square brackets",
+        )
+        .with_hint("write it like `const A = [[0, 1], [-2, -3]]`");
+        let edits = vec![Edit::new(span, ""), Edit::new(close.span, "")];
+        error.fixes.push(Fix {
+            title: "Remove the call".to_owned(),
+            edits,
+        });
+        error
+    })
 }
 
 /// `[0,5 1,5]` is likelier two entries than four.

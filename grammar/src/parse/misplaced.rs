@@ -5,7 +5,7 @@ use super::errors::Failure;
 use super::strays;
 use crate::report::quote;
 use crate::token::{Keyword, Kind, Token};
-use crate::{Code, Diagnostic, Edit, Span};
+use crate::{Code, Diagnostic, Edit, Fix};
 
 const WHOLE_VALUE: &str = "a matrix is written out only as the whole value of a `const`";
 
@@ -52,13 +52,9 @@ impl Failure<'_> {
             return None;
         }
         let error = Diagnostic::new(Code::Syntax, open.span.to(found.span), WHOLE_VALUE);
-        let is_constructor = before
-            .iter()
-            .any(|token| token.text(self.text).ends_with("array"));
-        Some(error.with_hint(match is_constructor {
-            true => "leave out `array(` and its `)`: `const A = [[0, 1], [-2, -3]]`",
-            false => "name it, as in `const K = [1, 2]`; here `(a, b)` stacks a column, and `[a, b]` is an unknown value from `a` to `b`",
-        }))
+        Some(error.with_hint(
+            "name it, as in `const K = [1, 2]`; here `(a, b)` stacks a column, and `[a, b]` is an unknown value from `a` to `b`",
+        ))
     }
 
     fn comparison(&self, found: Token) -> Option<Diagnostic> {
@@ -70,12 +66,11 @@ impl Failure<'_> {
             return Some(error.with_replacement(closed));
         }
         let is_safe = self.tokens[0].kind == Kind::Keyword(Keyword::Safe);
-        let hint = match found.kind {
-            Kind::Equals if self.expects("<") => {
-                "a test compares with `<`, `<=`, `>` or `>=`; for near equality, write `abs(a - b) <= 1e-9`"
-            }
-            _ if !found.kind.compares() || !self.expects("*") => return None,
-            _ if is_safe && self.open_bracket().is_none() => {
+        if !found.kind.compares() || !self.expects_operator() {
+            return None;
+        }
+        let hint = match self.open_bracket() {
+            None if is_safe => {
                 "a condition has one `<=` or `>=`, or two alike, as in `safe -1 <= x + v <= 1`"
             }
             _ => "a comparison stands only as the test of `if`, as in `if(x > 0, 1, 0)`",
@@ -98,13 +93,10 @@ impl Failure<'_> {
                 let primes = self.tokens[self.index..]
                     .iter()
                     .filter(|token| token.kind == Kind::Prime);
-                let spans: Vec<Span> = primes.map(|prime| prime.span).collect();
+
                 let mut error = error(found.span).with_hint(hint);
-                let edits = spans
-                    .into_iter()
-                    .map(|span| Edit::new(span, "\""))
-                    .collect();
-                error.fixes.push(crate::Fix {
+                let edits = primes.map(|prime| Edit::new(prime.span, "\"")).collect();
+                error.fixes.push(Fix {
                     title: "Use double quotes".to_owned(),
                     edits,
                 });

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use crate::encoding::latin1_byte;
 use crate::report::{Report, is_invisible, quote};
 use crate::token::{Keyword, Kind, Token};
 use crate::{Code, Diagnostic, Edit, Span};
@@ -61,11 +62,7 @@ fn stand_in(stray: &str) -> Option<(Kind, &'static str, &'static str)> {
     const GROUPS: &str = "parentheses group an expression";
     Some(match stray {
         "**" => (Kind::Caret, "^", "a power is written `x^2`"),
-        "==" => (
-            Kind::Equals,
-            "=",
-            "one `=` defines, and a test compares with `<`, `<=`, `>` or `>=`",
-        ),
+        "==" => (Kind::Equals, "=", "one `=` is enough"),
         "&&" => (
             Kind::Keyword(Keyword::And),
             "and",
@@ -83,6 +80,18 @@ fn stand_in(stray: &str) -> Option<(Kind, &'static str, &'static str)> {
     })
 }
 
+/// Whether a stray character looks like half of one from a two-byte encoding, or like what an
+/// editor shows for a byte that it cannot read.
+fn is_misread(text: &str, token: Token) -> bool {
+    let is_high_byte = |character: char| !character.is_ascii() && latin1_byte(character).is_some();
+    let stray = token.text(text);
+    let has_partner = text[..token.span.start].ends_with(is_high_byte)
+        || text[token.span.end..].starts_with(is_high_byte);
+    // The second byte of a Greek letter in Big5 is ASCII.
+    matches!(stray, "\u{FFFD}" | "£")
+        || (stray.starts_with(is_high_byte) && has_partner && !matches!(stray, "²" | "³" | "°"))
+}
+
 pub(super) fn explain(text: &str, token: Token) -> Diagnostic {
     let stray = token.text(text);
     let shown = match stray.chars().next() {
@@ -90,11 +99,24 @@ pub(super) fn explain(text: &str, token: Token) -> Diagnostic {
         Some(first) if is_invisible(first) => format!("character U+{:04X}", u32::from(first)),
         _ => quote(stray),
     };
+    if is_misread(text, token) {
+        let message =
+            format!("unexpected {shown}: the file may be in an encoding that is not read");
+        return Diagnostic::new(Code::UnexpectedCharacter, token.span, message).with_hint(
+            "save it as UTF-8; GBK, Big5, Shift-JIS and CP949 are taken for Latin-1, which garbles names",
+        );
+    }
     let error = Diagnostic::new(
         Code::UnexpectedCharacter,
         token.span,
         format!("unexpected {shown}"),
     );
+    let line = text[..token.span.start].rsplit(['\n', '\r']).next();
+    if stray == "!=" || (stray == "==" && line.is_some_and(|line| line.contains('('))) {
+        return error.with_hint(
+            "a test compares with `<`, `<=`, `>` or `>=`; near equality is `abs(a - b) <= 1e-9`",
+        );
+    }
     if let Some((_, meant, why)) = stand_in(stray) {
         return error.with_hint(why).with_replacement(meant);
     }
@@ -117,7 +139,6 @@ pub(super) fn explain(text: &str, token: Token) -> Diagnostic {
         "|" => return error.with_hint("an absolute value is written `abs(x)`"),
         "±" => return error.with_hint("an unknown value in a range is written `[-0.1, 0.1]`"),
         "°" => return error.with_hint("angles are in radians: 30 degrees is `30 * pi / 180`"),
-        "!=" => return error.with_hint("a test compares with `<`, `<=`, `>` or `>=`"),
         ":" => return error.with_hint("an index picks one element; `(x[1], x[2])` stacks several"),
         "\"" | "“" | "”" => return error.with_hint("text stands between two `\"` on one line"),
         "@" => {

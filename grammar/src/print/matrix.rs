@@ -81,9 +81,14 @@ pub(super) fn align(
             true => line.lead.clone(),
             false => format!("{:>1$}", line.lead, margin.min(WIDEST_ENTRY)),
         };
-        let cells = line.cells.iter().zip(&widths);
-        let cells = cells.map(|((entry, marks), &width)| format!("{entry:>width$}{marks}"));
-        code += &cells.collect::<Vec<_>>().join(" ");
+        for (index, ((entry, marks), &width)) in line.cells.iter().zip(&widths).enumerate() {
+            let gap = if index == 0 || code.ends_with('[') {
+                ""
+            } else {
+                " "
+            };
+            code += &format!("{gap}{entry:>width$}{marks}");
+        }
         (line.number, code)
     })
 }

@@ -123,6 +123,9 @@ impl TryFrom<&ControlLoop> for Model {
             (_, OnOverrun::Skip, _) => return Err("`on overrun skip`"),
             (_, _, Some(_)) => return Err("`horizon`"),
         }
+        if conditions_read_an_input(source) {
+            return Err("a limit on an input");
+        }
         let mut exprs = Exprs::default();
         for (_, term) in terms.iter() {
             exprs.push(node(term)?);
@@ -143,6 +146,16 @@ impl TryFrom<&ControlLoop> for Model {
             step: *step,
         })
     }
+}
+
+fn conditions_read_an_input(source: &ControlLoop) -> bool {
+    let mut reads: Vec<bool> = Vec::new();
+    for (_, term) in source.terms.iter() {
+        let inherited = term.operands().any(|operand| reads[operand.index()]);
+        reads.push(inherited || matches!(term, Term::Variable(Variable::Input(_))));
+    }
+    let mut conditions = source.conditions.iter();
+    conditions.any(|condition| reads[condition.lesser.index()] || reads[condition.greater.index()])
 }
 
 fn state(state: &LoopState) -> Result<State, &'static str> {

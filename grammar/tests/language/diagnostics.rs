@@ -3,7 +3,7 @@
 use insta::assert_snapshot;
 use saw_grammar::{Edit, analyze};
 
-use crate::support::{CLASSIC, EXTENDED, codes, edit, inspect, model, render};
+use crate::support::{CLASSIC, EXTENDED, MATRICES, codes, edit, inspect, model, render};
 
 /// An empty `old` appends a line.
 fn changed(text: &str, old: &str, new: &str) -> String {
@@ -181,6 +181,96 @@ fn warnings() {
         ],
     );
     assert_snapshot!(cases);
+}
+
+#[test]
+fn matrices() {
+    let cases = report(
+        MATRICES,
+        &[
+            ("A * x + B * u", "x * A + B * u"),
+            ("A * x + B * u", "A * x + u"),
+            ("A * x + B * u", "K * x + A[1, 1] + B[1] * u"),
+            ("A * x + B * u", "A * x + [0, 1] * u + B"),
+            ("A * x + B * u", "A^2 * x + B * u"),
+            ("A * x + B * u", "x / A + B * u"),
+            ("A * x + B * u", "[0 1; 0 0] * A * x + B * u"),
+            ("A * x + B * u", "A @ x + B * u"),
+            ("A * x + B * u", "A * x .* B * u"),
+            ("-K * x - z", "[1, 2] * x - z * K[1]"),
+            ("-K * x - z", "[4, 3] * x - z * K[1]"),
+            ("-K * x - z", "[4, 3, 1] * (x, z) * K[1]"),
+            ("-K * x - z", "K * min(x, (x, z))"),
+            ("-K * x - z", "K[1] * x(1) - z"),
+            ("x[1]\n", "x[0]\n"),
+            ("x[1]\n", "A[2]\n"),
+            ("x[1]\n", "x[1:2]\n"),
+            ("x[1]\n", "x[z]\n"),
+            ("[0 1; 0 -0.5]", "[0 1\n 0 - 0.5]"),
+            ("[0 1; 0 -0.5]", "[0,5 1; 0 1]"),
+            ("[0 1; 0 -0.5]", "[0 1; 0 -0.5] / 2"),
+            ("[0 1; 0 -0.5]", "[0 1; 0 -0.5"),
+            ("[0 1; 0 -0.5]", "[0 1; ...\n 0 1]"),
+            ("[0 1; 0 -0.5]", "np.array([[0, 1], [0, -0.5]])"),
+            ("[0 1; 0 -0.5]", "load(\"absent.mat\", \"A\")"),
+            ("[0 1; 0 -0.5]", "load(\"gap.csv\")"),
+            ("[0 1; 0 -0.5]", "load('A.csv')"),
+            ("[0 1; 0 -0.5]", "load(B)"),
+            ("[0; 1]", "[0 1]'"),
+            ("x in [-0.3, 0.3]", "x = K"),
+            ("x in [-0.3, 0.3]", "x[2] = 0"),
+            ("", "initial x[2] = 0"),
+            ("x[2]", "x[2.5]"),
+        ],
+    );
+    assert_snapshot!(cases);
+}
+
+#[test]
+fn controllers_and_times() {
+    let cases = report(
+        MATRICES,
+        &[
+            ("B * u", "B * (u + z)"),
+            ("B * u", "B * applied(u)"),
+            ("B * u", "B * sign(u)"),
+            ("B * u", "B * f\nlet f = if(u > 0, 1, 0)"),
+            ("-K * x - z", "-K * x - z + u"),
+            ("-K * x - z", "-K * x - z + nominal(z)"),
+            ("-K * x - z", "-K * x - z + applied(z)"),
+            ("-K * x - z", "-K * x - z + if(z, 1, 0)"),
+            ("-K * x - z", "-K * x - z + if(z == 0, 1, 0)"),
+            ("-K * x - z", "-K * x - z + if(z > 0 && z < 1, 1, 0)"),
+            ("-K * x - z", "-K * x - z + if(z > 0 and z, 1, 0)"),
+            ("-K * x - z", "-K * x - z + (z > 0)"),
+            ("-K * x - z", "-K * x - z + asin(2)"),
+            ("next z", "z"),
+            ("next z", "z'"),
+            ("u = ", "next u = "),
+            ("memory z\n", ""),
+            ("next z = z + period * x[1]\n", ""),
+            ("50 Hz", "50 ms"),
+            ("50 Hz", "1 / period"),
+            ("", "period 1"),
+            ("", "horizon 50 ms"),
+            ("", "safe z <= 1 after pi"),
+            ("", "safe z <= 1 after 2\nhorizon 1"),
+            ("", "safe floor(z) <= 1"),
+            ("", "safe z"),
+            ("", "on overrun queue"),
+            ("", "memory m\nnext m = 0"),
+        ],
+    );
+    assert_snapshot!(cases);
+}
+
+#[test]
+fn an_unfinished_model_has_no_unused_names() {
+    assert!(
+        codes("const k = 1\nstate x\ninput u")
+            .iter()
+            .all(|code| code.starts_with("missing"))
+    );
 }
 
 #[test]

@@ -1,8 +1,9 @@
-//! What must hold for any bytes at all. It stands alone, so a fuzzer can call it too.
+//! What must hold for any bytes at all.
 
-use saw_grammar::{
-    Analysis, Edit, Node, Span, Spelling, TokenKind, analyze, convert, decode, format, limits,
-};
+use saw_grammar::internal::{ControlLoop, LoopAnalysis, Term, Variable};
+use saw_grammar::{Edit, Span, Spelling, TokenKind, convert, decode, format, limits};
+
+use crate::support::inspect;
 
 pub fn check_bytes(bytes: &[u8]) {
     let Ok(decoded) = decode(bytes) else {
@@ -15,7 +16,7 @@ pub fn check_bytes(bytes: &[u8]) {
 }
 
 pub fn check_text(text: &str) {
-    let analysis = analyze(text);
+    let analysis = inspect(text);
     let has_errors = analysis
         .diagnostics
         .iter()
@@ -23,9 +24,23 @@ pub fn check_text(text: &str) {
     assert_eq!(analysis.model.is_none(), has_errors);
     check_diagnostics(text, &analysis);
     check_outline(text, &analysis);
+    check_released(text, &analysis);
     if !has_errors {
         check_model(text, &analysis);
         check_rewrites(text, &analysis);
+    }
+}
+
+/// The released analysis gives the same loop, or an error.
+fn check_released(text: &str, analysis: &LoopAnalysis) {
+    let released = saw_grammar::analyze(text);
+    let has_errors = released
+        .diagnostics
+        .iter()
+        .any(|diagnostic| diagnostic.is_error());
+    assert_eq!(released.model.is_none(), has_errors);
+    if let Some(model) = &released.model {
+        assert_eq!(Some(ControlLoop::from(model)), analysis.model);
     }
 }
 
@@ -47,7 +62,7 @@ fn check_ascending(text: &str, spans: impl Iterator<Item = Span>) {
     check_spans(text, spans);
 }
 
-fn check_diagnostics(text: &str, analysis: &Analysis) {
+fn check_diagnostics(text: &str, analysis: &LoopAnalysis) {
     assert!(analysis.diagnostics.len() <= limits::DIAGNOSTICS);
     assert!(
         analysis
@@ -80,7 +95,7 @@ fn check_diagnostics(text: &str, analysis: &Analysis) {
     }
 }
 
-fn check_outline(text: &str, analysis: &Analysis) {
+fn check_outline(text: &str, analysis: &LoopAnalysis) {
     let outline = &analysis.outline;
     check_ascending(text, outline.tokens.iter().map(|token| token.span));
     check_ascending(
@@ -107,7 +122,7 @@ fn check_outline(text: &str, analysis: &Analysis) {
     }
 }
 
-fn check_model(text: &str, analysis: &Analysis) {
+fn check_model(text: &str, analysis: &LoopAnalysis) {
     let (model, outline) = (analysis.model.as_ref().unwrap(), &analysis.outline);
     assert!(!model.states.is_empty() && !model.constraints.is_empty());
     assert!(!outline.initial_set().is_empty());
@@ -118,31 +133,46 @@ fn check_model(text: &str, analysis: &Analysis) {
             .all(|token| token.kind != TokenKind::Unresolved)
     );
     assert_eq!(outline.conditions.len(), model.conditions.len());
-    for (id, node) in model.exprs.iter() {
-        check_spans(text, [outline.span_of(id).unwrap()]);
-        assert!(match *node {
-            Node::Number(_) | Node::Pi => true,
-            Node::State(index) => index < model.states.len(),
-            Node::Input(index) => index < model.inputs.len(),
-            Node::Disturbance(index) => index < model.disturbances.len(),
-            Node::Parameter(index) => index < model.parameters.len(),
-            Node::Neg(operand) | Node::Call(_, operand) => operand < id,
-            Node::Binary(_, left, right) => left < id && right < id,
-        });
+    let limited = outline.state_limits.iter().map(Option::is_some);
+    assert!(limited.eq(model.states.iter().map(|state| state.safe.is_some())));
+    for site in outline
+        .state_limits
+        .iter()
+        .flatten()
+        .flatten()
+        .chain(&outline.conditions)
+    {
+        check_spans(text, [site.span, site.bound]);
+        assert!(!site.label.contains(char::is_control), "{site:?}");
     }
-    let edits = outline.replace_initial(&vec![[-0.25, 1e-20]; model.states.len()]);
-    let moved = analyze(&Edit::apply(&edits, text))
+    for (id, term) in model.terms.iter() {
+        check_spans(text, [outline.span_of(id).unwrap()]);
+        assert!(term.operands().all(|operand| operand < id));
+        if let Term::Variable(variable) = *term {
+            assert!(match variable {
+                Variable::State(index) => index < model.states.len(),
+                Variable::Memory(index) => index < model.memories.len(),
+                Variable::Input(index) | Variable::Applied(index) => index < model.inputs.len(),
+                Variable::Disturbance(index) => index < model.disturbances.len(),
+                Variable::Parameter(index) => index < model.parameters.len(),
+            });
+        }
+    }
+    let ranges: Vec<_> = (0..model.states.len())
+        .map(|index| [-0.25, index as f64])
+        .collect();
+    let edits = outline.replace_initial(&ranges);
+    let moved = inspect(&Edit::apply(&edits, text))
         .model
         .expect("a model with the new initial set");
-    assert!(
-        moved
-            .states
-            .iter()
-            .all(|state| moved.exprs.exact(state.initial.low).unwrap().to_string() == "-1/4")
-    );
+    for (index, state) in moved.states.iter().enumerate() {
+        let ends = [state.initial.low, state.initial.high]
+            .map(|end| moved.terms.exact(end).unwrap().to_string());
+        assert_eq!(ends, ["-1/4".to_owned(), index.to_string()]);
+    }
 }
 
-fn comments<'a>(text: &'a str, analysis: &Analysis) -> Vec<&'a str> {
+fn comments<'a>(text: &'a str, analysis: &LoopAnalysis) -> Vec<&'a str> {
     let tokens = analysis.outline.tokens.iter();
     let comments =
         tokens.filter(|token| matches!(token.kind, TokenKind::Comment | TokenKind::DocComment));
@@ -151,9 +181,9 @@ fn comments<'a>(text: &'a str, analysis: &Analysis) -> Vec<&'a str> {
         .collect()
 }
 
-fn check_rewrites(text: &str, analysis: &Analysis) {
+fn check_rewrites(text: &str, analysis: &LoopAnalysis) {
     let formatted = format(text).unwrap();
-    let after = analyze(&formatted);
+    let after = inspect(&formatted);
     assert_eq!(
         (&after.model, after.spelling),
         (&analysis.model, analysis.spelling),
@@ -163,7 +193,7 @@ fn check_rewrites(text: &str, analysis: &Analysis) {
     assert_eq!(format(&formatted).unwrap(), formatted);
 
     let converted = convert(text).unwrap();
-    let after = analyze(&converted);
+    let after = inspect(&converted);
     assert_eq!(
         (&after.model, after.spelling),
         (&analysis.model, Spelling::Extended),

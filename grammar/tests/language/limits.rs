@@ -1,8 +1,9 @@
 //! Large texts: each limit is reached, each is enforced, and no depth overflows the stack.
 
+use saw_grammar::internal::limits::{ELEMENT_CONDITIONS, LOADS, MATRIX_ENTRIES, PERIODS};
 use saw_grammar::{Code, analyze, decode, format, limits};
 
-use crate::support::{CLASSIC, EXTENDED, codes, edit, model};
+use crate::support::{CLASSIC, EXTENDED, MATRICES, codes, control_loop, edit, model};
 
 fn with_formula(text: &str, formula: &str) -> String {
     edit(text, "-0.1 * v + u", &format!("u + {formula}"))
@@ -51,6 +52,75 @@ fn counts_of_things() {
     assert_eq!(
         codes(&edit(CLASSIC, "2 1", "99999999999999999999999 1")),
         ["limit"]
+    );
+}
+
+#[test]
+fn sizes_of_vectors_and_matrices() {
+    let with = |lines: String| format!("{MATRICES}{lines}");
+    assert_limit(limits::STATES, |count| {
+        with(format!("memory _m[{}]\nnext _m = 0", count - 3))
+    });
+    assert_limit(limits::UNCERTAIN_VALUES, |count| {
+        with(format!("parameter _p[{count}] in [0, 1]"))
+    });
+    assert_limit(MATRIX_ENTRIES, |count| {
+        with(format!("const _M = load(\"{count}x1\", \"ones\")"))
+    });
+    assert_limit(LOADS, |count| {
+        with(repeated(count, |n| {
+            format!("const _{n} = load(\"A.csv\")\n")
+        }))
+    });
+    assert_limit(ELEMENT_CONDITIONS, |count| {
+        with(format!("safe load(\"{count}x1\", \"ones\") * z <= 1"))
+    });
+    assert_limit(PERIODS, |count| with(format!("horizon {count} * period")));
+    assert_eq!(codes(&with("state y[1e30]".into())), ["limit"]);
+}
+
+#[test]
+fn a_size_is_refused_however_it_arises() {
+    let doubled = |first: &str, step: &str| {
+        let line = |n: usize| {
+            format!(
+                "const _{} = {}\n",
+                n + 1,
+                step.replace('?', &format!("_{n}"))
+            )
+        };
+        format!("{MATRICES}const _0 = {first}\n{}", repeated(99, line))
+    };
+    for (first, step) in [
+        ("1", "(?, ?)"),
+        ("1", "[? ?; ? ?]"),
+        ("load(\"600x1\", \"ones\")", "? * transpose(?)"),
+        ("load(\"256x256\", \"ones\")", "? * ?"),
+        ("load(\"40x40\", \"ones\") / 41", "? * ?"),
+    ] {
+        assert_eq!(codes(&doubled(first, step)), ["limit"], "{step}");
+    }
+}
+
+#[test]
+fn a_dense_loop_of_the_most_states_is_ordinary() {
+    let text = "state x[256]\nconst A = load(\"256x256\", \"ones\") / 3\nx' = A * x\nperiod 1\n\
+                misses at most 0 in 1\nsafe x in [-1, 1], norm(x) <= 2\ninitial x = 0";
+    assert_eq!(control_loop(text).states.len(), limits::STATES);
+}
+
+#[test]
+fn a_long_test_needs_no_stack() {
+    let law = format!(
+        "if({}x > 0, 1, 0)",
+        repeated(50_000, |n| format!("x > {n} or v < 0 and "))
+    );
+    assert!(
+        control_loop(&edit(EXTENDED, "-0.375", &law))
+            .terms
+            .iter()
+            .len()
+            > 100_000
     );
 }
 

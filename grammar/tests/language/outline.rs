@@ -5,7 +5,7 @@ use saw_grammar::{
     Code, Edit, MissConstraint, Node, Operator, Span, StatementKind, SymbolKind, TokenKind, analyze,
 };
 
-use crate::support::{CLASSIC, EXTENDED, codes, edit, model, show};
+use crate::support::{CLASSIC, EXTENDED, codes, edit, show};
 
 fn source(text: &str, span: Option<Span>) -> &str {
     span.map_or("", |span| &text[span.range()])

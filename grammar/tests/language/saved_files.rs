@@ -137,3 +137,28 @@ fn a_number_on_the_second_line_does_not_make_extended_text_classic() {
         );
     }
 }
+
+#[test]
+fn a_name_in_a_two_byte_encoding_gets_a_word_on_encodings() {
+    // θ in GBK, CP949, Shift-JIS and Big5, and as an editor shows bytes that it cannot read.
+    for theta in [
+        &b"\xA6\xC8"[..],
+        b"\xA5\xE8",
+        b"\x83\xC6",
+        b"\xA3\x63",
+        "\u{FFFD}".as_bytes(),
+    ] {
+        let parts: Vec<&[u8]> = EXTENDED.split('x').map(str::as_bytes).collect();
+        let analysis = saw_grammar::analyze(&decode(&parts.join(theta)).unwrap().text);
+        // Some pairs are two letters of Latin-1, and so make a name as good as any.
+        let error = analysis
+            .diagnostics
+            .first()
+            .filter(|_| analysis.model.is_none());
+        assert_eq!(error.is_none(), theta[0] == 0x83);
+        assert!(
+            error.is_none_or(|error| error.message.contains("encoding")),
+            "{error:?}"
+        );
+    }
+}

@@ -3,7 +3,11 @@
 use std::fmt::Write;
 use std::path::Path;
 
-use saw_grammar::internal::{self, ControlLoop, Environment, LoopAnalysis, StoredMatrix};
+use num_rational::BigRational;
+use num_traits::Signed;
+use saw_grammar::internal::{
+    self, Binary, ControlLoop, Environment, LoopAnalysis, StoredMatrix, Term, Unary, Variable,
+};
 use saw_grammar::{Diagnostic, Edit, ExprId, Model, Node, Span, analyze};
 
 pub const EXTENDED: &str = "\
@@ -33,6 +37,23 @@ v
 -1 1
 ";
 
+/// A loop in matrices, with a memory.
+pub const MATRICES: &str = "\
+state x[2]
+memory z
+input u
+const A = [0 1; 0 -0.5]
+const B = [0; 1]
+const K = [4 3]
+x' = A * x + B * u
+u = -K * x - z
+next z = z + period * x[1]
+rate 50 Hz
+misses at most 1 in 5
+safe x[1] in [-1, 1]
+initial x in [-0.3, 0.3]
+";
+
 /// `text` with the first `old` replaced.
 #[track_caller]
 pub fn edit(text: &str, old: &str, new: &str) -> String {
@@ -54,8 +75,10 @@ fn load(path: &str, name: Option<&str>) -> Result<StoredMatrix, String> {
         ("A.csv", None) => (2, 2, vec![0.0, 1.0, -0.1, -0.5]),
         ("gap.csv", None) => (2, 2, vec![0.0, 1.0, f64::NAN, 0.0]),
         (shape, Some("ones")) => {
-            let (rows, columns) = shape.split_once('x').unwrap();
-            let [rows, columns] = [rows, columns].map(|count| count.parse().unwrap());
+            let counts = shape
+                .split_once('x')
+                .and_then(|(rows, columns)| rows.parse().ok().zip(columns.parse().ok()));
+            let (rows, columns) = counts.ok_or("no shape")?;
             (rows, columns, vec![1.0; rows * columns])
         }
         _ => return Err(format!("cannot read `{path}`")),
@@ -112,6 +135,65 @@ pub fn show(model: &Model, id: ExprId) -> String {
             show(model, right)
         ),
     }
+}
+
+/// A term in prefix form.
+pub fn show_term(model: &ControlLoop, id: ExprId) -> String {
+    let term = &model.terms[id];
+    let head = match *term {
+        Term::Number(ref value) => return value.to_string(),
+        Term::Pi => return "pi".to_owned(),
+        Term::Variable(variable) => {
+            return match variable {
+                Variable::State(index) => model.states[index].name.clone(),
+                Variable::Memory(index) => model.memories[index].name.clone(),
+                Variable::Input(index) => model.inputs[index].name.clone(),
+                Variable::Applied(index) => format!("applied:{}", model.inputs[index].name),
+                Variable::Disturbance(index) => model.disturbances[index].name.clone(),
+                Variable::Parameter(index) => model.parameters[index].name.clone(),
+            };
+        }
+        Term::Unary(function, _) => format!("{function:?}"),
+        Term::Binary(operator, ..) => format!("{operator:?}"),
+        Term::If(test, ..) => format!("If{}", if test.strict { "<" } else { "<=" }),
+        Term::Nominal(_) => "Nominal".to_owned(),
+    };
+    let operands = term.operands().map(|operand| show_term(model, operand));
+    format!("({head} {})", operands.collect::<Vec<_>>().join(" "))
+}
+
+/// The exact value of a rational term of the states.
+pub fn evaluate(model: &ControlLoop, id: ExprId, states: &[BigRational]) -> BigRational {
+    let value = |id| evaluate(model, id, states);
+    match model.terms[id] {
+        Term::Number(ref value) => value.clone(),
+        Term::Variable(Variable::State(index)) => states[index].clone(),
+        Term::Unary(Unary::Neg, operand) => -value(operand),
+        Term::Unary(Unary::Abs, operand) => value(operand).abs(),
+        Term::Binary(operator, left, right) => {
+            let (left, right) = (value(left), value(right));
+            match operator {
+                Binary::Add => left + right,
+                Binary::Sub => left - right,
+                Binary::Mul => left * right,
+                Binary::Div => left / right,
+                Binary::Pow => left.pow(right.to_integer().try_into().unwrap()),
+                Binary::Min => left.min(right),
+                Binary::Max => left.max(right),
+                Binary::Atan2 => panic!("an angle is not rational"),
+            }
+        }
+        Term::If(test, then, otherwise) => {
+            let (lesser, greater) = (value(test.lesser), value(test.greater));
+            let holds = lesser < greater || (lesser == greater && !test.strict);
+            value(if holds { then } else { otherwise })
+        }
+        ref other => panic!("{other:?} is not rational in the states"),
+    }
+}
+
+pub fn ratio(numerator: i64, denominator: i64) -> BigRational {
+    BigRational::new(numerator.into(), denominator.into())
 }
 
 /// The name and the text of each file in the folders of `tests/models`.

@@ -77,7 +77,7 @@ fn an_expression_is_offered_only_the_names_that_it_may_use() {
     );
     assert_eq!(names_after("const a = "), ["friction"]);
     assert_eq!(names_after("input w\nw = -"), ["friction", "x", "v"]);
-    assert_eq!(names_after("safe x + "), ["friction", "x", "v"]);
+    assert_eq!(names_after("safe x + "), ["friction", "x", "v", "u"]);
     assert_eq!(names_after("disturbance w in [-"), ["friction"]);
     assert!(labels(&format!("{CART}let a = cl|")).contains(&"clamp".into()));
 }
@@ -109,4 +109,69 @@ fn a_classic_file_is_offered_names_in_its_expressions_only() {
     assert_eq!(at("1.15 * v", "1.15 * |v")[..3], ["x", "v", "pi"]);
     assert_eq!(labels("2 1 50\nx v u\n|")[..3], ["x", "v", "u"]);
     assert_eq!(at("0.2 0.01", "0.2 |0.01"), [] as [&str; 0]);
+}
+
+#[test]
+fn memories_and_times_are_completed() {
+    assert_eq!(labels("state x\nmemory z\nx' = 0\n|")[0], "next z =");
+    assert_eq!(labels("state x\nmemory z\nnext |"), ["x =", "z ="]);
+    assert_eq!(
+        labels("state x[2]\nmemory z\ninitial |"),
+        ["x in […]", "z in […]"]
+    );
+    assert_eq!(
+        names_after("on overrun "),
+        ["on overrun kill", "on overrun skip"]
+    );
+    assert_eq!(names_after("rate 5 "), ["Hz", "kHz"]);
+    assert_eq!(names_after("safe x <= 1 "), ["after"]);
+    assert_eq!(names_after("safe x <= 1 after 2 "), ["s", "ms", "us"]);
+    assert_eq!(names_after("let a = if(x > 0 "), ["and", "or"]);
+    assert_eq!(names_after("input w\nw = applied("), ["u", "w"]);
+    assert_eq!(names_after("const A = load(\"pl"), [] as [&str; 0]);
+}
+
+#[test]
+fn a_function_is_offered_only_where_it_may_stand() {
+    let special = ["z", "sign", "applied", "nominal", "load", "period"];
+    for (line, offered) in [
+        ("x' = ", &["period"][..]),
+        ("u = ", &["z", "period", "sign", "applied"]),
+        ("safe 2 * ", &["z", "period", "nominal"]),
+        ("const k = ", &["period", "sign", "load"]),
+        ("period ", &["sign"]),
+    ] {
+        let mut labels = labels(&format!("state x\nmemory z\ninput u\n{line}|"));
+        labels.retain(|label| special.contains(&label.as_str()));
+        assert_eq!(labels, offered, "{line}");
+    }
+}
+
+/// The text after the item with this label is accepted at its `|`, placeholders as they are.
+fn accept(marked: &str, label: &str) -> String {
+    let mut editor = Editor::start(json!({}), Value::Null);
+    let mut buffer = editor.open("new.saw", &marked.replace('|', ""));
+    let items = editor.request("textDocument/completion", buffer.at(marked));
+    let item = list(&items)
+        .iter()
+        .find(|item| item["label"] == label)
+        .unwrap();
+    editor.apply(&mut buffer, &json!([item["textEdit"]]));
+    buffer.text
+}
+
+#[test]
+fn the_snippets_for_matrices_and_controllers_make_safe_models() {
+    let (cart, matrices) = (accept("|", "model"), accept("|", "state-space"));
+    let pid = accept(&cart.replace("u = -0.4 * x - 1.2 * v", "|"), "pid");
+    let observer = accept(&matrices.replace("u = -K * x", "|"), "observer");
+    assert!(pid.contains("next integral") && observer.contains("next guess"));
+    for text in [matrices, pid, observer] {
+        let result = crate::support::check_text(&text, &[]);
+        assert_eq!(
+            (&result["verdict"], &result["diagnostics"]),
+            (&json!("safe"), &json!([])),
+            "{text}\n{result}"
+        );
+    }
 }

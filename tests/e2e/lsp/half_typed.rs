@@ -13,6 +13,10 @@ let θ = clamp(x + w, # 😀\r
     -pi, 1)\r
 meets at least 2 in a row in 6\r
 safe x + v <= 5\r
+const A = [1 -2\r
+ 3 period];\r
+memory z[2]\r
+next z = if(z[1] < 0 or u > 1, A * z, 0)\r
 ";
 
 /// Every range and position in an answer must be a real place in the text.

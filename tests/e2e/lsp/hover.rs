@@ -152,3 +152,50 @@ fn names_have_hovers_while_another_line_is_half_typed() {
         assert_says(&editor.hover(&buffer, "* |v + u"), &["state v", "* v + u"]);
     }
 }
+
+#[test]
+fn a_matrix_shows_its_shape_and_its_values() {
+    let wide = format!(
+        "const W = [{}]",
+        "1 ".repeat(9) + &"; 1 1 1 1 1 1 1 1 2".repeat(12)
+    );
+    let text = format!("{CART}const A = [0 1\n -2 -1 / 4]\nconst B = A * (1, 4)\n{wide}\n");
+    let (mut editor, buffer) = editing(&text);
+    assert_says(
+        &editor.hover(&buffer, "const |A"),
+        &[
+            "const A\n",
+            "a matrix of 2 by 2",
+            "\n 0      1\n-2  -0.25\n",
+        ],
+    );
+    assert_says(
+        &editor.hover(&buffer, "const |B"),
+        &["= A * (1, 4)", "a column of 2", "\n 4\n-3\n"],
+    );
+    assert_says(
+        &editor.hover(&buffer, "const |W"),
+        &["13 by 9", "1  …\n…  …"],
+    );
+}
+
+#[test]
+fn a_vector_and_a_memory_show_all_that_is_said_of_them() {
+    let more = "state y[2]\ninitial y = 0\nsafe y[2] in [0, 1]\ny[1]' = x\nnext y[2] = 0\n\
+                memory z\nnext z = period * x\nhorizon 2 s\n";
+    let (mut editor, buffer) = editing(&format!("{CART}{more}"));
+    let said = "state y[2]\ny[1]' = x\nnext y[2] = 0\nsafe y[2] in [0, 1]\ninitial y = 0\n";
+    assert_says(
+        &editor.hover(&buffer, "initial |y"),
+        &[said, "a column of 2"],
+    );
+    assert_says(
+        &editor.hover(&buffer, "memory |z"),
+        &["next z = period * x", "[-0.6, 0.6]"],
+    );
+    assert_says(
+        &editor.hover(&buffer, "= per|iod"),
+        &["time between samples"],
+    );
+    assert_says(&editor.hover(&buffer, "hor|izon"), &["10 periods"]);
+}

@@ -16,6 +16,7 @@ const kinds = {
   "keyword.operator.saw": "operator",
   "keyword.other.unit.saw": "unit",
   "storage.type.saw": "declaration",
+  "string.quoted.double.saw": "string",
   "support.function.saw": "function",
   "variable.other.saw": "plain",
 };

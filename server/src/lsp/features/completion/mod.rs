@@ -1,27 +1,14 @@
 //! Completion: only what can stand at the cursor.
 
-use saw_grammar::internal::{LoopSymbol, NameKind, StatementForm};
+mod templates;
+
+use saw_grammar::internal::{LoopSymbol, NameKind, Shape, StatementForm};
 use saw_grammar::vocabulary::{CONSTANTS, Entry, FUNCTIONS, STATEMENTS};
 use saw_grammar::{Span, Spelling, Token, TokenKind};
 
 use crate::lsp::snapshot::Snapshot;
 
-/// With its placeholders as they are, this is a safe model.
-const WHOLE_MODEL: &str = "\
-## ${1:A cart with friction, held near the origin.}
-state ${2:x}, ${3:v}
-input ${4:u}
-
-${2:x}' = ${5:${3:v}}
-${3:v}' = ${6:-0.1 * ${3:v} + ${4:u}}
-${4:u} = ${7:-0.4 * ${2:x} - 1.2 * ${3:v}}
-
-period ${8:200 ms}
-misses at most ${9:1} in ${10:5}
-
-safe ${2:x} in [${11:-3, 3}], ${3:v} in [${12:-3, 3}]
-initial ${2:x} in [${13:-1, 1}], ${3:v} in [${14:-1, 1}]
-";
+const TIME_UNITS: &[&str] = &["s", "ms", "us"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -45,7 +32,7 @@ pub struct Item {
 /// The likeliest come first. The client narrows them down by what is typed.
 pub fn at(snapshot: &Snapshot, offset: usize) -> Vec<Item> {
     let cursor = Cursor::new(snapshot, offset);
-    if cursor.is_in_comment() {
+    if cursor.is_in_comment() || cursor.is_in_quotes() {
         return Vec::new();
     }
     let kind = cursor.statement.map(|(kind, _)| kind);
@@ -113,37 +100,67 @@ impl<'a> Cursor<'a> {
         comments.any(|comment| (line.start..self.word.end).contains(&comment.span.start))
     }
 
+    fn is_in_quotes(&self) -> bool {
+        let line = Span::new(self.snapshot.lines_of(self.word).start, self.word.end);
+        self.snapshot.slice(line).matches('"').count() % 2 == 1
+    }
+
     fn symbols(&self) -> impl Iterator<Item = &'a LoopSymbol> + use<'a> {
         self.snapshot.outline().symbols.iter()
     }
 
     /// At the start of a statement: a whole model, the equations that are missing, and each form.
     fn statements(&self) -> Vec<Item> {
+        let template = |template: &templates::Template| Item {
+            detail: template.detail.into(),
+            ..self.item(template.label, Kind::Template, template.snippet)
+        };
         let mut items = Vec::new();
         let mut others = self.snapshot.outline().statements.iter();
         if others.all(|statement| statement.span.touches(self.word.end)) {
-            let item = self.item("model", Kind::Template, WHOLE_MODEL);
-            items.push(Item {
-                detail: "a whole model".into(),
-                ..item
-            });
+            items.extend(templates::MODELS.iter().map(template));
         }
-        for symbol in self.symbols() {
-            let defined_here = |span: Span| self.snapshot.lines_of(span).touches(self.word.start);
-            let start = match (symbol.kind, symbol.definition.is_none_or(defined_here)) {
-                (NameKind::State, true) => format!("{}' =", symbol.name),
-                (NameKind::Input, true) => format!("{} =", symbol.name),
-                _ => continue,
+        items.extend(self.undefined().filter_map(|symbol| {
+            let start = match symbol.kind {
+                NameKind::State => format!("{}' =", symbol.name),
+                NameKind::Memory => format!("next {} =", symbol.name),
+                NameKind::Input => format!("{} =", symbol.name),
+                _ => return None,
             };
-            let snippet = format!("{start} $0");
-            items.push(Item {
-                label: start,
-                snippet,
-                ..self.name(symbol)
-            });
-        }
+            Some(self.formula(symbol, start))
+        }));
         items.extend(STATEMENTS.iter().map(|entry| self.form(entry, self.word)));
+        if self
+            .undefined()
+            .any(|symbol| symbol.kind == NameKind::Input)
+        {
+            items.extend(templates::CONTROLLERS.iter().map(template));
+        }
         items
+    }
+
+    /// The names that have no equation or law, but perhaps on the cursor's line.
+    fn undefined(&self) -> impl Iterator<Item = &'a LoopSymbol> {
+        use StatementForm::{Equation, Law, Next};
+        let defines_elsewhere = |&(form, span): &(StatementForm, Span)| {
+            matches!(form, Equation | Next | Law)
+                && !self.snapshot.lines_of(span).touches(self.word.start)
+        };
+        self.symbols()
+            .filter(move |symbol| !symbol.clauses.iter().any(defines_elsewhere))
+    }
+
+    fn formula(&self, symbol: &LoopSymbol, start: String) -> Item {
+        Item {
+            snippet: format!("{start} $0"),
+            label: start,
+            ..self.name(symbol)
+        }
+    }
+
+    fn keywords(&self, words: &[&str]) -> Vec<Item> {
+        let item = |word: &&str| self.item(word, Kind::Keyword, word);
+        words.iter().map(item).collect()
     }
 
     /// Inside a statement of the extended language.
@@ -176,21 +193,42 @@ impl<'a> Cursor<'a> {
             !after_keyword && last.is_some_and(|c| c.is_alphanumeric() || "_.)]".contains(c));
         let in_brackets = written.matches(['(', '[']).count() > written.matches([')', ']']).count();
         let starts_item = !in_brackets && (last == Some(',') || words.matches(' ').count() == 1);
+        let has_unit = self
+            .previous
+            .is_some_and(|token| token.kind == TokenKind::Unit);
+        let ends_clause = after_value && !in_brackets && !has_unit;
         match kind {
-            StatementForm::Period | StatementForm::Step if after_value && !in_brackets => {
-                let has_unit = self
-                    .previous
-                    .is_some_and(|token| token.kind == TokenKind::Unit);
-                let units = ["s", "ms", "us"].into_iter().filter(|_| !has_unit);
-                units
-                    .map(|unit| self.item(unit, Kind::Keyword, unit))
-                    .collect()
+            StatementForm::Period if ends_clause && words.starts_with("rate ") => {
+                self.keywords(&["Hz", "kHz"])
             }
+            StatementForm::Period | StatementForm::Step | StatementForm::Horizon if ends_clause => {
+                self.keywords(TIME_UNITS)
+            }
+            StatementForm::Safe if ends_clause && words.contains(" after ") => {
+                self.keywords(TIME_UNITS)
+            }
+            StatementForm::Safe if ends_clause && has_limit(written) => self.keywords(&["after"]),
+            _ if after_value && is_in_test(written) => self.keywords(&["and", "or"]),
             _ if after_value => Vec::new(),
             StatementForm::Declaration(_) if !in_brackets && !written.contains('=') => Vec::new(),
-            StatementForm::Initial if starts_item => self.ranges(|state| state.initial),
+            StatementForm::Next if starts_item => {
+                let kinds = [NameKind::Memory, NameKind::State];
+                let names = self
+                    .undefined()
+                    .filter(|symbol| kinds.contains(&symbol.kind));
+                names
+                    .map(|symbol| self.formula(symbol, format!("{} =", symbol.name)))
+                    .collect()
+            }
+            StatementForm::Initial if starts_item => {
+                let kinds = [NameKind::State, NameKind::Memory, NameKind::Input];
+                kinds
+                    .into_iter()
+                    .flat_map(|of| self.ranges(of, kind))
+                    .collect()
+            }
             StatementForm::Safe if starts_item => {
-                let mut items = self.ranges(|state| state.safe);
+                let mut items = self.ranges(NameKind::State, kind);
                 items.extend(self.values());
                 items
             }
@@ -199,6 +237,7 @@ impl<'a> Cursor<'a> {
             }
             StatementForm::Constraint(_)
             | StatementForm::OnMiss
+            | StatementForm::OnOverrun
             | StatementForm::Actuation
             | StatementForm::Check
             | StatementForm::Grid => Vec::new(),
@@ -206,11 +245,9 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    /// A range for each state that has none.
-    fn ranges(&self, range: fn(&LoopSymbol) -> Option<Span>) -> Vec<Item> {
-        let states = self
-            .symbols()
-            .filter(|symbol| symbol.kind == NameKind::State);
+    /// A range for each name of a kind that no statement of this form is about.
+    fn ranges(&self, kind: NameKind, form: StatementForm) -> Vec<Item> {
+        let states = self.symbols().filter(|symbol| symbol.kind == kind);
         let item = |state: &LoopSymbol| Item {
             label: format!("{} in […]", state.name),
             snippet: format!("{} in [${{1:-1}}, ${{2:1}}]", state.name),
@@ -221,14 +258,14 @@ impl<'a> Cursor<'a> {
         let is_named =
             |state: &LoopSymbol| state.references.iter().any(|name| so_far.touches(name.end));
         states
-            .filter(|state| range(state).is_none() && !is_named(state))
+            .filter(|state| state.clauses.iter().all(|clause| clause.0 != form) && !is_named(state))
             .map(item)
             .collect()
     }
 
     /// The names and functions that an expression may use here.
     fn values(&self) -> Vec<Item> {
-        use NameKind::{Constant, Disturbance, Input, Let};
+        use NameKind::{Constant, Disturbance, Input, Let, Memory};
         let (kind, so_far) = self
             .statement
             .unwrap_or((StatementForm::Unknown, self.word));
@@ -238,6 +275,10 @@ impl<'a> Cursor<'a> {
             .rsplit(']')
             .next()
             .unwrap_or_default();
+        if item_so_far.trim_end().ends_with("applied(") {
+            let inputs = self.symbols().filter(|symbol| symbol.kind == Input);
+            return inputs.map(|input| self.name(input)).collect();
+        }
         let allowed = |symbol: &&LoopSymbol| match kind {
             _ if so_far.touches(symbol.declaration.start)
                 && matches!(symbol.kind, Constant | Let) =>
@@ -245,11 +286,10 @@ impl<'a> Cursor<'a> {
                 false
             }
             _ if item_so_far.contains('[') => symbol.kind == Constant,
-            StatementForm::Equation | StatementForm::Declaration(Let) | StatementForm::Unknown => {
-                true
-            }
+            StatementForm::Next | StatementForm::Declaration(Let) | StatementForm::Unknown => true,
+            StatementForm::Equation => symbol.kind != Memory,
             StatementForm::Law => symbol.kind != Input,
-            StatementForm::Safe => !matches!(symbol.kind, Input | Disturbance),
+            StatementForm::Safe => symbol.kind != Disturbance,
             _ => symbol.kind == Constant,
         };
         let mut items: Vec<_> = self
@@ -258,11 +298,13 @@ impl<'a> Cursor<'a> {
             .map(|symbol| self.name(symbol))
             .collect();
         let is_free = |entry: &&Entry| self.symbols().all(|symbol| symbol.name != entry.name);
-        let constants = CONSTANTS.iter().filter(is_free);
+        let fits = |entry: &&Entry| may_stand_in(kind, entry.name);
+        let constants = CONSTANTS.iter().filter(is_free).filter(fits);
         items.extend(constants.map(|entry| self.built_in(entry, Kind::Name(Constant))));
         items.extend(
             FUNCTIONS
                 .iter()
+                .filter(fits)
                 .map(|entry| self.built_in(entry, Kind::Function)),
         );
         items
@@ -282,9 +324,10 @@ impl<'a> Cursor<'a> {
     fn name(&self, symbol: &LoopSymbol) -> Item {
         let keyword = symbol.kind.keyword();
         Item {
-            detail: match symbol.value {
-                Some(value) => format!("{keyword} {}", super::hints::equals(value)),
-                None => keyword.to_owned(),
+            detail: match (symbol.value, symbol.shape) {
+                (Some(value), _) => format!("{keyword} {}", super::hints::equals(value)),
+                (None, Some(shape)) if shape != Shape::SCALAR => format!("{keyword}, {shape}"),
+                (None, _) => keyword.to_owned(),
             },
             doc: symbol.doc.clone(),
             ..self.item(&symbol.name, Kind::Name(symbol.kind), &symbol.name)
@@ -316,6 +359,30 @@ impl<'a> Cursor<'a> {
             ..self.built_in(entry, Kind::Keyword)
         }
     }
+}
+
+/// Whether a built-in name is of use in a statement.
+fn may_stand_in(form: StatementForm, name: &str) -> bool {
+    use StatementForm::{Declaration, Equation, Law, Next, Period, Safe};
+    match name {
+        "if" | "sign" | "floor" | "round" => !matches!(form, Equation | Safe),
+        "applied" => matches!(form, Law | Next | Declaration(NameKind::Let)),
+        "nominal" => matches!(form, Safe | Declaration(NameKind::Let)),
+        "load" => form == Declaration(NameKind::Constant),
+        "period" => form != Period,
+        _ => true,
+    }
+}
+
+/// Whether the start of a `safe` statement holds a range or a comparison.
+fn has_limit(written: &str) -> bool {
+    written.contains(['<', '>', '≤', '≥']) || written.contains(" in")
+}
+
+/// Whether the start of a statement ends in the first argument of `if`, after a comparison.
+fn is_in_test(written: &str) -> bool {
+    let test = written.rsplit_once("if(").map(|(_, test)| test);
+    test.is_some_and(|test| test.contains(['<', '>']) && !test.contains(','))
 }
 
 fn is_comment(token: &Token) -> bool {
