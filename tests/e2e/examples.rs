@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::PathBuf;
 
-use saw_grammar::{Code, Severity, analyze, format, limits};
+use saw_grammar::{Code, Severity, analyze, format, internal, limits};
 use serde_json::json;
 
 use crate::support::{check_text, model_text, repo_path};
@@ -65,6 +65,35 @@ fn every_example_is_safe_formatted_and_free_of_warnings() {
     assert!(examples.len() > 7);
     for path in examples {
         assert_tidy_and_safe(&fs::read_to_string(path).unwrap());
+    }
+}
+
+/// A snippet with each placeholder, and each mirror of one, replaced by its default.
+fn with_defaults(snippet: &str) -> String {
+    let mut text = snippet.replace("$0", "");
+    for number in (1..20).rev() {
+        if let Some((before, rest)) = text.split_once(&format!("${{{number}:")) {
+            let (default, after) = rest.split_once('}').unwrap();
+            text = [before, default, after]
+                .concat()
+                .replace(&format!("${number}"), default);
+        }
+    }
+    text
+}
+
+#[test]
+fn every_file_template_of_the_extension_is_safe() {
+    let snippets: serde_json::Value =
+        serde_json::from_str(&read("editors/vscode/snippets.json")).unwrap();
+    for snippet in snippets.as_object().unwrap().values() {
+        let lines = snippet["body"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|line| line.as_str().unwrap());
+        let text = with_defaults(&lines.collect::<Vec<_>>().join("\n"));
+        assert_tidy_and_safe(&format(&text).unwrap());
     }
 }
 
@@ -149,6 +178,11 @@ fn the_stated_limits_are_the_real_ones() {
         limits::DIGITS,
         limits::MAGNITUDE as usize,
         limits::DIAGNOSTICS,
+        internal::limits::MATRIX_ENTRIES,
+        internal::limits::ELEMENT_OPERATIONS,
+        internal::limits::ELEMENT_CONDITIONS,
+        internal::limits::LOADS,
+        internal::limits::PERIODS,
     ];
     assert_eq!(stated, real);
 }

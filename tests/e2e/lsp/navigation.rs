@@ -119,3 +119,16 @@ fn a_new_name_is_refused_or_else_leaves_the_model_valid() {
         );
     }
 }
+
+#[test]
+fn a_rename_reaches_into_matrices_and_may_take_a_word_of_the_language() {
+    let more =
+        "const A = [k (k)\n -k 1]\nconst k = 2\nmemory z[k]\nnext z = A[k, k] * z * period\n";
+    let (mut editor, buffer) = editing(&format!("{CART}{more}"));
+    let renamed = buffer.edited(&rename(&mut editor, &buffer, "const |k", "next")["result"]);
+    assert_eq!(renamed, format!("{CART}{}", more.replace('k', "next")));
+    let copy = editor.open("renamed.saw", &renamed);
+    assert_eq!(editor.diagnostics(&copy), [] as [Value; 0]);
+    let refusal = rename(&mut editor, &buffer, "const |k", "period");
+    assert_says(string(&refusal["error"]["message"]), &["hide the period"]);
+}
