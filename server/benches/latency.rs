@@ -43,8 +43,11 @@ fn typing() {
     let mut editor = Editor::with(tireless());
     let hard = editor.open("hard.saw", UNDECIDABLE);
     editor.reaches(&hard, "running");
-    for path in models_in("examples") {
-        let mut buffer = open(&mut editor, &path);
+    let examples = models_in("examples")
+        .into_iter()
+        .map(|path| (name(&path), fs::read_to_string(&path).unwrap()));
+    for (name, text) in examples.chain([("dense_48_by_48.saw".into(), dense_model(48))]) {
+        let mut buffer = editor.open(&name, &text);
         editor.verdict(&buffer);
         let (mut edits, mut hovers) = (Vec::new(), Vec::new());
         for key in 0..KEYSTROKES {
@@ -68,7 +71,7 @@ fn typing() {
                 percentile(&mut times, 99)
             )
         });
-        println!("{:<28}{edits}{hovers}", name(&path));
+        println!("{name:<28}{edits}{hovers}");
         editor.notify("textDocument/didClose", buffer.params());
     }
     let hover = editor.request("textDocument/hover", hard.at("ini|tial"));
@@ -76,6 +79,32 @@ fn typing() {
         hover["contents"]["value"], "verifying…",
         "the load ended early"
     );
+}
+
+/// A stable plant whose matrix is written out, with all the digits of a double in each entry.
+fn dense_model(size: usize) -> String {
+    let entry = |row: usize, column: usize| {
+        let coupling = ((row * size + column) as f64 + 0.5).sin() / size as f64;
+        format!(
+            " {}",
+            if row == column {
+                coupling - 2.0
+            } else {
+                coupling
+            }
+        )
+    };
+    let row = |row| {
+        (0..size)
+            .map(|column| entry(row, column))
+            .collect::<String>()
+            + "\n"
+    };
+    format!(
+        "state x[{size}]\nconst A = [{}]\nx' = A * x\nperiod 0.1\nmisses at most 0 in 1\n\
+         safe x[1] in [-3, 3]\ninitial x in [-1, 1]\n",
+        (0..size).map(row).collect::<String>()
+    )
 }
 
 fn saving() {

@@ -13,7 +13,10 @@ const LONGEST_QUOTE: usize = 400;
 /// Equations and ranges of one name that a hover quotes.
 const MOST_CLAUSES: usize = 12;
 /// The corner of a matrix that a hover shows: what fits its window.
-const CORNER: Shape = Shape { rows: 12, columns: 8 };
+const CORNER: Shape = Shape {
+    rows: 12,
+    columns: 8,
+};
 
 pub fn blocks(snapshot: &Snapshot, symbol: &LoopSymbol) -> Vec<Block> {
     let mut lines = vec![declaration(snapshot, symbol)];
@@ -32,12 +35,19 @@ pub fn blocks(snapshot: &Snapshot, symbol: &LoopSymbol) -> Vec<Block> {
 fn declaration(snapshot: &Snapshot, symbol: &LoopSymbol) -> String {
     let named = format!("{} {}", symbol.kind.keyword(), symbol.name);
     let sized = match symbol.shape {
-        Some(Shape { rows: rows @ 2.., .. }) => format!("{named}[{rows}]"),
+        Some(Shape {
+            rows: rows @ 2.., ..
+        }) => format!("{named}[{rows}]"),
         _ => named.clone(),
     };
-    match (symbol.kind, symbol.definition.map(|span| quote(snapshot, span))) {
+    match (
+        symbol.kind,
+        symbol.definition.map(|span| quote(snapshot, span)),
+    ) {
         // On one line, the rows of a matrix would run together.
-        (NameKind::Constant, Some(value)) if symbol.entries.is_some() && value.starts_with('[') => named,
+        (NameKind::Constant, Some(value)) if symbol.entries.is_some() && value.starts_with('[') => {
+            named
+        }
         (NameKind::Constant | NameKind::Let, Some(value)) => format!("{named} = {value}"),
         (NameKind::Constant | NameKind::Let, None) => named,
         (NameKind::Disturbance | NameKind::Parameter, Some(range)) => format!("{sized} in {range}"),
@@ -62,13 +72,24 @@ fn clauses(snapshot: &Snapshot, symbol: &LoopSymbol) -> Vec<String> {
         format!("{keyword}{}", quote(snapshot, span))
     };
     let more = (clauses.len() > MOST_CLAUSES).then(|| "# …".to_owned());
-    clauses.iter().take(MOST_CLAUSES).map(line).chain(more).collect()
+    clauses
+        .iter()
+        .take(MOST_CLAUSES)
+        .map(line)
+        .chain(more)
+        .collect()
 }
 
 fn classic_clauses(snapshot: &Snapshot, symbol: &LoopSymbol) -> Vec<String> {
     let name = &symbol.name;
-    let mark = if symbol.kind == NameKind::State { "'" } else { "" };
-    let formula = symbol.definition.map(|span| format!("{name}{mark} = {}", quote(snapshot, span)));
+    let mark = if symbol.kind == NameKind::State {
+        "'"
+    } else {
+        ""
+    };
+    let formula = symbol
+        .definition
+        .map(|span| format!("{name}{mark} = {}", quote(snapshot, span)));
     let ranges = [("safe", symbol.safe), ("initial", symbol.initial)].map(|(keyword, span)| {
         let ends = quote(snapshot, span?).replace(' ', ", ");
         Some(format!("{keyword} {name} in [{ends}]"))
@@ -79,14 +100,26 @@ fn classic_clauses(snapshot: &Snapshot, symbol: &LoopSymbol) -> Vec<String> {
 fn remark(snapshot: &Snapshot, symbol: &LoopSymbol) -> Option<String> {
     let range = |quantity: &str| {
         let range = saw_verifier::internal::value_range(snapshot.model()?, symbol.expr?)?;
-        let [low, high] = range.iter().all(|end| end.is_finite()).then(|| range.map(wording::number))?;
-        Some(format!("Over the safe set, {quantity} stays within about `[{low}, {high}]`."))
+        let [low, high] = range
+            .iter()
+            .all(|end| end.is_finite())
+            .then(|| range.map(wording::number))?;
+        Some(format!(
+            "Over the safe set, {quantity} stays within about `[{low}, {high}]`."
+        ))
     };
-    let is_discrete = symbol.clauses.iter().any(|clause| clause.0 == StatementForm::Next);
+    let is_discrete = symbol
+        .clauses
+        .iter()
+        .any(|clause| clause.0 == StatementForm::Next);
     let is_literal = |span| hints::is_literal(snapshot, span);
     match (symbol.kind, symbol.value) {
         _ if symbol.definition.is_some_and(is_literal) => None,
-        (_, Some(value)) => Some(format!("Its value: `{} {}`.", symbol.name, hints::equals(value))),
+        (_, Some(value)) => Some(format!(
+            "Its value: `{} {}`.",
+            symbol.name,
+            hints::equals(value)
+        )),
         (NameKind::State, _) if !is_discrete => range("its derivative"),
         (NameKind::State | NameKind::Memory, _) => range("its next value"),
         (NameKind::Input, _) => range("its law"),
@@ -99,16 +132,33 @@ fn remark(snapshot: &Snapshot, symbol: &LoopSymbol) -> Option<String> {
 /// The entries in columns, with `…` for those beyond the corner.
 fn table(shape: Shape, entries: &[f64]) -> String {
     let cells = |row: &[f64]| {
-        let shown = row.iter().take(CORNER.columns).map(|&entry| wording::number(entry));
-        shown.chain((row.len() > CORNER.columns).then(|| "…".to_owned())).collect()
+        let shown = row
+            .iter()
+            .take(CORNER.columns)
+            .map(|&entry| wording::number(entry));
+        shown
+            .chain((row.len() > CORNER.columns).then(|| "…".to_owned()))
+            .collect()
     };
-    let mut rows: Vec<Vec<String>> = entries.chunks(shape.columns).take(CORNER.rows).map(cells).collect();
+    let mut rows: Vec<Vec<String>> = entries
+        .chunks(shape.columns)
+        .take(CORNER.rows)
+        .map(cells)
+        .collect();
     if shape.rows > CORNER.rows {
         rows.push(vec!["…".to_owned(); rows[0].len()]);
     }
-    let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+    let width = |column: usize| {
+        rows.iter()
+            .map(|row| row[column].chars().count())
+            .max()
+            .unwrap_or(0)
+    };
     let line = |row: &Vec<String>| {
-        let cells = row.iter().enumerate().map(|(column, cell)| format!("{cell:>0$}", width(column)));
+        let cells = row
+            .iter()
+            .enumerate()
+            .map(|(column, cell)| format!("{cell:>0$}", width(column)));
         cells.collect::<Vec<_>>().join("  ")
     };
     rows.iter().map(line).collect::<Vec<_>>().join("\n")

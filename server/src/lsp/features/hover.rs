@@ -1,16 +1,14 @@
 //! Hovers: what a name, a word or a field means in this model.
 
-use saw_grammar::internal::{LoopStatement, LoopSymbol, NameKind, StatementForm};
+use saw_grammar::internal::{LoopStatement, StatementForm};
 use saw_grammar::vocabulary::{CONSTANTS, Entry, FUNCTIONS, STATEMENTS};
-use saw_grammar::{MissConstraint, Span, Spelling, Token, TokenKind};
+use saw_grammar::{MissConstraint, Span, Token, TokenKind};
 
-use super::hints;
+use super::about_name;
 use crate::lsp::markup::Block;
 use crate::lsp::snapshot::Snapshot;
-use crate::{analysis, wording};
+use crate::wording;
 
-/// Characters of an expression that a hover quotes.
-const LONGEST_QUOTE: usize = 400;
 /// Periods of a miss pattern that a hover draws.
 const LONGEST_PATTERN: usize = 60;
 
@@ -41,7 +39,9 @@ pub fn at(snapshot: &Snapshot, offset: usize) -> Option<Hover> {
 fn word(snapshot: &Snapshot, token: Token, statement: Option<LoopStatement>) -> Option<Hover> {
     let written = snapshot.slice(token.span);
     let blocks = match token.kind {
-        TokenKind::Symbol(index) => symbol(snapshot, snapshot.outline().symbols.get(index)?),
+        TokenKind::Symbol(index) => {
+            about_name::blocks(snapshot, snapshot.outline().symbols.get(index)?)
+        }
         TokenKind::Function | TokenKind::Pi => {
             let mut entries = FUNCTIONS.iter().chain(CONSTANTS);
             let entry = entries.find(|entry| entry.name.eq_ignore_ascii_case(written))?;
@@ -93,82 +93,6 @@ fn field(snapshot: &Snapshot, offset: usize) -> Option<Hover> {
     })
 }
 
-fn symbol(snapshot: &Snapshot, symbol: &LoopSymbol) -> Vec<Block> {
-    let mut blocks = vec![Block::Code(
-        "saw",
-        statements_about(snapshot, symbol).join("\n"),
-    )];
-    blocks.extend(symbol.doc.clone().map(Block::Quote));
-    let range = |quantity: &str| {
-        let range = saw_verifier::internal::value_range(snapshot.model()?, symbol.expr?)?;
-        let [low, high] = range.map(wording::number);
-        Some(format!(
-            "Over the safe set, {quantity} stays within about `[{low}, {high}]`."
-        ))
-    };
-    let remark = match (symbol.kind, symbol.value) {
-        (_, Some(value)) => Some(format!(
-            "Its value: `{} {}`.",
-            symbol.name,
-            hints::equals(value)
-        )),
-        (NameKind::State, _) => range("its derivative"),
-        (NameKind::Memory, _) => range("its next value"),
-        (NameKind::Input, _) => range("its law"),
-        (NameKind::Let | NameKind::Constant, _) => range("it"),
-        (NameKind::Disturbance, _) => Some("Unknown, and free to change at any instant.".into()),
-        (NameKind::Parameter, _) => Some("Unknown, and the same throughout a run.".into()),
-    };
-    let is_plain_number = symbol
-        .definition
-        .is_some_and(|span| hints::is_literal(snapshot, span));
-    blocks.extend(remark.filter(|_| !is_plain_number).map(Block::Prose));
-    blocks
-}
-
-/// All that the text says about a name, gathered in the extended language.
-fn statements_about(snapshot: &Snapshot, symbol: &LoopSymbol) -> Vec<String> {
-    let (keyword, name) = (symbol.kind.keyword(), &symbol.name);
-    let declaration = format!("{keyword} {name}");
-    let Some(definition) = symbol.definition.map(|span| quote(snapshot, span)) else {
-        return [declaration]
-            .into_iter()
-            .chain(ranges(snapshot, symbol))
-            .collect();
-    };
-    let statements = match symbol.kind {
-        NameKind::State => vec![declaration, format!("{name}' = {definition}")],
-        NameKind::Memory => vec![declaration, format!("next {name} = {definition}")],
-        NameKind::Input => vec![declaration, format!("{name} = {definition}")],
-        NameKind::Constant | NameKind::Let => vec![format!("{declaration} = {definition}")],
-        NameKind::Disturbance | NameKind::Parameter => {
-            vec![format!("{declaration} in {definition}")]
-        }
-    };
-    statements
-        .into_iter()
-        .chain(ranges(snapshot, symbol))
-        .collect()
-}
-
-fn ranges(snapshot: &Snapshot, state: &LoopSymbol) -> impl Iterator<Item = String> {
-    let ranges = [("safe", state.safe), ("initial", state.initial)];
-    ranges.into_iter().filter_map(|(keyword, span)| {
-        let (name, written) = (&state.name, quote(snapshot, span?));
-        Some(match snapshot.analysis.spelling {
-            Spelling::Classic => format!("{keyword} {name} in [{}]", written.replace(' ', ", ")),
-            Spelling::Extended if written.starts_with('[') => {
-                format!("{keyword} {name} in {written}")
-            }
-            Spelling::Extended => format!("{keyword} {name} = {written}"),
-        })
-    })
-}
-
-fn quote(snapshot: &Snapshot, span: Span) -> String {
-    analysis::quote(&snapshot.source, span, LONGEST_QUOTE)
-}
-
 fn about_statement(snapshot: &Snapshot, statement: LoopStatement) -> Option<Hover> {
     let blocks = match statement.kind {
         StatementForm::Constraint(constraint) => misses(snapshot, constraint?),
@@ -178,6 +102,13 @@ fn about_statement(snapshot: &Snapshot, statement: LoopStatement) -> Option<Hove
             let [period, rate] = [period, period.recip()].map(wording::number);
             vec![Block::Prose(format!(
                 "A sample every {period} s: {rate} Hz."
+            ))]
+        }
+        StatementForm::Horizon => {
+            let periods = snapshot.model()?.horizon?;
+            let plural = if periods == 1 { "" } else { "s" };
+            vec![Block::Prose(format!(
+                "That is {periods} period{plural} after the start."
             ))]
         }
         _ => return None,

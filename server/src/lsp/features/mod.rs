@@ -1,5 +1,6 @@
 //! A module per editor feature. Each works on a snapshot, in byte offsets and plain types.
 
+mod about_name;
 pub mod actions;
 pub mod completion;
 pub mod diagnostics;
