@@ -10,6 +10,7 @@ mod lsp;
 mod margin;
 mod plot;
 mod replay;
+mod subject;
 mod tune;
 mod wording;
 

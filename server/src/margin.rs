@@ -3,7 +3,7 @@
 use saw_verifier::Bound;
 use saw_verifier::internal::{Quantity, QuantityBounds};
 
-use crate::wording::{self, Subject};
+use crate::subject::{self, Subject};
 
 /// How far one quantity goes, and how that compares with its limits. Pairs are lower and upper.
 #[derive(Clone, Debug, PartialEq)]
@@ -40,10 +40,10 @@ pub struct Side {
 
 /// A margin for each of the bounds, in their order.
 pub fn of(subject: &Subject, bounds: &[QuantityBounds]) -> Vec<Margin> {
-    let period = wording::period(subject.model);
+    let period = subject::period(subject.model);
     let margins = bounds.iter().map(|found| Margin {
         quantity: found.quantity,
-        name: wording::quantity(subject, found),
+        name: subject::quantity(subject, found),
         after: found.after,
         after_seconds: found.after as f64 * period,
         limit: found.limits.map(|limit| Some(limit?.1)),

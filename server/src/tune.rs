@@ -4,7 +4,7 @@ use saw_verifier::internal::{Coverage, Portfolio};
 use saw_verifier::{Cause, Method, Monitor, Options, Progress, Verdict};
 
 use crate::margin;
-use crate::wording::{self, Subject};
+use crate::wording::{self, Align, Subject};
 
 /// How many values are tried, unless told otherwise, and at most.
 pub const DEFAULT_STEPS: u32 = 11;
@@ -112,6 +112,38 @@ pub fn best(rows: &[Row]) -> Option<&Row> {
     let safe = rows.iter().rev().filter(|row| row.verdict == "safe");
     let measured = safe.filter_map(|row| Some((row, row.margin?)));
     Some(measured.max_by(|a, b| a.1.total_cmp(&b.1))?.0)
+}
+
+/// The rows of a tuning as aligned columns under a header, with the best one marked.
+pub fn table(name: &str, rows: &[Row]) -> String {
+    let best = best(rows);
+    let lines = rows.iter().map(|row| {
+        let margin = match (row.verdict, row.margin) {
+            ("unknown", Some(..0.0) | None) => "not proved".to_owned(),
+            (_, Some(share)) => wording::share_in_words(share),
+            (_, None) => "-".to_owned(),
+        };
+        let remark = match row.verdict {
+            "error" => row.message.as_deref(),
+            _ => row.limit.as_deref(),
+        };
+        let is_best = best.is_some_and(|best| std::ptr::eq(best, row));
+        let mark = if is_best { "  <- most to spare" } else { "" };
+        let remark = format!("{}{mark}", remark.unwrap_or("-"));
+        [
+            wording::rounded(row.value, 12),
+            row.verdict.to_owned(),
+            margin,
+            remark,
+        ]
+    });
+    let header = [
+        (name, Align::Right),
+        ("verdict", Align::Left),
+        ("margin", Align::Right),
+        ("tightest limit", Align::Left),
+    ];
+    wording::table(header, lines)
 }
 
 impl Row {

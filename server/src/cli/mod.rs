@@ -3,6 +3,7 @@
 mod args;
 mod bounds;
 mod check;
+mod excerpt;
 mod files;
 mod folders;
 mod original;

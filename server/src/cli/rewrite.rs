@@ -7,8 +7,9 @@ use std::path::{Path, PathBuf};
 use clap::ValueHint;
 use saw_grammar::Diagnostic;
 
+use super::excerpt;
 use super::files::{self, Source, Target};
-use super::problem::{self, FileFault, FileProblem};
+use super::problem::{FileFault, FileProblem};
 use super::terminal::{self, Stream};
 use super::{Ending, Stop};
 use crate::escape;
@@ -91,7 +92,7 @@ fn rewritten(
 }
 
 fn tell(source: &Source, problems: &[FileProblem]) {
-    terminal::aside(&problem::render(source, problems, Stream::Err));
+    terminal::aside(&excerpt::render(source, problems, Stream::Err));
 }
 
 /// Swaps in new contents at one stroke, so that a crash leaves either the old or the new.

@@ -9,8 +9,9 @@ use saw_grammar::internal::{Environment, LoopAnalysis, Override};
 use saw_verifier::{Monitor, Progress, Refusal};
 
 use super::Stop;
+use super::excerpt;
 use super::files::{Source, Target};
-use super::problem::{self, FileFault, FileProblem};
+use super::problem::{FileFault, FileProblem};
 use super::progress::ProgressLine;
 use super::settings::{Misses, VerifierArgs};
 use super::terminal::{self, Stream};
@@ -130,7 +131,7 @@ impl Loaded {
     }
 
     fn tell(&self, problems: &[FileProblem]) {
-        terminal::aside(&problem::render(&self.source, problems, Stream::Err));
+        terminal::aside(&excerpt::render(&self.source, problems, Stream::Err));
     }
 }
 

@@ -85,7 +85,7 @@ pub fn run(args: &TuneArgs) -> Result<Ending, Stop> {
         model,
         checked,
         title: format!("the verdict and the least margin for each {}", args.name),
-        text: wording::tune_table(&args.name, &rows),
+        text: tune::table(&args.name, &rows),
         keys: json!({ "name": args.name, "rows": rows.iter().map(entry).collect::<Value>() }),
         cut_short: (cut > 0).then(|| format!("at {cut} of {} values", rows.len())),
     };

@@ -1,33 +1,12 @@
 //! Bounds and margins in words. A proved number is rounded outward, and a reached one inward.
 
-use saw_verifier::Bound;
-use saw_verifier::internal::{Quantity, QuantityBounds};
-
 use super::quantities::{digits_to_part, seconds, toward};
 use super::table::{Align, table};
-use super::{Subject, exact, rounded};
+use super::{exact, rounded};
 use crate::margin::{Margin, Side};
-use crate::tune::{self, Row};
 
 /// A hint gives one number if what is reached is within this share of what is proved.
 const CLOSE: f64 = 0.05;
-
-/// What a quantity is called: by its name, or as the safe set writes it.
-pub fn quantity(subject: &Subject, bounds: &QuantityBounds) -> String {
-    let model = subject.model;
-    let written = bounds.limits.iter().find_map(|limit| match limit {
-        Some((Bound::Condition(index), _)) => Some(&subject.conditions[*index]),
-        _ => None,
-    });
-    match (bounds.quantity, written) {
-        (Quantity::State(index), _) => model.states[index].name.clone(),
-        (Quantity::Memory(index), _) => model.memories[index].name.clone(),
-        (Quantity::Input(index), _) => model.inputs[index].name.clone(),
-        (Quantity::Side(_), Some(condition)) => condition.quantity.clone(),
-        (Quantity::Excess(..), Some(condition)) => format!("excess of {}", condition.label),
-        (Quantity::Side(_) | Quantity::Excess(..), None) => "a condition".to_owned(),
-    }
-}
 
 /// The name of a margin's quantity, and from when it is bounded unless that is the start.
 pub fn margin_name(margin: &Margin) -> String {
@@ -67,7 +46,8 @@ pub fn room(side: &Side) -> String {
     }
 }
 
-fn share_in_words(share: f64) -> String {
+/// "19% to spare", or for a negative share "3% over".
+pub fn share_in_words(share: f64) -> String {
     match share {
         ..=-100.0 => "far over".to_owned(),
         ..0.0 => format!("{} over", whole_percent(-share)),
@@ -136,38 +116,6 @@ pub fn bounds_table(margins: &[Margin]) -> String {
     });
     let header = ["value", "proved", "reached", "limit", "margin"];
     table(header.map(|name| (name, Align::Left)), rows)
-}
-
-/// The rows of a tuning as aligned columns under a header, with the best one marked.
-pub fn tune_table(name: &str, rows: &[Row]) -> String {
-    let best = tune::best(rows);
-    let lines = rows.iter().map(|row| {
-        let margin = match (row.verdict, row.margin) {
-            ("unknown", Some(..0.0) | None) => "not proved".to_owned(),
-            (_, Some(share)) => share_in_words(share),
-            (_, None) => "-".to_owned(),
-        };
-        let remark = match row.verdict {
-            "error" => row.message.as_deref(),
-            _ => row.limit.as_deref(),
-        };
-        let is_best = best.is_some_and(|best| std::ptr::eq(best, row));
-        let mark = if is_best { "  <- most to spare" } else { "" };
-        let remark = format!("{}{mark}", remark.unwrap_or("-"));
-        [
-            rounded(row.value, 12),
-            row.verdict.to_owned(),
-            margin,
-            remark,
-        ]
-    });
-    let header = [
-        (name, Align::Right),
-        ("verdict", Align::Left),
-        ("margin", Align::Right),
-        ("tightest limit", Align::Left),
-    ];
-    table(header, lines)
 }
 
 #[cfg(test)]

@@ -13,35 +13,16 @@ mod verdict;
 use saw_grammar::internal::ControlLoop;
 use saw_grammar::{Check, MissConstraint};
 
+pub use crate::subject::{Condition, Subject, period, quantity};
 pub use margins::{
-    bounds_table, margin_change, margin_hint, margin_name, margin_summary, quantity, room,
-    tune_table,
+    bounds_table, margin_change, margin_hint, margin_name, margin_summary, room, share_in_words,
 };
-pub use quantities::{
-    block, count, duration, exact, listed, number, period, rounded, seconds, tidy,
-};
+pub use quantities::{block, count, duration, exact, listed, number, rounded, seconds, tidy};
 pub use story::pattern;
 pub use sweep::sweep_table;
+pub use table::{Align, table};
 pub use unlimited::unlimited_states;
 pub use verdict::{Audience, Detail, bound, details, headline, reason, verdict_name};
-
-/// A model, with the parts of its text that results quote.
-#[derive(Clone)]
-pub struct Subject<'a> {
-    /// What was verified.
-    pub model: &'a ControlLoop,
-    /// Each of the model's further conditions, as written.
-    pub conditions: Vec<Condition>,
-}
-
-/// What results call a condition of the safe set.
-#[derive(Clone)]
-pub struct Condition {
-    /// All of it, as in `abs(x) <= 2`.
-    pub label: String,
-    /// The side that is limited, as in `abs(x)`.
-    pub quantity: String,
-}
 
 /// When safety was checked, as JSON names it.
 pub fn checked_name(check: Check) -> &'static str {

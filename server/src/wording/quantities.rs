@@ -60,11 +60,6 @@ pub fn tidy(value: f64) -> f64 {
     rounded(value, 14).parse().unwrap_or(value)
 }
 
-/// The model's period, in seconds.
-pub fn period(model: &ControlLoop) -> f64 {
-    constant_value(model, model.period)
-}
-
 /// A time in a model, as in "2.5 s".
 pub fn seconds(time: f64) -> String {
     format!("{} s", rounded(time, 9))

@@ -1,5 +1,7 @@
 //! Names for a line that survive edits elsewhere, so that an alert follows its line.
 
+use crate::lines::{Lines, Unit};
+
 /// How many characters GitHub's fingerprint takes in, and the base of its polynomial.
 const WINDOW: usize = 100;
 const BASE: u64 = 37;
@@ -9,8 +11,10 @@ pub struct Fingerprints(Vec<String>);
 
 impl Fingerprints {
     pub fn of(text: &str) -> Self {
-        let lines = text.split("\r\n").flat_map(|part| part.split(['\n', '\r']));
-        Fingerprints(lines.map(|line| line.replace([' ', '\t'], "")).collect())
+        let index = Lines::new(text);
+        let last = index.place(text.len(), Unit::Char).line;
+        let lines = (0..=last).map(|line| text[index.line(line)].replace([' ', '\t'], ""));
+        Fingerprints(lines.collect())
     }
 
     /// Of one line's own words. This is FNV-1a, since the standard library's hash may change from

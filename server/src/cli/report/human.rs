@@ -3,13 +3,13 @@
 use saw_verifier::Verdict;
 
 use super::Report;
-use crate::cli::problem;
+use crate::cli::excerpt;
 use crate::cli::terminal::{BAD, BOLD, DIM, DOUBTFUL, GOOD, Stream};
 use crate::escape;
 
 pub fn entry(report: &Report) -> String {
     let (file, out) = (&report.file, Stream::Out);
-    let mut text = problem::render(&file.source, &file.problems, out);
+    let mut text = excerpt::render(&file.source, &file.problems, out);
     let Some(answer) = &report.answer else {
         return text;
     };

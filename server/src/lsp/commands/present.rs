@@ -181,7 +181,7 @@ pub fn tuning(material: &Material) -> Result<Product> {
         &wording::caveat(model, model.check),
         material.theme,
     );
-    let text = wording::tune_table(name, rows);
+    let text = tune::table(name, rows);
     let rows = rows.iter().map(|row| {
         json!({
             "value": row.value,
