@@ -15,6 +15,7 @@ use crate::lsp::tolerances;
 use crate::margin::{self, Margin};
 use crate::plot::{self, Theme};
 use crate::replay::{DEFAULT_POINTS, MOST_POINTS};
+use crate::tune;
 use crate::wording::{self, Subject};
 
 /// A command's result, and the same as files: the end of each one's name, and its contents.
