@@ -3,13 +3,13 @@
 use std::ops::RangeInclusive;
 
 use crate::internal::{Binary, LoopStatement, NameKind, OnOverrun};
-use crate::token::Token;
+use crate::token::Lexeme;
 use crate::{Actuation, Check, Field, OnMiss, Span, Spelling};
 
 pub(crate) struct Tree {
     pub spelling: Spelling,
     /// With comments and line ends.
-    pub tokens: Vec<Token>,
+    pub tokens: Vec<Lexeme>,
     pub exprs: Arena,
     pub statements: Vec<LoopStatement>,
     /// Each with the index of its statement.
@@ -25,14 +25,14 @@ pub(crate) struct Tree {
 
 impl Tree {
     /// The entry of a matrix that starts with this token.
-    pub fn entry_at(&self, token: Token) -> Option<Span> {
+    pub fn entry_at(&self, token: Lexeme) -> Option<Span> {
         let found = self
             .entries
             .binary_search_by_key(&token.span.start, |entry| entry.start);
         Some(self.entries[found.ok()?])
     }
 
-    pub fn starts_entry(&self, token: Token) -> bool {
+    pub fn starts_entry(&self, token: Lexeme) -> bool {
         self.entry_at(token).is_some()
     }
 

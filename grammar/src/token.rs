@@ -125,13 +125,14 @@ pub(crate) enum Keyword {
     Hertz(u32),
 }
 
+/// A token as the lexer gives it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Token {
+pub(crate) struct Lexeme {
     pub kind: Kind,
     pub span: Span,
 }
 
-impl Token {
+impl Lexeme {
     pub fn text(self, text: &str) -> &str {
         &text[self.span.range()]
     }
@@ -196,8 +197,8 @@ impl Kind {
     }
 }
 
-pub(crate) fn lex(text: &str) -> impl Iterator<Item = Token> {
-    let tokens = Kind::lexer(text).spanned().map(|(kind, range)| Token {
+pub(crate) fn lex(text: &str) -> impl Iterator<Item = Lexeme> {
+    let tokens = Kind::lexer(text).spanned().map(|(kind, range)| Lexeme {
         kind: kind.unwrap_or(Kind::Stray),
         span: Span::new(range.start, range.end),
     });
@@ -205,7 +206,7 @@ pub(crate) fn lex(text: &str) -> impl Iterator<Item = Token> {
 }
 
 /// The span of a run of tokens that is not empty.
-pub(crate) fn extent(tokens: &[Token]) -> Span {
+pub(crate) fn extent(tokens: &[Lexeme]) -> Span {
     tokens[0].span.to(tokens[tokens.len() - 1].span)
 }
 

@@ -19,8 +19,15 @@ pub(super) const OPERATIONS: Quota = Quota {
 /// Reducing a fraction takes about as long as one plain operation for each so many of its bits.
 pub(super) const BITS_PER_OPERATION: u64 = 16;
 
+/// What an operation counts for in addition if it stays a term, which takes memory as well.
+const OPERATIONS_PER_TERM: usize = 3;
+
 impl Checker<'_> {
     pub(super) fn unary(&mut self, function: Unary, operand: ExprRef, span: Span) -> Option<Value> {
+        if let Value::Matrix(_) = self.values[operand]? {
+            let size = self.common_shape(&[operand], span)?.size();
+            self.take(OPERATIONS, OPERATIONS_PER_TERM * size, span)?;
+        }
         self.elementwise([operand], span, |checker, [id]| {
             Some(checker.pool.add(Operation::Unary(function, id), span))
         })
@@ -88,10 +95,13 @@ impl Checker<'_> {
             Binary::Mul if is_one(left) || self.absorbs(right, left) => return Some(right),
             _ => Operation::Binary(operator, left, right),
         };
-        if let Some((left, right)) = pool.exact(left).zip(pool.exact(right)) {
-            let size = (bits(left) + bits(right)).min(FOLDED_BITS);
-            self.take(OPERATIONS, (size / BITS_PER_OPERATION) as usize, span)?;
-        }
+        let extra = match pool.exact(left).zip(pool.exact(right)) {
+            Some((left, right)) if bits(left) + bits(right) <= FOLDED_BITS => {
+                ((bits(left) + bits(right)) / BITS_PER_OPERATION) as usize
+            }
+            _ => OPERATIONS_PER_TERM,
+        };
+        self.take(OPERATIONS, extra, span)?;
         Some(self.pool.add(operation, span))
     }
 

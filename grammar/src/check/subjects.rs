@@ -9,7 +9,7 @@ use crate::internal::{NameKind, Shape};
 use crate::parse::statement_keyword;
 use crate::report::{either, quote};
 use crate::syntax::{Clause, Target};
-use crate::token::{Kind, Token};
+use crate::token::{Kind, Lexeme};
 use crate::{Code, Diagnostic, Edit, Span, Spelling};
 
 /// What an element has at most one of. The first three exclude one another.
@@ -143,7 +143,7 @@ impl Checker<'_> {
         }
     }
 
-    fn token_after(&self, span: Span) -> Option<Token> {
+    fn token_after(&self, span: Span) -> Option<Lexeme> {
         let next = self
             .tree
             .tokens

@@ -2,7 +2,7 @@
 
 use super::{ParseError, keywords};
 use crate::report::{closest, either, quote};
-use crate::token::{Kind, Token};
+use crate::token::{Kind, Lexeme};
 use crate::vocabulary::{FUNCTIONS, STATEMENTS};
 use crate::{Code, Diagnostic, Edit, Span};
 
@@ -12,7 +12,7 @@ const CLASSES: [&str; 7] = ["name", "number", "unit", "hertz", "text", "index", 
 /// Where the parser gave up.
 pub(super) struct Failure<'a> {
     pub text: &'a str,
-    pub tokens: &'a [Token],
+    pub tokens: &'a [Lexeme],
     /// The offending token's index, or the number of tokens if more were needed.
     pub index: usize,
     /// The names of the grammar's terminals that could stand there.
@@ -20,7 +20,7 @@ pub(super) struct Failure<'a> {
 }
 
 impl<'a> Failure<'a> {
-    pub fn new(text: &'a str, tokens: &'a [Token], error: ParseError) -> Self {
+    pub fn new(text: &'a str, tokens: &'a [Lexeme], error: ParseError) -> Self {
         let (offset, expected) = match error {
             ParseError::UnrecognizedToken { token, expected } => (token.0, expected),
             ParseError::UnrecognizedEof { expected, .. } => (usize::MAX, expected),
@@ -57,11 +57,11 @@ impl<'a> Failure<'a> {
             .unwrap_or_else(|| self.unexpected())
     }
 
-    pub fn found(&self) -> Option<Token> {
+    pub fn found(&self) -> Option<Lexeme> {
         self.tokens.get(self.index).copied()
     }
 
-    pub fn previous(&self) -> Option<Token> {
+    pub fn previous(&self) -> Option<Lexeme> {
         self.tokens[..self.index].last().copied()
     }
 
@@ -83,7 +83,7 @@ impl<'a> Failure<'a> {
     }
 
     /// The innermost bracket that is open at the failure.
-    pub fn open_bracket(&self) -> Option<Token> {
+    pub fn open_bracket(&self) -> Option<Lexeme> {
         let mut open = Vec::new();
         for &token in &self.tokens[..self.index] {
             if token.kind.opens() {
@@ -174,7 +174,7 @@ impl<'a> Failure<'a> {
         Some(self.side_by_side(previous, found))
     }
 
-    fn side_by_side(&self, previous: Token, found: Token) -> Diagnostic {
+    fn side_by_side(&self, previous: Lexeme, found: Lexeme) -> Diagnostic {
         let gap = Span::new(previous.span.end, found.span.start);
         // A gap that holds a line end may hold a comment too.
         let insert = |text: &str| match self.text[gap.range()].contains(['\n', '\r']) {
@@ -280,7 +280,7 @@ impl<'a> Failure<'a> {
 }
 
 /// The error for three tokens that look like `0,2`.
-pub(crate) fn decimal_comma(text: &str, tokens: &[Token]) -> Option<Diagnostic> {
+pub(crate) fn decimal_comma(text: &str, tokens: &[Lexeme]) -> Option<Diagnostic> {
     let &[whole, comma, fraction] = tokens else {
         return None;
     };

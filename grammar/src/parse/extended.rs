@@ -7,12 +7,12 @@ use super::{depth_after, is_code, keywords, matrix, run, salvage, strays};
 use crate::internal::{LoopStatement, StatementForm};
 use crate::report::{Report, quote};
 use crate::syntax::{ExprKind, Tree};
-use crate::token::{Keyword, Kind, Token, extent};
+use crate::token::{Keyword, Kind, Lexeme, extent};
 use crate::{Code, Diagnostic};
 
-pub(super) fn parse(text: &str, tokens: &mut [Token], tree: &mut Tree, report: &mut Report) {
+pub(super) fn parse(text: &str, tokens: &mut [Lexeme], tree: &mut Tree, report: &mut Report) {
     for range in split(text, tokens) {
-        let mut code: Vec<Token> = tokens[range.clone()]
+        let mut code: Vec<Lexeme> = tokens[range.clone()]
             .iter()
             .copied()
             .filter(is_code)
@@ -58,7 +58,7 @@ pub(super) fn parse(text: &str, tokens: &mut [Token], tree: &mut Tree, report: &
 }
 
 /// The tokens of each statement, from its first token of code to its last.
-fn split(text: &str, tokens: &[Token]) -> Vec<Range<usize>> {
+fn split(text: &str, tokens: &[Lexeme]) -> Vec<Range<usize>> {
     let mut statements: Vec<Range<usize>> = Vec::new();
     let (mut depth, mut new_line) = (0, true);
     // A row such as `period 1` looks like a statement, but not to the matrix around it.
@@ -90,7 +90,7 @@ fn split(text: &str, tokens: &[Token]) -> Vec<Range<usize>> {
 
 /// Whether a line belongs to the statement above it. A line that can only be a statement never
 /// does, so that an unclosed bracket does not swallow the rest of the file.
-fn continues(text: &str, statement: &[Token], depth: usize, line: &[Token]) -> bool {
+fn continues(text: &str, statement: &[Lexeme], depth: usize, line: &[Lexeme]) -> bool {
     let last = statement[statement.len() - 1].kind;
     if depth == 0 && last != Kind::Comma && last.operator().is_none() {
         return false;
@@ -112,7 +112,7 @@ fn continues(text: &str, statement: &[Token], depth: usize, line: &[Token]) -> b
 }
 
 /// Whether the first tokens are typical of the start of a statement.
-pub(super) fn starts_statement(text: &str, line: &[Token]) -> bool {
+pub(super) fn starts_statement(text: &str, line: &[Lexeme]) -> bool {
     let [first, second, ..] = line else {
         return false;
     };
@@ -125,7 +125,7 @@ pub(super) fn starts_statement(text: &str, line: &[Token]) -> bool {
         }
 }
 
-fn not_a_statement(text: &str, tokens: &[Token]) -> Diagnostic {
+fn not_a_statement(text: &str, tokens: &[Lexeme]) -> Diagnostic {
     if let Some(&stray) = tokens
         .iter()
         .take(2)

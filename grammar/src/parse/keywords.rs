@@ -2,7 +2,7 @@
 
 use crate::internal::{NameKind, StatementForm};
 use crate::report::{closest, quote};
-use crate::token::{Keyword, Kind, Token};
+use crate::token::{Keyword, Kind, Lexeme};
 use crate::{Code, Diagnostic};
 
 const OPENERS: &[(&str, Keyword)] = &[
@@ -95,7 +95,7 @@ pub(super) fn follows_values(word: &str) -> bool {
 }
 
 /// Marks each `and` and `or` that follows a value between parentheses.
-pub(super) fn mark_connectives(text: &str, tokens: &mut [Token]) {
+pub(super) fn mark_connectives(text: &str, tokens: &mut [Lexeme]) {
     let (mut depth, mut after_value) = (0usize, false);
     for token in tokens {
         match token.kind {
@@ -118,7 +118,7 @@ pub(super) fn spelling(opener: Keyword) -> Option<&'static str> {
 
 /// Marks the keywords of one statement. A misspelt first word is an error, and is marked as the
 /// keyword it resembles so that the rest of the statement still counts.
-pub(super) fn mark(text: &str, tokens: &mut [Token]) -> Option<Diagnostic> {
+pub(super) fn mark(text: &str, tokens: &mut [Lexeme]) -> Option<Diagnostic> {
     mark_connectives(text, tokens);
     let first = tokens[0];
     let second = tokens.get(1).map(|token| token.kind);
@@ -181,7 +181,7 @@ fn inner(context: Keyword, previous: Kind, word: &str, next: &str) -> Option<Key
 }
 
 /// Whether tokens start like `x' =` or like `u =`, with or without an index.
-pub(super) fn formula_form(tokens: &[Token]) -> Option<StatementForm> {
+pub(super) fn formula_form(tokens: &[Lexeme]) -> Option<StatementForm> {
     let [first, rest @ ..] = tokens else {
         return None;
     };
@@ -201,7 +201,7 @@ pub(super) fn formula_form(tokens: &[Token]) -> Option<StatementForm> {
 }
 
 /// What a statement with marked keywords sets out to say, well formed or not.
-pub(super) fn classify(tokens: &[Token]) -> StatementForm {
+pub(super) fn classify(tokens: &[Lexeme]) -> StatementForm {
     use StatementForm::Declaration;
     match (tokens[0].kind, tokens.get(1).map(|token| token.kind)) {
         (Kind::Name, _) => formula_form(tokens).unwrap_or(StatementForm::Unknown),

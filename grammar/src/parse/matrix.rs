@@ -2,7 +2,7 @@
 //! line end rows. The grammar sees neither, so the separators that they stand for are put in.
 
 use super::{decimal_comma, depth_after, is_code, keywords};
-use crate::token::{Keyword, Kind, Token};
+use crate::token::{Keyword, Kind, Lexeme};
 use crate::{Code, Diagnostic, Edit, Fix, Span};
 
 /// The place of the `[` in `const A = [`.
@@ -10,7 +10,7 @@ const OPENING: usize = 3;
 
 /// For tokens that start with `const A = [`, how many there are up to and including the partner of
 /// that bracket, if it comes before the next `=`.
-pub(super) fn closed_length(text: &str, tokens: &[Token]) -> Option<usize> {
+pub(super) fn closed_length(text: &str, tokens: &[Lexeme]) -> Option<usize> {
     let mut code = tokens
         .iter()
         .enumerate()
@@ -32,7 +32,10 @@ pub(super) fn closed_length(text: &str, tokens: &[Token]) -> Option<usize> {
 
 /// The code of a `const` whose value starts with `[`, with every separator written out and none to
 /// spare.
-pub(super) fn punctuate(text: &str, code: &[Token]) -> Result<Option<Vec<Token>>, Box<Diagnostic>> {
+pub(super) fn punctuate(
+    text: &str,
+    code: &[Lexeme],
+) -> Result<Option<Vec<Lexeme>>, Box<Diagnostic>> {
     let kind = |index: usize| code.get(index).map(|token| token.kind);
     let head = [Kind::Keyword(Keyword::Const), Kind::Name, Kind::Equals];
     if (0..OPENING).any(|index| kind(index) != Some(head[index])) {
@@ -65,7 +68,7 @@ pub(super) fn punctuate(text: &str, code: &[Token]) -> Result<Option<Vec<Token>>
         };
         is_spaced |= separator == Some(Kind::Comma) && !is_between_rows;
         let span = Span::at(previous.span.end);
-        punctuated.extend(separator.map(|kind| Token { kind, span }));
+        punctuated.extend(separator.map(|kind| Lexeme { kind, span }));
 
         let is_spare = matches!(token.kind, Kind::Comma | Kind::Semicolon)
             && depth <= entry_depth
@@ -77,7 +80,7 @@ pub(super) fn punctuate(text: &str, code: &[Token]) -> Result<Option<Vec<Token>>
             other => other,
         };
         if !is_spare {
-            punctuated.push(Token {
+            punctuated.push(Lexeme {
                 kind: marked,
                 ..token
             });
@@ -98,7 +101,7 @@ pub(super) fn punctuate(text: &str, code: &[Token]) -> Result<Option<Vec<Token>>
 }
 
 /// The error for a value such as `np.array([1, 2])`.
-fn constructor(text: &str, value: &[Token]) -> Option<Diagnostic> {
+fn constructor(text: &str, value: &[Lexeme]) -> Option<Diagnostic> {
     let [name, open, first, .., close] = value else {
         return None;
     };
@@ -123,7 +126,7 @@ fn constructor(text: &str, value: &[Token]) -> Option<Diagnostic> {
 }
 
 /// `[0,5 1,5]` is likelier two entries than four.
-fn comma_among_spaces(text: &str, code: &[Token], entry_depth: usize) -> Option<Diagnostic> {
+fn comma_among_spaces(text: &str, code: &[Lexeme], entry_depth: usize) -> Option<Diagnostic> {
     let mut depth = 0;
     code.windows(3).find_map(|triple| {
         depth = depth_after(depth, triple[0].kind);

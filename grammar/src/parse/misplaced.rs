@@ -4,7 +4,7 @@
 use super::errors::Failure;
 use super::strays;
 use crate::report::quote;
-use crate::token::{Keyword, Kind, Token};
+use crate::token::{Keyword, Kind, Lexeme};
 use crate::{Code, Diagnostic, Edit, Fix};
 
 const WHOLE_VALUE: &str = "a matrix is written out only as the whole value of a `const`";
@@ -19,7 +19,7 @@ impl Failure<'_> {
             .or_else(|| (found.kind == Kind::Semicolon).then(|| strays::explain(self.text, found)))
     }
 
-    fn after_matrix(&self, found: Token) -> Option<Diagnostic> {
+    fn after_matrix(&self, found: Lexeme) -> Option<Diagnostic> {
         let is_matrix = self
             .tokens
             .iter()
@@ -35,7 +35,7 @@ impl Failure<'_> {
     }
 
     /// `[1 2] * x` or `[1, 2; 3, 4]`, where only the two ends of a range may stand.
-    fn matrix_in_expression(&self, found: Token) -> Option<Diagnostic> {
+    fn matrix_in_expression(&self, found: Lexeme) -> Option<Diagnostic> {
         let open = self
             .open_bracket()
             .filter(|open| open.kind == Kind::OpenBracket)?;
@@ -57,7 +57,7 @@ impl Failure<'_> {
         ))
     }
 
-    fn comparison(&self, found: Token) -> Option<Diagnostic> {
+    fn comparison(&self, found: Lexeme) -> Option<Diagnostic> {
         let message = || format!("unexpected {}", quote(found.text(self.text)));
         if matches!(found.kind, Kind::Less | Kind::Greater) && self.expects("in") {
             let closed = if found.kind == Kind::Less { "<=" } else { ">=" };
@@ -78,7 +78,7 @@ impl Failure<'_> {
         Some(Diagnostic::new(Code::Syntax, found.span, message()).with_hint(hint))
     }
 
-    fn quoted_text(&self, found: Token) -> Option<Diagnostic> {
+    fn quoted_text(&self, found: Lexeme) -> Option<Diagnostic> {
         let error = |span| {
             Diagnostic::new(
                 Code::Syntax,

@@ -22,7 +22,7 @@ pub(crate) use keywords::statement_keyword;
 
 use crate::report::{Report, over_limit};
 use crate::syntax::{Arena, Tree};
-use crate::token::{self, Kind, Token};
+use crate::token::{self, Kind, Lexeme};
 use crate::{Code, Diagnostic, Span, Spelling, encoding, limits};
 
 type ParseError = lalrpop_util::ParseError<usize, Kind, Infallible>;
@@ -44,7 +44,7 @@ pub(crate) fn parse(text: &str, report: &mut Report) -> Tree {
         report.push(encoding::too_large());
         return tree;
     }
-    let mut tokens: Vec<Token> = token::lex(text).take(limits::TOKENS + 1).collect();
+    let mut tokens: Vec<Lexeme> = token::lex(text).take(limits::TOKENS + 1).collect();
     if let Some(excess) = tokens.get(limits::TOKENS) {
         let error = over_limit(excess.span, "tokens", limits::TOKENS);
         report.push(error.with_hint("name repeated expressions with `let`"));
@@ -74,7 +74,7 @@ pub(crate) fn parse(text: &str, report: &mut Report) -> Tree {
 }
 
 /// Whether the grammar sees a token.
-fn is_code(token: &Token) -> bool {
+fn is_code(token: &Lexeme) -> bool {
     !matches!(
         token.kind,
         Kind::Newline | Kind::Comment | Kind::ForeignComment | Kind::Title
@@ -85,7 +85,7 @@ fn is_code(token: &Token) -> bool {
 /// tokens are well formed; there may be a result despite stray characters.
 fn run<T>(
     text: &str,
-    tokens: &[Token],
+    tokens: &[Lexeme],
     exprs: &mut Arena,
     parser: impl FnOnce(&mut Arena, Triples) -> Result<T, ParseError>,
 ) -> (Option<T>, Vec<Diagnostic>) {
@@ -120,7 +120,7 @@ fn run<T>(
     }
 }
 
-fn too_deep(tokens: &[Token]) -> Option<Span> {
+fn too_deep(tokens: &[Lexeme]) -> Option<Span> {
     let mut depth = 0;
     let deepest = tokens.iter().find(|token| {
         depth = depth_after(depth, token.kind);

@@ -4,9 +4,9 @@ use super::depth_after;
 use crate::Span;
 use crate::internal::{NameKind, StatementForm};
 use crate::syntax::{Arena, Clause, Definition, ExprKind, ExprRef, Target};
-use crate::token::{Keyword, Kind, Token, extent};
+use crate::token::{Keyword, Kind, Lexeme, extent};
 
-pub(super) fn clauses(kind: StatementForm, tokens: &[Token], exprs: &mut Arena) -> Vec<Clause> {
+pub(super) fn clauses(kind: StatementForm, tokens: &[Lexeme], exprs: &mut Arena) -> Vec<Clause> {
     let subjects = subjects(kind, tokens);
     let is_subject = |span: &Span| {
         subjects
@@ -46,7 +46,7 @@ pub(super) fn clauses(kind: StatementForm, tokens: &[Token], exprs: &mut Arena) 
 }
 
 /// The names that a statement is about, ascending, and whether an index follows each.
-fn subjects(kind: StatementForm, tokens: &[Token]) -> Vec<(Span, bool)> {
+fn subjects(kind: StatementForm, tokens: &[Lexeme]) -> Vec<(Span, bool)> {
     let mut depth = 0;
     let mut in_value = false;
     let mut found = Vec::new();
@@ -75,7 +75,7 @@ fn subjects(kind: StatementForm, tokens: &[Token]) -> Vec<(Span, bool)> {
 
 /// An expression of no value that holds the names among `tokens`, but for those to skip.
 pub(super) fn expression(
-    tokens: &[Token],
+    tokens: &[Lexeme],
     skip: impl Fn(&Span) -> bool,
     exprs: &mut Arena,
 ) -> ExprRef {

@@ -4,13 +4,13 @@ use std::borrow::Cow;
 
 use crate::encoding::latin1_byte;
 use crate::report::{Report, is_invisible, quote};
-use crate::token::{Keyword, Kind, Token};
+use crate::token::{Keyword, Kind, Lexeme};
 use crate::{Code, Diagnostic, Edit, Span};
 
 /// More errors than this in one statement are noise.
 const MOST_PER_STATEMENT: usize = 3;
 
-pub(super) fn report_foreign_comments(text: &str, tokens: &[Token], report: &mut Report) {
+pub(super) fn report_foreign_comments(text: &str, tokens: &[Lexeme], report: &mut Report) {
     for token in tokens
         .iter()
         .filter(|token| token.kind == Kind::ForeignComment)
@@ -35,7 +35,7 @@ pub(super) fn report_foreign_comments(text: &str, tokens: &[Token], report: &mut
 }
 
 /// The tokens with each stray one dropped or replaced by what it stands for, and their errors.
-pub(super) fn remove<'a>(text: &str, tokens: &'a [Token]) -> (Cow<'a, [Token]>, Vec<Diagnostic>) {
+pub(super) fn remove<'a>(text: &str, tokens: &'a [Lexeme]) -> (Cow<'a, [Lexeme]>, Vec<Diagnostic>) {
     let mut errors = Vec::new();
     if tokens.iter().all(|token| token.kind != Kind::Stray) {
         return (Cow::Borrowed(tokens), errors);
@@ -50,7 +50,7 @@ pub(super) fn remove<'a>(text: &str, tokens: &'a [Token]) -> (Cow<'a, [Token]>, 
                 errors.push(explain(text, token));
             }
             let meant = stand_in(token.text(text));
-            clean.extend(meant.map(|(kind, ..)| Token { kind, ..token }));
+            clean.extend(meant.map(|(kind, ..)| Lexeme { kind, ..token }));
         }
         in_run = token.kind == Kind::Stray;
     }
@@ -82,7 +82,7 @@ fn stand_in(stray: &str) -> Option<(Kind, &'static str, &'static str)> {
 
 /// Whether a stray character looks like half of one from a two-byte encoding, or like what an
 /// editor shows for a byte that it cannot read.
-fn is_misread(text: &str, token: Token) -> bool {
+fn is_misread(text: &str, token: Lexeme) -> bool {
     let is_high_byte = |character: char| !character.is_ascii() && latin1_byte(character).is_some();
     let stray = token.text(text);
     let has_partner = text[..token.span.start].ends_with(is_high_byte)
@@ -92,7 +92,7 @@ fn is_misread(text: &str, token: Token) -> bool {
         || (stray.starts_with(is_high_byte) && has_partner && !matches!(stray, "²" | "³" | "°"))
 }
 
-pub(super) fn explain(text: &str, token: Token) -> Diagnostic {
+pub(super) fn explain(text: &str, token: Lexeme) -> Diagnostic {
     let stray = token.text(text);
     let shown = match stray.chars().next() {
         Some('`') => "backtick".to_owned(),

@@ -4,7 +4,7 @@ use super::Line;
 use super::spacing::{Spacer, write};
 use crate::internal::{LoopOutline, NameKind};
 use crate::syntax::Tree;
-use crate::token::{Kind, Token};
+use crate::token::{Kind, Lexeme};
 
 /// Converted ranges share a line if it is no wider than this.
 const WIDTH: usize = 100;
@@ -14,13 +14,13 @@ const WIDTH: usize = 100;
 struct Row {
     /// Comments, blank lines and the title.
     above: Vec<Line>,
-    tokens: Vec<Token>,
+    tokens: Vec<Lexeme>,
     comment: Option<String>,
 }
 
 impl Row {
     fn words(&self, text: &str) -> Vec<String> {
-        let word = |tokens: &[Token]| {
+        let word = |tokens: &[Lexeme]| {
             let mut word = String::new();
             tokens
                 .iter()
@@ -59,7 +59,7 @@ impl Row {
 fn rows(text: &str, tree: &Tree, title_mark: &str) -> Vec<Row> {
     let mut rows: Vec<Row> = (0..=tree.rows.len()).map(|_| Row::default()).collect();
     let row_at = |offset| tree.rows.partition_point(|row| row.end <= offset);
-    let mut previous: Option<Token> = None;
+    let mut previous: Option<Lexeme> = None;
     for &token in &tree.tokens {
         let on_its_line = previous.filter(|previous| previous.kind != Kind::Newline);
         let row = &mut rows[row_at(token.span.start)];

@@ -2,7 +2,7 @@
 
 use super::spacing::Spacer;
 use crate::syntax::Tree;
-use crate::token::{Kind, Token};
+use crate::token::{Kind, Lexeme};
 
 /// Anything wider does not push its neighbours to the right.
 const WIDEST_ENTRY: usize = 40;
@@ -23,7 +23,7 @@ impl MatrixLine {
         text: &str,
         tree: &Tree,
         number: usize,
-        code: &[Token],
+        code: &[Lexeme],
         spacer: &mut Spacer,
     ) -> Option<Self> {
         let first = code.iter().position(|&token| tree.starts_entry(token))?;
@@ -34,7 +34,7 @@ impl MatrixLine {
         {
             lead.push(' ');
         }
-        let cell = |tokens: &[Token]| {
+        let cell = |tokens: &[Lexeme]| {
             // An entry's sign is no subtraction, and its `(` no call.
             *spacer = Spacer::default();
             let end = tree.entry_at(tokens[0]).map_or(0, |entry| entry.end);

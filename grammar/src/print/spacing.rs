@@ -1,6 +1,6 @@
 //! The standard spelling of tokens, and the spaces between them.
 
-use crate::token::{Keyword, Kind, MINUS_SIGNS, Token};
+use crate::token::{Keyword, Kind, Lexeme, MINUS_SIGNS};
 
 /// Writes tokens one after another, also across the lines of a statement.
 #[derive(Default)]
@@ -11,7 +11,7 @@ pub(super) struct Spacer {
 }
 
 impl Spacer {
-    pub fn line(&mut self, text: &str, tokens: &[Token]) -> String {
+    pub fn line(&mut self, text: &str, tokens: &[Lexeme]) -> String {
         let mut line = String::new();
         for (index, token) in tokens.iter().enumerate() {
             let kind = token.kind;
@@ -43,7 +43,7 @@ impl Spacer {
     }
 }
 
-pub(super) fn write(line: &mut String, text: &str, token: Token) {
+pub(super) fn write(line: &mut String, text: &str, token: Lexeme) {
     let source = token.text(text);
     match token.kind {
         Kind::Prime => line.push('\''),

@@ -4,7 +4,7 @@ use super::words::{Word, words};
 use crate::parse::extended::starts_statement;
 use crate::parse::matrix;
 use crate::report::Report;
-use crate::token::{Kind, Token, extent};
+use crate::token::{Kind, Lexeme, extent};
 use crate::{Code, Diagnostic, Edit, Span};
 
 /// How far down a header is looked for. Only one title line is valid; the rest get an error that
@@ -12,12 +12,12 @@ use crate::{Code, Diagnostic, Edit, Span};
 const LINES_SEARCHED: usize = 12;
 
 /// The lines of text above the header, if the file is classic.
-pub(in crate::parse) fn detect(text: &str, tokens: &[Token]) -> Option<Vec<Span>> {
+pub(in crate::parse) fn detect(text: &str, tokens: &[Lexeme]) -> Option<Vec<Span>> {
     // The rows of a matrix look like a header, but nothing in a classic file closes a title's `[`.
     if matrix::closed_length(text, tokens).is_some_and(|length| spans_lines(&tokens[..length])) {
         return None;
     }
-    let lines: Vec<&[Token]> = tokens
+    let lines: Vec<&[Lexeme]> = tokens
         .split(|token| matches!(token.kind, Kind::Newline | Kind::Comment))
         .filter(|line| !line.is_empty())
         .take(LINES_SEARCHED)
@@ -53,7 +53,7 @@ pub(in crate::parse) fn detect(text: &str, tokens: &[Token]) -> Option<Vec<Span>
 }
 
 /// Whether a line ends after the first `[`.
-fn spans_lines(tokens: &[Token]) -> bool {
+fn spans_lines(tokens: &[Lexeme]) -> bool {
     let mut inside = tokens
         .iter()
         .skip_while(|token| token.kind != Kind::OpenBracket);
@@ -61,7 +61,11 @@ fn spans_lines(tokens: &[Token]) -> bool {
 }
 
 /// Makes one token of each title line.
-pub(in crate::parse) fn mark_titles(titles: &[Span], tokens: &mut Vec<Token>, report: &mut Report) {
+pub(in crate::parse) fn mark_titles(
+    titles: &[Span],
+    tokens: &mut Vec<Lexeme>,
+    report: &mut Report,
+) {
     for (index, &span) in titles.iter().enumerate() {
         let start = tokens.partition_point(|token| token.span.start < span.start);
         let length = tokens[start..]
@@ -71,7 +75,7 @@ pub(in crate::parse) fn mark_titles(titles: &[Span], tokens: &mut Vec<Token>, re
         let span = extent(&tokens[start..start + length]);
         tokens.splice(
             start..start + length,
-            [Token {
+            [Lexeme {
                 kind: Kind::Title,
                 span,
             }],

@@ -13,13 +13,13 @@ use super::{run, salvage};
 use crate::internal::{LoopStatement, NameKind, StatementForm};
 use crate::report::{Report, counted, over_limit, quote};
 use crate::syntax::{Clause, Definition, ExprKind, ExprRef, Tree};
-use crate::token::{Kind, Token, extent};
+use crate::token::{Kind, Lexeme, extent};
 use crate::{Code, Diagnostic, Field, Span, limits};
 
 const HEADER_HINT: &str =
     "a classic file starts with three whole numbers: states, inputs, and cells per state";
 
-pub(super) fn parse(text: &str, tokens: &[Token], tree: &mut Tree, report: &mut Report) {
+pub(super) fn parse(text: &str, tokens: &[Lexeme], tree: &mut Tree, report: &mut Report) {
     let words: Vec<Word> = words::lines(tokens).flat_map(words::words).collect();
     let end = Span::at(words.last().map_or(0, |word| word.span().end));
     let mut reader = Reader {
@@ -275,7 +275,7 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn formula(&mut self, tokens: &[Token], meaning: &str) -> ExprRef {
+    fn formula(&mut self, tokens: &[Lexeme], meaning: &str) -> ExprRef {
         let (value, errors) = run(self.text, tokens, &mut self.tree.exprs, |exprs, triples| {
             FormulaParser::new().parse(exprs, triples)
         });

@@ -3,15 +3,15 @@
 use num_traits::ToPrimitive;
 
 use crate::parse::is_code;
-use crate::token::{Kind, Token, extent};
+use crate::token::{Kind, Lexeme, extent};
 use crate::{Span, number};
 
 /// Tokens with no space between them.
 #[derive(Clone, Copy)]
 pub(super) struct Word<'a> {
-    pub tokens: &'a [Token],
+    pub tokens: &'a [Lexeme],
     /// From this word on, without the comment.
-    pub rest_of_line: &'a [Token],
+    pub rest_of_line: &'a [Lexeme],
     pub starts_line: bool,
 }
 
@@ -52,13 +52,13 @@ impl Word<'_> {
 }
 
 /// The code of each line that has any.
-pub(super) fn lines(tokens: &[Token]) -> impl Iterator<Item = &[Token]> {
+pub(super) fn lines(tokens: &[Lexeme]) -> impl Iterator<Item = &[Lexeme]> {
     tokens
         .split(|token| !is_code(token))
         .filter(|line| !line.is_empty())
 }
 
-pub(super) fn words(line: &[Token]) -> impl Iterator<Item = Word<'_>> {
+pub(super) fn words(line: &[Lexeme]) -> impl Iterator<Item = Word<'_>> {
     line.chunk_by(|left, right| left.abuts(*right))
         .scan(0, |start, tokens| {
             let word = Word {
@@ -89,7 +89,7 @@ pub(super) fn are_bare_numbers(line: &[Word]) -> bool {
 /// Whether a line is more like an expression than like numbers with a slip in them.
 pub(super) fn is_formula(line: &[Word]) -> bool {
     let tokens = line.first().map_or(&[][..], |word| word.rest_of_line);
-    let side_by_side = |pair: &[Token]| {
+    let side_by_side = |pair: &[Lexeme]| {
         pair[0].kind.ends_value() && matches!(pair[1].kind, Kind::Name | Kind::Number)
     };
     tokens
