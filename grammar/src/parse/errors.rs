@@ -2,7 +2,7 @@
 
 use super::{ParseError, keywords};
 use crate::report::{closest, either, quote};
-use crate::token::{Kind, Token};
+use crate::token::{Kind, Lexeme};
 use crate::vocabulary::{FUNCTIONS, STATEMENTS};
 use crate::{Code, Diagnostic, Edit, Span};
 
@@ -12,7 +12,7 @@ const CLASSES: [&str; 7] = ["name", "number", "unit", "hertz", "text", "index", 
 /// Where the parser gave up.
 pub(super) struct Failure<'a> {
     pub text: &'a str,
-    pub tokens: &'a [Token],
+    pub tokens: &'a [Lexeme],
     /// The offending token's index, or the number of tokens if more were needed.
     pub index: usize,
     /// The names of the grammar's terminals that could stand there.
@@ -20,7 +20,7 @@ pub(super) struct Failure<'a> {
 }
 
 impl<'a> Failure<'a> {
-    pub fn new(text: &'a str, tokens: &'a [Token], error: ParseError) -> Self {
+    pub fn new(text: &'a str, tokens: &'a [Lexeme], error: ParseError) -> Self {
         let (offset, expected) = match error {
             ParseError::UnrecognizedToken { token, expected } => (token.0, expected),
             ParseError::UnrecognizedEof { expected, .. } => (usize::MAX, expected),
@@ -57,16 +57,21 @@ impl<'a> Failure<'a> {
             .unwrap_or_else(|| self.unexpected())
     }
 
-    pub fn found(&self) -> Option<Token> {
+    pub fn found(&self) -> Option<Lexeme> {
         self.tokens.get(self.index).copied()
     }
 
-    pub fn previous(&self) -> Option<Token> {
+    pub fn previous(&self) -> Option<Lexeme> {
         self.tokens[..self.index].last().copied()
     }
 
     pub fn expects(&self, terminal: &str) -> bool {
         self.expected.iter().any(|name| name == terminal)
+    }
+
+    /// Whether a whole value stands before the failure.
+    pub fn expects_operator(&self) -> bool {
+        self.expects("+") && !self.expects("number")
     }
 
     fn expects_unit(&self) -> bool {
@@ -78,7 +83,7 @@ impl<'a> Failure<'a> {
     }
 
     /// The innermost bracket that is open at the failure.
-    pub fn open_bracket(&self) -> Option<Token> {
+    pub fn open_bracket(&self) -> Option<Lexeme> {
         let mut open = Vec::new();
         for &token in &self.tokens[..self.index] {
             if token.kind.opens() {
@@ -141,7 +146,7 @@ impl<'a> Failure<'a> {
     fn missing_operator(&self) -> Option<Diagnostic> {
         let (previous, found) = (self.previous()?, self.found()?);
         let starts_value = found.kind.starts_value();
-        if !starts_value || !self.expects("*") {
+        if !starts_value || !self.expects_operator() {
             return None;
         }
         let left = previous.text(self.text);
@@ -169,7 +174,7 @@ impl<'a> Failure<'a> {
         Some(self.side_by_side(previous, found))
     }
 
-    fn side_by_side(&self, previous: Token, found: Token) -> Diagnostic {
+    fn side_by_side(&self, previous: Lexeme, found: Lexeme) -> Diagnostic {
         let gap = Span::new(previous.span.end, found.span.start);
         // A gap that holds a line end may hold a comment too.
         let insert = |text: &str| match self.text[gap.range()].contains(['\n', '\r']) {
@@ -218,12 +223,12 @@ impl<'a> Failure<'a> {
 
     /// The expected terminals in words, with those that start or continue a value grouped.
     fn wanted(&self) -> Vec<String> {
-        let (value, operator) = (self.expects("number"), self.expects("*"));
+        let (value, operator) = (self.expects("number"), self.expects_operator());
         let describe = |terminal: &String| match terminal.as_str() {
             "number" => Some("a value".to_owned()),
-            "*" => Some("an operator".to_owned()),
+            "+" if operator => Some("an operator".to_owned()),
             "name" | "+" | "-" | "(" | "[" if value => None,
-            "+" | "-" | "/" | "^" | "(" if operator => None,
+            "-" | "*" | "/" | "^" | "(" if operator => None,
             "index" | "text" => None,
             "matrix" if value => None,
             "matrix" => Some("`[`".to_owned()),
@@ -275,7 +280,7 @@ impl<'a> Failure<'a> {
 }
 
 /// The error for three tokens that look like `0,2`.
-pub(crate) fn decimal_comma(text: &str, tokens: &[Token]) -> Option<Diagnostic> {
+pub(crate) fn decimal_comma(text: &str, tokens: &[Lexeme]) -> Option<Diagnostic> {
     let &[whole, comma, fraction] = tokens else {
         return None;
     };

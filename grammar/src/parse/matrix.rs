@@ -2,15 +2,15 @@
 //! line end rows. The grammar sees neither, so the separators that they stand for are put in.
 
 use super::{decimal_comma, depth_after, is_code, keywords};
-use crate::token::{Keyword, Kind, Token};
-use crate::{Diagnostic, Span};
+use crate::token::{Keyword, Kind, Lexeme};
+use crate::{Code, Diagnostic, Edit, Fix, Span};
 
 /// The place of the `[` in `const A = [`.
 const OPENING: usize = 3;
 
 /// For tokens that start with `const A = [`, how many there are up to and including the partner of
 /// that bracket, if it comes before the next `=`.
-pub(super) fn closed_length(text: &str, tokens: &[Token]) -> Option<usize> {
+pub(super) fn closed_length(text: &str, tokens: &[Lexeme]) -> Option<usize> {
     let mut code = tokens
         .iter()
         .enumerate()
@@ -31,17 +31,18 @@ pub(super) fn closed_length(text: &str, tokens: &[Token]) -> Option<usize> {
 }
 
 /// The code of a `const` whose value starts with `[`, with every separator written out and none to
-/// spare, and the error if a comma may be a decimal one.
-pub(super) fn punctuate(text: &str, code: &[Token]) -> Option<(Vec<Token>, Option<Diagnostic>)> {
+/// spare.
+pub(super) fn punctuate(
+    text: &str,
+    code: &[Lexeme],
+) -> Result<Option<Vec<Lexeme>>, Box<Diagnostic>> {
     let kind = |index: usize| code.get(index).map(|token| token.kind);
-    let head = [
-        Kind::Keyword(Keyword::Const),
-        Kind::Name,
-        Kind::Equals,
-        Kind::OpenBracket,
-    ];
-    if (0..=OPENING).any(|index| kind(index) != Some(head[index])) {
-        return None;
+    let head = [Kind::Keyword(Keyword::Const), Kind::Name, Kind::Equals];
+    if (0..OPENING).any(|index| kind(index) != Some(head[index])) {
+        return Ok(None);
+    }
+    if kind(OPENING) != Some(Kind::OpenBracket) {
+        return constructor(text, &code[OPENING..]).map_or(Ok(None), |error| Err(error.into()));
     }
     let has_row_brackets = kind(OPENING + 1) == Some(Kind::OpenBracket);
     let entry_depth = 1 + usize::from(has_row_brackets);
@@ -67,7 +68,7 @@ pub(super) fn punctuate(text: &str, code: &[Token]) -> Option<(Vec<Token>, Optio
         };
         is_spaced |= separator == Some(Kind::Comma) && !is_between_rows;
         let span = Span::at(previous.span.end);
-        punctuated.extend(separator.map(|kind| Token { kind, span }));
+        punctuated.extend(separator.map(|kind| Lexeme { kind, span }));
 
         let is_spare = matches!(token.kind, Kind::Comma | Kind::Semicolon)
             && depth <= entry_depth
@@ -79,7 +80,7 @@ pub(super) fn punctuate(text: &str, code: &[Token]) -> Option<(Vec<Token>, Optio
             other => other,
         };
         if !is_spare {
-            punctuated.push(Token {
+            punctuated.push(Lexeme {
                 kind: marked,
                 ..token
             });
@@ -90,12 +91,42 @@ pub(super) fn punctuate(text: &str, code: &[Token]) -> Option<(Vec<Token>, Optio
             break;
         }
     }
-    let error = is_spaced.then(|| comma_among_spaces(text, code, entry_depth));
-    Some((punctuated, error.flatten()))
+    match is_spaced
+        .then(|| comma_among_spaces(text, code, entry_depth))
+        .flatten()
+    {
+        Some(error) => Err(error.into()),
+        None => Ok(Some(punctuated)),
+    }
+}
+
+/// The error for a value such as `np.array([1, 2])`.
+fn constructor(text: &str, value: &[Lexeme]) -> Option<Diagnostic> {
+    let [name, open, first, .., close] = value else {
+        return None;
+    };
+    let kinds = [open.kind, first.kind, close.kind];
+    let is_call = name.text(text).ends_with("array")
+        && kinds == [Kind::OpenParen, Kind::OpenBracket, Kind::CloseParen];
+    is_call.then(|| {
+        let span = name.span.to(open.span);
+        let mut error = Diagnostic::new(
+            Code::Syntax,
+            span,
+            "a matrix needs only its square brackets",
+        )
+        .with_hint("write it like `const A = [[0, 1], [-2, -3]]`");
+        let edits = vec![Edit::new(span, ""), Edit::new(close.span, "")];
+        error.fixes.push(Fix {
+            title: "Remove the call".to_owned(),
+            edits,
+        });
+        error
+    })
 }
 
 /// `[0,5 1,5]` is likelier two entries than four.
-fn comma_among_spaces(text: &str, code: &[Token], entry_depth: usize) -> Option<Diagnostic> {
+fn comma_among_spaces(text: &str, code: &[Lexeme], entry_depth: usize) -> Option<Diagnostic> {
     let mut depth = 0;
     code.windows(3).find_map(|triple| {
         depth = depth_after(depth, triple[0].kind);
