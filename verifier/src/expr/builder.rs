@@ -91,6 +91,7 @@ impl Builder {
     }
 
     fn push(&mut self, op: Op) -> Slot {
+        debug_assert!(op.operands().all(|slot| slot < self.ops.len()));
         let constant = |slot| self.constant_at(slot);
         if op.operands().next().is_some() && op.operands().all(|slot| constant(slot).is_some()) {
             let value = op.precise(&[], |slot| {
@@ -144,6 +145,10 @@ impl Builder {
         let value = precise.enclosure();
         let slot = self.push(Op::Const(value, value.into()));
         if value.lo < value.hi {
+            debug_assert!(
+                self.inexact.last().is_none_or(|last| last.0 < slot),
+                "it is shared"
+            );
             self.inexact.push((slot, precise));
         }
         slot
@@ -342,7 +347,7 @@ impl Builder {
     }
 
     /// Adds an operation whose slopes are still to be made.
-    fn rebuild(&mut self, op: Op) -> Slot {
+    pub(super) fn rebuild(&mut self, op: Op) -> Slot {
         match op {
             Op::Neg(a) => self.neg(a),
             Op::Mul(a, b) => self.mul(a, b),

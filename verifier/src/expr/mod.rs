@@ -4,6 +4,7 @@ mod builder;
 mod derive;
 mod lower;
 mod mean_value;
+mod polynomial;
 pub mod ranges;
 #[cfg(test)]
 pub mod tests;

@@ -1,14 +1,11 @@
 //! The fast path for an affine plant: one validated matrix exponential serves every set.
 
 use super::linear::{Launch, LinearFlow};
+use super::tuning::NOISE_PARTS;
 use super::{Forms, Path, Settings};
 use crate::budget::Budget;
 use crate::numerics::{Ball, Dot, Interval, Lanes, Matrix, round_up};
 use crate::system::Plant;
-
-/// At precision 1, the disturbances' effect is kept as a vector for each of up to this many parts of
-/// the time.
-const NOISE_PARTS: f64 = 8.0;
 
 /// A state's rate: its constant term, and a coefficient for some of the variables.
 struct Rate {

@@ -1,5 +1,9 @@
 //! The validated exponential of a matrix and its integral, at lengths of time that double.
+//!
+//! Scaling and squaring: C. Moler and C. Van Loan, "Nineteen dubious ways to compute the exponential of
+//! a matrix", 1978.
 
+use super::tuning::MAX_STRIDE_ENTRIES;
 use crate::budget::Budget;
 use crate::numerics::{Ball, Matrix, round_up};
 
@@ -7,8 +11,6 @@ use crate::numerics::{Ball, Matrix, round_up};
 const SMALL_NORM: f64 = 1.0 / 32.0;
 const TERMS: usize = 9;
 const MAX_HALVINGS: usize = 60;
-/// The entries that all strides may have in each of their three matrices: 200 MB in all.
-const MAX_ENTRIES: usize = 1 << 22;
 
 /// What `x' = A x + b` does in some length of time `t`: `x(t) = x(0) + Ψ(t) x'(0)`.
 #[derive(Clone)]
@@ -25,6 +27,7 @@ pub struct Stride {
 impl Stride {
     /// By the Taylor series. `norm` bounds that of `A` in the units `scales`, and `norm length <= 1/2`.
     fn short(a: &Matrix, scales: &[f64], norm: f64, length: f64, budget: Budget) -> Option<Stride> {
+        debug_assert!(norm * length <= 0.5);
         let size = a.columns();
         let step = a.scale(length);
         let mut term = Matrix::identity(size);
@@ -90,7 +93,7 @@ pub fn strides(
             norm.max(round_up(sum / scale))
         });
     let length = |halvings: usize| duration / (1u64 << halvings) as f64;
-    let halvings = (least..=MAX_HALVINGS.min(MAX_ENTRIES / (size * size).max(1)))
+    let halvings = (least..=MAX_HALVINGS.min(MAX_STRIDE_ENTRIES / (size * size).max(1)))
         .find(|&halvings| norm * length(halvings) <= SMALL_NORM)?;
     let mut strides = vec![Stride::short(a, scales, norm, length(halvings), budget)?];
     for shorter in 0..halvings {

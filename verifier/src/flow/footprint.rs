@@ -1,14 +1,10 @@
 //! How much memory it takes to step a system, and so how many lanes and threads may do that at once.
 //! The results do not depend on either.
 
+use super::tuning::{MAX_PATH_SLOPES, MAX_STEPPER_BYTES, MAX_WIDE_BYTES};
 use crate::api::Refusal;
 use crate::system::System;
 
-/// For the steppers of one method together. With the system, the sets and the search, a verification
-/// then stays under 1 GB.
-const MAX_BYTES: usize = 250 << 20;
-/// A stepper that would take more than this with vector instructions has only one lane.
-const MAX_WIDE_BYTES: usize = 64 << 20;
 const LANES: usize = 8;
 
 /// An estimate of the bytes in one lane of a [`Stepper`](super::Stepper).
@@ -26,12 +22,12 @@ impl Footprint {
             }
         }
         let samples = system.modes.iter().map(|mode| 6 * mode.sample.ops.len());
-        let path = (64 * forms).min(1 << 19);
+        let path = (64 * forms).min(MAX_PATH_SLOPES);
         Footprint(16 * (balls + samples.sum::<usize>() + path))
     }
 
     pub fn check(self) -> Result<(), Refusal> {
-        if self.0 > MAX_BYTES {
+        if self.0 > MAX_STEPPER_BYTES {
             return Err(Refusal::Unsupported("a model this large in 1 GB of memory"));
         }
         Ok(())
@@ -44,6 +40,6 @@ impl Footprint {
     /// How many steppers may exist at once; at least one.
     pub fn steppers(self) -> usize {
         let lanes = if self.allows_lanes() { LANES } else { 1 };
-        (MAX_BYTES / (lanes * self.0).max(1)).max(1)
+        (MAX_STEPPER_BYTES / (lanes * self.0).max(1)).max(1)
     }
 }

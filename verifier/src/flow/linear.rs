@@ -9,7 +9,7 @@ use crate::budget::Budget;
 use crate::numerics::{Ball, Lanes, Matrix, dot_error, round_up};
 
 /// What takes the start to one node. The matrices are given row by row.
-struct Node {
+struct NodeMap {
     /// `Ψ` as exact numbers, and the error that they bring per unit of speed.
     integral: Vec<f64>,
     error: Vec<f64>,
@@ -22,7 +22,7 @@ struct Node {
 
 pub struct LinearFlow {
     states: usize,
-    nodes: Vec<Node>,
+    nodes: Vec<NodeMap>,
     /// Bounds `|Ψ|` throughout.
     farthest: Vec<f64>,
     pub responses: Vec<Response>,
@@ -67,7 +67,7 @@ impl LinearFlow {
                 &(&integral.sizes().zip(&segment.integral.sizes(), Ball::max) + &sag),
                 Ball::max,
             );
-            flow.nodes.push(Node {
+            flow.nodes.push(NodeMap {
                 integral: integral.entries(|entry| entry.mid),
                 error: integral
                     .entries(|entry| round_up(entry.rad + dot_error(states + 1) * entry.mid.abs())),

@@ -7,10 +7,10 @@ mod affine;
 mod exponential;
 mod footprint;
 mod forms;
-mod law;
 mod linear;
-mod lines;
+mod linearisation;
 mod safety;
+mod sampler;
 mod secants;
 mod segments;
 mod stepper;
@@ -18,12 +18,13 @@ mod stiff;
 mod taylor;
 #[cfg(test)]
 mod tests;
+mod tuning;
 
 pub use exponential::{Stride, strides};
 pub use footprint::Footprint;
 pub use forms::{Forms, Path};
-pub use law::Sampler;
 pub use safety::{Fence, Judge, Lane};
+pub use sampler::Sampler;
 pub use stepper::{Dynamics, Stepper};
 
 use self::affine::{AffineFlow, AffineIntegrator};
@@ -65,7 +66,7 @@ impl Settings {
             precision,
             scales: domain.iter().copied().map(scale).collect(),
             domain,
-            escape: rooms.fold(200.0, f64::max),
+            escape: rooms.fold(tuning::ESCAPE, f64::max),
             shells: 1,
             one_run: false,
             isa,
@@ -83,9 +84,9 @@ impl Settings {
     /// The error that one Taylor step may add, as a share of the set's size.
     fn error_share(&self) -> f64 {
         if self.one_run {
-            1e-4
+            tuning::ONE_RUN_ERROR_SHARE
         } else {
-            0.01 / (self.precision * self.precision)
+            tuning::ERROR_SHARE / (self.precision * self.precision)
         }
     }
 }

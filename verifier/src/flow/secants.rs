@@ -3,6 +3,9 @@
 //! `f(c + d) - f(c) = S d`, where `S` is the mean of the Jacobian at `c + s d` over `s` in `[0, 1]`.
 //! With `|d| <= ρ` and `n` shells, the `k`-th part of that segment lies in `c ± k/n ρ`, so `S` is in
 //! the mean of the Jacobians over those boxes. Four shells take three eighths off a product's error.
+//!
+//! R. Krawczyk and A. Neumaier, "Interval slopes for rational functions and associated centered
+//! forms", 1985.
 
 use crate::expr::Tape;
 use crate::numerics::{Ball, Lanes, round_up};

@@ -3,10 +3,9 @@
 
 use super::Settings;
 use super::exponential::{Stride, strides};
+use super::tuning::{MAX_SEGMENT_ENTRIES, MAX_SEGMENTS, STRAIGHTNESS};
 use crate::budget::Budget;
 use crate::numerics::Matrix;
-
-const MAX_SEGMENTS: usize = 512;
 
 /// The time between two nodes, with `E` and `Ψ` at its start.
 pub struct Segment {
@@ -104,7 +103,7 @@ impl<'a> Cutter<'a> {
         // The finest tolerance nearly always fits. Otherwise the least that does is found by halving.
         let (mut untried, mut doublings, mut best) = (0..32, 0, None);
         while !untried.is_empty() {
-            match self.cut(1e-3 / (precision * precision) * f64::from(1u32 << doublings)) {
+            match self.cut(STRAIGHTNESS / (precision * precision) * f64::from(1u32 << doublings)) {
                 None => untried.start = doublings + 1,
                 fitting => (untried.end, best) = (doublings, fitting),
             }
@@ -149,7 +148,8 @@ impl<'a> Cutter<'a> {
             let halvings = segment.halvings + 1;
             if halvings == self.strides.len() || self.is_straight(&segment, tolerance) {
                 done.push(segment);
-            } else if done.len() + pending.len() < (200_000 / (size * size)).clamp(2, MAX_SEGMENTS)
+            } else if done.len() + pending.len()
+                < (MAX_SEGMENT_ENTRIES / (size * size)).clamp(2, MAX_SEGMENTS)
             {
                 let half = &self.strides[halvings];
                 pending.push(Segment {

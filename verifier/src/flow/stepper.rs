@@ -1,10 +1,10 @@
 //! One period of a sampled system: take the sample, integrate the plant, and update the axes.
 
-use super::law::Sampler;
+use super::sampler::Sampler;
 use super::{Flow, Footprint, Forms, Integrator, Path, Reach, Settings};
 use crate::budget::Budget;
 use crate::expr::{Op, Slot};
-use crate::numerics::{Ball, ForLanes, Isa, Lanes};
+use crate::numerics::{Ball, ForLanes, Isa, Lanes, MAX_TERMS};
 use crate::system::{Mode, System, Update, affine_slots};
 
 /// What all threads share to step a system at some precision.
@@ -24,7 +24,7 @@ impl<'a> Dynamics<'a> {
     /// For sets that span much of the safe box, where the plant's curvature is the main error.
     pub fn for_wide_sets(system: &'a System, precision: f64, isa: Isa, budget: Budget) -> Self {
         let settings = Settings {
-            shells: 4,
+            shells: super::tuning::SHELLS,
             ..Settings::new(system, precision, isa)
         };
         Dynamics::with(system, settings, budget)
@@ -169,6 +169,10 @@ impl<'a, L: Lanes> Stepper<'a, L> {
             .iter()
             .map(|range| Ball::splat(range.outer().into()));
         let integrator = |(plant, flow)| Integrator::new(plant, flow, columns, settings);
+        assert!(
+            axes <= MAX_TERMS,
+            "the bounds on rounding do not cover longer sums"
+        );
         let samplers = wirings.iter().flat_map(|wiring| &wiring.sampler);
         Stepper {
             least_work: samplers.map(|sampler| sampler.work).sum::<u64>() + axes.pow(3) as u64,
@@ -229,6 +233,7 @@ impl<'a, L: Lanes> Stepper<'a, L> {
     /// Takes the sample. That fills in `start`, and `end` for the axes that do not flow.
     fn begin(&mut self, mode: usize, axes: &[Ball<L>], true_reach: Option<Reach<L>>) {
         let (wiring, common) = (&mut self.wirings[mode], self.system.layout.common());
+        debug_assert!(!axes.iter().any(|ball| ball.rad.less(L::zero()).any()));
         self.mode = mode;
         if let Some(sampler) = &mut wiring.sampler {
             self.sampled[..axes.len()].copy_from_slice(axes);

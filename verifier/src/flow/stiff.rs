@@ -5,18 +5,17 @@
 //! with a disturbance `r`. As long as `|x - x(0)| <= M`, the mean value theorem gives
 //! `|r| <= |J - A| M + F`, with `J` the Jacobian over that box and `F` the true disturbances' part. If
 //! the flow then moves less than the guess `M`, the run has no first time of moving further.
+//!
+//! Conservative linearisation: M. Althoff, O. Stursberg and M. Buss, "Reachability analysis of
+//! nonlinear systems with uncertain parameters using conservative linearization", 2008.
 
 use super::linear::{Launch, LinearFlow};
 use super::secants::Secants;
+use super::tuning::{STIFF_RATE, STIFF_STEPS};
 use super::{Forms, Path, Settings};
 use crate::budget::Budget;
 use crate::numerics::{Ball, Interval, Lanes, Matrix, round_up};
 use crate::system::Plant;
-
-/// At precision 1: the steps in a period, and the rate of the fastest mode, per period, from which
-/// they are worth their larger error.
-const STEPS: f64 = 4.0;
-const STIFF_RATE: f64 = 15.0;
 
 pub struct StiffFlow {
     a: Matrix,
@@ -38,7 +37,7 @@ impl StiffFlow {
                 ..
             },
         ) = (plant.states, settings);
-        let steps = ((STEPS * precision) as usize).next_power_of_two();
+        let steps = ((STIFF_STEPS * precision) as usize).next_power_of_two();
         let middle: Vec<Interval> = domain
             .iter()
             .map(|range| Interval::point(range.mid()))

@@ -1,4 +1,6 @@
 //! Midpoint-radius arithmetic in lanes.
+//!
+//! S. M. Rump, "Fast and parallel interval arithmetic", 1999.
 
 use std::ops::{Add, Mul, Neg, Sub};
 

@@ -4,6 +4,7 @@
 mod bounds;
 mod faults;
 mod known;
+mod large;
 mod loops;
 mod oracle;
 mod periods;

@@ -5,7 +5,7 @@ use super::series::ORDER;
 use crate::numerics::{Ball, Lanes, round_up};
 
 impl<L: Lanes> TaylorIntegrator<'_, L> {
-    /// The first half. Leaves `C` in `variables`, and returns the lanes in which it holds the run.
+    /// The first half. Returns the lanes in which `swept` holds the run.
     #[inline(always)]
     pub(super) fn step_center(&mut self, h: L) -> L {
         let mut powers = [Ball::point(h); ORDER + 1];
@@ -20,13 +20,12 @@ impl<L: Lanes> TaylorIntegrator<'_, L> {
                 guess = Ball::new(guess.mid + half, guess.rad + half.abs());
             }
             let margin = if self.kinks { 1.25 } else { 1.05 };
-            self.variables[state] = Ball::new(
+            self.guess[state] = Ball::new(
                 guess.mid,
                 guess.rad.times(margin) + coordinate.tolerance.times(2.0),
             );
         }
-        self.series
-            .expand(&self.variables, ORDER, &mut self.over_box);
+        self.series.expand(&self.guess, ORDER, &mut self.over_box);
         let mut valid = L::splat(1.0);
         for state in 0..self.plant.states {
             let (mut end, mut swept) = self.polynomial(state, ORDER, &powers);
@@ -38,10 +37,10 @@ impl<L: Lanes> TaylorIntegrator<'_, L> {
                     Ball::select(smooth, swept, rough_swept),
                 );
             }
-            let guess = self.variables[state];
+            let guess = self.guess[state];
             valid = valid * round_up((swept.mid - guess.mid).abs() + swept.rad).less(guess.rad);
             self.coordinates[state].end = end;
-            self.variables[state] = swept;
+            self.swept[state] = swept;
         }
         valid
     }

@@ -13,6 +13,10 @@
 //!    `|hA|^K / K! ρ` and the disturbances' terms. This needs no smoothness beyond Lipschitz.
 //!
 //! A finite Jacobian also means that solutions are unique near the runs, as sign tests require.
+//!
+//! N. S. Nedialkov, K. R. Jackson and G. F. Corliss, "Validated solutions of initial value problems for
+//! ordinary differential equations", 1999; for the disturbances, T. Kapela and P. Zgliczyński,
+//! "A Lohner-type algorithm for control systems and ordinary differential inclusions", 2009.
 
 mod center;
 mod offsets;
@@ -20,6 +24,7 @@ mod series;
 
 use self::series::{Coefficients, ORDER, Series};
 use super::secants::Secants;
+use super::tuning::{MAX_ATTEMPTS, MAX_PATH_SLOPES, MAX_TAYLOR_WORK};
 use super::{Forms, Path, Reach, Settings};
 use crate::budget::{Budget, WORK_PER_POLL};
 use crate::expr::Entry;
@@ -28,12 +33,6 @@ use crate::system::Plant;
 
 /// Steps are multiples of this, so that they sum exactly.
 const TICK: f64 = 1.0 / (1u64 << 40) as f64;
-/// The most attempts at a step in one stretch of time.
-const MAX_ATTEMPTS: usize = 20_000;
-/// The most work in it, which is all that lets a huge plant give up in seconds.
-const MAX_WORK: u64 = 200_000_000;
-/// The most slopes that a path may hold in one lane, which bounds its memory.
-const MAX_PATH_SLOPES: usize = 1 << 19;
 
 /// What a step knows about one state.
 #[derive(Clone, Copy)]
@@ -71,7 +70,14 @@ pub struct TaylorIntegrator<'a, L> {
     at_point: Coefficients<L>,
     over_box: Coefficients<L>,
     coordinates: Vec<Coordinate<L>>,
-    variables: Vec<Ball<L>>,
+    /// For each variable: the centre as the step begins, the guess `C`, the part of that which the
+    /// centre is shown to stay in, and the box on which the Jacobian is taken. The disturbances are at
+    /// their middle.
+    center: Vec<Ball<L>>,
+    guess: Vec<Ball<L>>,
+    swept: Vec<Ball<L>>,
+    tube: Vec<Ball<L>>,
+    /// The Jacobian's tape on the tube.
     values: Vec<Ball<L>>,
     /// For each variable: its reach over the box, a limit on that over the true set, `|d(0)|` and `ρ`.
     reaches: Vec<L>,
@@ -101,6 +107,13 @@ impl<'a, L: Lanes> TaylorIntegrator<'a, L> {
             .filter(|entry| entry.variable < variables)
             .collect();
         let balls = |count| vec![Ball::zero(); count];
+        let mut at_rest = balls(variables);
+        at_rest.extend(
+            plant
+                .disturbances
+                .iter()
+                .map(|range| Ball::point(L::splat(range.mid))),
+        );
         let zero = L::zero();
         let blank = Coordinate {
             tolerance: zero,
@@ -131,7 +144,7 @@ impl<'a, L: Lanes> TaylorIntegrator<'a, L> {
             attempts_per_poll: (WORK_PER_POLL / work).clamp(1, 16) as usize,
             max_attempts: MAX_ATTEMPTS
                 .min(MAX_PATH_SLOPES / (states * variables))
-                .min((MAX_WORK / work) as usize)
+                .min((MAX_TAYLOR_WORK / work) as usize)
                 .max(2),
             current: Forms::new(0, 0),
             next: Forms::new(0, 0),
@@ -139,7 +152,10 @@ impl<'a, L: Lanes> TaylorIntegrator<'a, L> {
             at_point: Coefficients::new(states),
             over_box: Coefficients::new(states),
             coordinates: vec![blank; states],
-            variables: balls(variables + plant.disturbances.len()),
+            center: at_rest.clone(),
+            guess: at_rest.clone(),
+            swept: at_rest.clone(),
+            tube: at_rest,
             values: balls(plant.jacobian.tape.ops.len()),
             reaches: vec![zero; variables],
             limits: vec![L::splat(f64::INFINITY); variables],
@@ -202,6 +218,10 @@ impl<'a, L: Lanes> TaylorIntegrator<'a, L> {
             let excess = self.excess_error();
             let accepted = active * valid * excess.less(one);
             self.commit(accepted, path);
+            debug_assert!(
+                !(accepted * (left.less(h) + ((left - h) + h - left).abs())).any(),
+                "steps sum exactly"
+            );
             left = left - accepted.select(h, zero);
 
             // The error grows about as h^6; the eighth root is cheap, and errs on the safe side.
@@ -235,11 +255,11 @@ impl<'a, L: Lanes> TaylorIntegrator<'a, L> {
         let scales = &self.settings.scales;
         let mut relative_size = L::zero();
         for (variable, &scale) in scales.iter().enumerate().take(self.plant.variables) {
-            self.variables[variable] = self.current.range(variable);
-            relative_size = relative_size.at_least(self.variables[variable].rad.times(1.0 / scale));
+            self.tube[variable] = self.current.range(variable);
+            relative_size = relative_size.at_least(self.tube[variable].rad.times(1.0 / scale));
         }
         for (state, coordinate) in self.coordinates.iter_mut().enumerate() {
-            let range = self.variables[state];
+            let range = self.tube[state];
             let size = range
                 .rad
                 .at_least(relative_size.times(1e-2 * scales[state]));
@@ -261,7 +281,13 @@ impl<'a, L: Lanes> TaylorIntegrator<'a, L> {
             ..
         } = self.settings;
         for variable in 0..self.plant.variables {
-            self.variables[variable] = Ball::point(self.current.values[variable].mid);
+            let point = Ball::point(self.current.values[variable].mid);
+            // The states of the guess and the swept box are still to be found.
+            (
+                self.center[variable],
+                self.guess[variable],
+                self.swept[variable],
+            ) = (point, point, point);
             self.reaches[variable] = self.current.reach(variable);
             self.offsets[variable] = round_up(
                 self.current.values[variable].rad
@@ -269,11 +295,11 @@ impl<'a, L: Lanes> TaylorIntegrator<'a, L> {
             );
         }
         self.series
-            .expand(&self.variables, ORDER - 1, &mut self.at_point);
+            .expand(&self.center, ORDER - 1, &mut self.at_point);
         // The Jacobian widens with the distance covered, and the series for d with h |A|.
         let mut pace = L::splat(1.0);
         for (state, coordinate) in self.coordinates.iter().enumerate() {
-            let room = (self.variables[state].mid - L::splat(domain[state].mid()))
+            let room = (self.center[state].mid - L::splat(domain[state].mid()))
                 .abs()
                 .at_least(L::splat(scales[state]));
             pace = pace.at_least(

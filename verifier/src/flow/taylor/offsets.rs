@@ -8,19 +8,19 @@ use crate::numerics::{Ball, Dot, Lanes, round_up};
 const OFFSET_TERMS: usize = 4;
 
 impl<L: Lanes> TaylorIntegrator<'_, L> {
-    /// Encloses `A`, `F` and the rates over `variables`. Returns NaN where one is undefined.
+    /// Encloses `A`, `F` and the rates over the tube. Returns NaN where one is undefined.
     #[inline(always)]
     pub(super) fn differentiate(&mut self) -> L {
         let plant = self.plant;
         let mut poison = L::zero();
         if !plant.disturbances.is_empty() {
-            for (variable, &range) in self.variables[plant.variables..]
+            for (variable, &range) in self.tube[plant.variables..]
                 .iter_mut()
                 .zip(&plant.disturbances)
             {
                 *variable = Ball::splat(range);
             }
-            plant.jacobian.tape.balls(&self.variables, &mut self.values);
+            plant.jacobian.tape.balls(&self.tube, &mut self.values);
             for (coordinate, &rate) in self
                 .coordinates
                 .iter_mut()
@@ -39,7 +39,7 @@ impl<L: Lanes> TaylorIntegrator<'_, L> {
             }
             self.center_disturbances();
         }
-        plant.jacobian.tape.balls(&self.variables, &mut self.values);
+        plant.jacobian.tape.balls(&self.tube, &mut self.values);
         for (slope, entry) in self.slopes.iter_mut().zip(&self.entries) {
             *slope = self.values[entry.slot];
             poison = poison + slope.poison();
@@ -52,7 +52,7 @@ impl<L: Lanes> TaylorIntegrator<'_, L> {
 
     #[inline(always)]
     fn center_disturbances(&mut self) {
-        for (variable, range) in self.variables[self.plant.variables..]
+        for (variable, range) in self.tube[self.plant.variables..]
             .iter_mut()
             .zip(&self.plant.disturbances)
         {
@@ -104,13 +104,13 @@ impl<L: Lanes> TaylorIntegrator<'_, L> {
             }
         }
         if let Some(secants) = &mut self.secants {
-            let values = secants.enclose(&self.variables, &self.bounds);
+            let values = secants.enclose(&self.swept, &self.bounds);
             for (slope, entry) in self.secant_slopes.iter_mut().zip(&self.entries) {
                 *slope = values[entry.slot];
             }
         }
         for variable in 0..self.plant.variables {
-            self.variables[variable] = self.variables[variable].widen(self.bounds[variable]);
+            self.tube[variable] = self.swept[variable].widen(self.bounds[variable]);
         }
         let mut valid = self.differentiate().less(L::splat(1.0));
         for state in 0..states {

@@ -2,6 +2,8 @@
 //!
 //! Where a kink of `abs` or `max` may be crossed, a solution's derivative is only Lipschitz. Its
 //! coefficients up to the second then cover both sides, and the higher ones are undefined.
+//!
+//! R. E. Moore, "Interval Analysis", 1966.
 
 use crate::expr::{Op, Slot};
 use crate::numerics::{Ball, Dot, Lanes};

@@ -8,10 +8,11 @@ mod products;
 mod run;
 #[cfg(test)]
 mod tests;
+mod tuning;
 
 use saw_grammar::Check;
 
-use self::run::{Run, evaluate};
+use self::run::{ValidatedRun, evaluate};
 use crate::api::{Bound, ControllerStart, Counterexample, Scenario};
 use crate::budget::Budget;
 use crate::misses::allows;
@@ -99,7 +100,7 @@ fn snapshot(
     }
     let start = start_of(problem, scenario, controller)?;
     let block: Vec<Ball<f64>> = start.iter().map(|value| value.enclosure.into()).collect();
-    let end = Run::new(system, scenario, problem.isa, budget).follow(&block, at)?;
+    let end = ValidatedRun::new(system, scenario, problem.isa, budget).follow(&block, at)?;
     let mut excesses = evaluate(&system.conditions.tape, &end);
     for (excess, timing) in excesses.iter_mut().zip(&system.timings) {
         if at < timing.after as f64 {

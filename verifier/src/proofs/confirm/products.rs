@@ -1,23 +1,19 @@
 //! A long run of an affine system, many periods at a time. A stretch of periods is the product of
 //! its halves, and stretches that recur are multiplied once.
 
+use super::tuning::{MAX_PRODUCT_ENTRIES, PRODUCT_TOLERANCE};
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
 use super::ellipsoid::Ellipsoid;
-use super::run::Run;
+use super::run::ValidatedRun;
 use crate::numerics::{Ball, Matrix, round_up};
 
-/// A product whose relative error passes this is not used: its halves are applied one by one.
-const TOLERANCE: f64 = 1e-9;
-/// The entries of all the products that are remembered: 64 MB.
-const MAX_ENTRIES: usize = 1 << 22;
-
 pub struct Products<'a, 'b> {
-    run: &'a mut Run<'b>,
+    run: &'a mut ValidatedRun<'b>,
     scales: &'a [f64],
-    /// A stretch is a list of periods, each the first of its [`Run::kind`]. Its matrix acts on the axes
+    /// A stretch is a list of periods, each the first of its [`ValidatedRun::kind`]. Its matrix acts on the axes
     /// and a last coordinate that is 1.
     known: FxHashMap<&'a [usize], Option<Rc<Matrix>>>,
     entries: usize,
@@ -26,7 +22,7 @@ pub struct Products<'a, 'b> {
 impl<'a, 'b> Products<'a, 'b> {
     /// The image of the start after some periods.
     pub fn follow<'s>(
-        run: &mut Run<'b>,
+        run: &mut ValidatedRun<'b>,
         start: Ellipsoid<'s>,
         scales: &[f64],
         periods: usize,
@@ -75,7 +71,7 @@ impl<'a, 'b> Products<'a, 'b> {
                 };
                 (0..size).map(row).fold(0.0, f64::max)
             };
-            norm(|entry| entry.rad) <= TOLERANCE * (1.0 + norm(Ball::size))
+            norm(|entry| entry.rad) <= PRODUCT_TOLERANCE * (1.0 + norm(Ball::size))
         };
         let product = match halves(stretch) {
             None => self.single(stretch[0]),
@@ -87,12 +83,12 @@ impl<'a, 'b> Products<'a, 'b> {
         };
         let product = product.map(Rc::new);
         self.entries += product.as_ref().map_or(0, |_| (size + 1).pow(2));
-        if self.entries > MAX_ENTRIES {
+        if self.entries > MAX_PRODUCT_ENTRIES {
             // The shortest stretches recur the most, and are the dearest to work out again.
             self.known
                 .retain(|stretch, product| product.is_none() || stretch.len() <= 4);
             self.entries = self.known.values().flatten().count() * (size + 1).pow(2);
-            if 2 * self.entries > MAX_ENTRIES {
+            if 2 * self.entries > MAX_PRODUCT_ENTRIES {
                 (self.known, self.entries) = Default::default();
             }
         }

@@ -1,5 +1,6 @@
 //! Enclosing one run, period by period: each is a linear map of the error so far, and adds its own.
 
+use super::tuning::{COARSE_ROUNDING, LONG_RUN};
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
@@ -8,16 +9,12 @@ use super::members;
 use super::products::Products;
 use crate::api::Scenario;
 use crate::budget::Budget;
-use crate::expr::{Expansion, MeanValueForm, Tape};
+use crate::expr::{Builder, Expansion, MeanValueForm, Tape};
 use crate::flow::{Flow, Forms, Integrator, Path, Sampler, Settings};
 use crate::numerics::{Ball, Interval, Isa, Matrix};
 use crate::system::{Event, Plant, System, Update};
 
-/// An affine run that would take more work than this goes by products of many periods, which are
-/// less exact.
-const LONG_RUN: u64 = 20_000_000;
-
-pub struct Run<'a> {
+pub struct ValidatedRun<'a> {
     pub system: &'a System,
     scenario: &'a Scenario,
     pub budget: Budget<'a>,
@@ -30,7 +27,7 @@ pub struct Run<'a> {
     flows: BTreeMap<(usize, u64), Flow>,
 }
 
-impl<'a> Run<'a> {
+impl<'a> ValidatedRun<'a> {
     pub fn new(system: &'a System, scenario: &'a Scenario, isa: Isa, budget: Budget<'a>) -> Self {
         let changes = scenario
             .disturbances
@@ -44,13 +41,19 @@ impl<'a> Run<'a> {
                 plant.variables += std::mem::take(&mut plant.disturbances).len();
             }
         }
-        Run {
+        let settings = Settings::for_one_run(system, isa);
+        for place in 0..plants.len() {
+            if let Some(plant) = without_cancellation(&plants[place], &settings) {
+                plants.to_mut()[place] = plant;
+            }
+        }
+        ValidatedRun {
             system,
             scenario,
             budget,
             plants,
             changes,
-            settings: Settings::for_one_run(system, isa),
+            settings,
             samples: BTreeMap::new(),
             flows: BTreeMap::new(),
         }
@@ -159,6 +162,7 @@ impl<'a> Run<'a> {
                 variables.set_constant(row, level);
             }
             let then = self.next_change(now).min(until);
+            debug_assert!(now < then && now + (then - now) == then);
             let flow = self.flows.entry((place, (then - now).to_bits()));
             let flow = flow.or_insert_with(|| {
                 Flow::for_points(plant, then - now, &self.settings, self.budget)
@@ -260,6 +264,36 @@ impl<'a> Run<'a> {
         }
         Some((variables, next))
     }
+}
+
+/// The same plant with its polynomials multiplied out, if its rates round too coarsely for Taylor
+/// steps, and then round less. All its variables are constant in a step.
+fn without_cancellation(plant: &Plant, settings: &Settings) -> Option<Plant> {
+    let rounding = |rates: &Tape| {
+        let somewhere = settings
+            .domain
+            .iter()
+            .map(|range| Ball::point(range.mid() + 0.7 * range.radius()));
+        let mut values = vec![Ball::zero(); rates.ops.len()];
+        rates.balls(&Vec::from_iter(somewhere), &mut values);
+        let relative =
+            |(&slot, scale): (&usize, &f64)| values[slot].rad / (scale + values[slot].mid.abs());
+        rates
+            .outputs
+            .iter()
+            .zip(&settings.scales)
+            .map(relative)
+            .fold(0.0, f64::max)
+    };
+    let before = Some(rounding(&plant.rates))
+        .filter(|&error| error > COARSE_ROUNDING && !plant.jacobian.affine)?;
+    let (mut builder, slots) = Builder::multiplied_out(&plant.rates)?;
+    let rates = builder.finish(&slots, true);
+    (rounding(&rates) < before).then(|| Plant {
+        rates,
+        jacobian: builder.jacobian(&slots, plant.variables),
+        ..plant.clone()
+    })
 }
 
 /// Each output of a tape on a very small box.

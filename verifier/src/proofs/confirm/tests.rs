@@ -64,6 +64,12 @@ fn terms_that_cancel_leave_a_tight_enclosure() {
             17.0,
         );
         assert_near(taylor.0, 1.105_f64.powi(17), 1e-6);
+        let in_plant = format!("{SCALAR}; u = 0; x' = 0.5 * x + u + cos(x) * {zero}");
+        assert_near(
+            enclosed(&in_plant, &from(&[1.0]), 17.0).0,
+            1.7_f64.exp(),
+            1e-6,
+        );
     }
 }
 

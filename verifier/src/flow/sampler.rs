@@ -1,14 +1,14 @@
-//! Control laws over a set, in affine arithmetic: each value is an affine form in the offsets from
+//! A sample over a set, in affine arithmetic: each value is an affine form in the offsets from
 //! the set's centre, and also has a plain range. Either is a valid enclosure, and each tightens the
 //! other.
+//!
+//! J. Stolfi and L. H. de Figueiredo, "Self-validated numerical methods and applications", 1997.
 
-use super::lines::{Saturation, line, ramp};
+use super::linearisation::{Saturation, line, ramp};
+use super::tuning::{MAX_CAREFUL_CALLS, MAX_SAMPLE_SLOPES};
 use super::{Forms, Reach};
 use crate::expr::{Op, Slot, Tape};
 use crate::numerics::{Ball, Lanes, Smooth, Stair, dot_error};
-
-/// Beyond this many slopes in a lane, the last variables get none.
-const MAX_SLOPES: usize = 1 << 20;
 
 pub struct Sampler<'a, L> {
     laws: &'a Tape,
@@ -45,12 +45,13 @@ impl<'a, L: Lanes> Sampler<'a, L> {
         }
         let saturations: Vec<_> = (0..slots).map(|slot| Saturation::at(laws, slot)).collect();
         let (rows, count) = allot_rows(laws, &saturations);
-        let columns = columns.min(MAX_SLOPES / count);
+        // The variables past this many get no slope.
+        let columns = columns.min(MAX_SAMPLE_SLOPES / count);
         Sampler {
             laws,
             saturations,
             critical,
-            careful: laws.library_calls() <= 100,
+            careful: laws.library_calls() <= MAX_CAREFUL_CALLS,
             forms: Forms::new(count, columns),
             rows,
             values: vec![Ball::zero(); slots],
@@ -309,6 +310,7 @@ fn allot_rows(tape: &Tape, saturations: &[Option<Saturation>]) -> (Vec<usize>, u
             free.pop().unwrap_or(count)
         };
         count = count.max(row + 1);
+        debug_assert!(row == 0 || read(slot).all(|operand| rows[operand] != row));
         rows.push(row);
         for operand in read(slot) {
             readers[operand] -= 1;

@@ -1,11 +1,9 @@
 //! Lines through the elementary functions.
 
+use crate::flow::tuning::CURVE_PARTS;
 use std::array;
 
 use crate::numerics::{Ball, Interval, Lanes, Smooth, round_up};
-
-/// The parts into which a strong curve is cut.
-const PARTS: usize = 8;
 
 /// A slope `s`, and the values of `f(x) - s x` on `x`, where `range` holds `f` between the centre
 /// and every argument that can occur. If
@@ -44,9 +42,9 @@ pub fn line<L: Lanes>(function: Smooth, x: Ball<L>, range: Ball<L>, careful: boo
 /// negative. Seen from one end `g` rises at most at rate `q`, and from the other at rate `p`. So it
 /// passes the values at the ends by at most `w / (1/p + 1/q)`, and likewise downward.
 fn line_in_parts(function: Smooth, x: Interval) -> (f64, Ball<f64>) {
-    let points: [(f64, Ball<f64>); PARTS + 1] = array::from_fn(|index| {
-        let inside = x.lo + (x.hi - x.lo) * (index as f64 / PARTS as f64);
-        let at = if index == PARTS {
+    let points: [(f64, Ball<f64>); CURVE_PARTS + 1] = array::from_fn(|index| {
+        let inside = x.lo + (x.hi - x.lo) * (index as f64 / CURVE_PARTS as f64);
+        let at = if index == CURVE_PARTS {
             x.hi
         } else {
             inside.min(x.hi)
@@ -68,14 +66,15 @@ fn line_in_parts(function: Smooth, x: Interval) -> (f64, Ball<f64>) {
 
 /// Of the lines from an end to another point, the one that the points stray least from. That is the
 /// chord for a curve that bends one way, and steeper for an S.
-fn best_slope(points: &[(f64, f64); PARTS + 1]) -> f64 {
+fn best_slope(points: &[(f64, f64); CURVE_PARTS + 1]) -> f64 {
     let between =
         |from: usize, to: usize| (points[to].1 - points[from].1) / (points[to].0 - points[from].0);
     let spread = |slope: f64| {
         let offsets = points.map(|(at, value)| value - slope * at);
         offsets.into_iter().fold(f64::MIN, f64::max) - offsets.into_iter().fold(f64::MAX, f64::min)
     };
-    let slopes = (0..PARTS).flat_map(|index| [between(0, index + 1), between(index, PARTS)]);
+    let slopes =
+        (0..CURVE_PARTS).flat_map(|index| [between(0, index + 1), between(index, CURVE_PARTS)]);
     slopes
         .map(|slope| (spread(slope), slope))
         .fold((f64::INFINITY, f64::NAN), |best, next| {
