@@ -15,6 +15,7 @@ use crate::lsp::tolerances;
 use crate::margin::{self, Margin};
 use crate::plot::{self, Theme};
 use crate::replay::{DEFAULT_POINTS, MOST_POINTS};
+use crate::tune;
 use crate::wording::{self, Subject};
 
 /// A command's result, and the same as files: the end of each one's name, and its contents.
@@ -181,7 +182,7 @@ pub fn tuning(material: &Material) -> Result<Product> {
         &wording::caveat(model, model.check),
         material.theme,
     );
-    let text = wording::tune_table(name, rows);
+    let text = tune::table(name, rows);
     let rows = rows.iter().map(|row| {
         json!({
             "value": row.value,
