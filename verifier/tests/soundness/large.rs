@@ -70,13 +70,17 @@ fn a_large_model_reports_progress_and_can_be_stopped() {
     );
     let heard = AtomicBool::new(false);
     let progress = |_| heard.store(true, Relaxed);
-    verdict(
-        &long_sum(0.99),
-        Monitor {
-            progress: Some(&progress),
-            ..Monitor::default()
-        },
+    let monitor = Monitor {
+        progress: Some(&progress),
+        ..Monitor::default()
+    };
+    let bounds = Portfolio::default().bounds(
+        &parse(&long_sum(0.5)),
+        Coverage::Limited,
+        &Options::default(),
+        monitor,
     );
+    assert!(bounds.is_ok());
     assert!(heard.load(Relaxed));
 }
 

@@ -114,6 +114,8 @@ impl Motions {
         });
         let update = |symbol| match symbol {
             Symbol::Axis(axis) => mode.updates[axis].clone(),
+            // A held value does not outlast its period.
+            Symbol::Held(_) => Some(Form::default()),
             _ => Some(Form::of(symbol, Interval::ONE)),
         };
         let updates = by_variable(self.axes + 1, &update);
