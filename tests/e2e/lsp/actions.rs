@@ -111,7 +111,10 @@ fn after_any_slip_of_one_key_each_fix_gives_a_model() {
             {
                 offered += 1;
                 let result = buffer.edited(&fix["edit"]);
-                if saw_grammar::analyze(&result).model.is_none() {
+                if saw_grammar::internal::analyze(&result, &Default::default())
+                    .model
+                    .is_none()
+                {
                     let lines = slip
                         .lines()
                         .filter(|line| !text.lines().any(|same| same == *line));
