@@ -66,11 +66,16 @@ local function without_nulls(value)
   return type(value) == 'table' and vim.tbl_map(without_nulls, value) or value
 end
 
---- Neovim's own refresh passes over a buffer that no window shows, which would keep old margins.
+--- Margins arrive without an edit. Neovim 0.11's own refresh then passes over a hidden buffer, and
+--- keeps the old hints in a window that is redrawn before the answer comes.
 ---@param bufnr integer
-local function refresh_hints(bufnr)
+---@param before? saw.Notification
+---@param now saw.Notification
+local function refresh_hints(bufnr, before, now)
   local filter = { bufnr = bufnr }
-  if vim.fn.bufwinid(bufnr) == -1 and vim.lsp.inlay_hint.is_enabled(filter) then
+  if not before or before.version ~= now.version or not vim.lsp.inlay_hint.is_enabled(filter) then
+    return
+  elseif not vim.deep_equal({ before.margins, before.constants }, { now.margins, now.constants }) then
     vim.lsp.inlay_hint.enable(false, filter)
     vim.lsp.inlay_hint.enable(true, filter)
   end
@@ -94,8 +99,9 @@ function M.receive(status, client_id)
   for bufnr in pairs(client.attached_buffers) do
     if vim.api.nvim_buf_get_name(bufnr) == vim.uri_to_fname(status.uri) then
       refresh_lens(client, bufnr)
-      refresh_hints(bufnr)
-      latest[bufnr] = without_nulls(status)
+      local now = without_nulls(status)
+      refresh_hints(bufnr, latest[bufnr], now)
+      latest[bufnr] = now
       announce(bufnr)
     end
   end

@@ -48,13 +48,7 @@ impl From<&Diagnostic> for Problem {
 }
 
 pub fn problems(snapshot: &Snapshot, standing: Standing) -> Vec<Problem> {
-    let faults = snapshot.analysis.diagnostics.iter();
-    // What is unused may well be used by a statement that is yet to come.
-    let is_unfinished = faults.clone().any(is_omission);
-    let is_premature = |fault: &Problem| is_unfinished && fault.code.starts_with("unused-");
-    let faults = faults
-        .map(Problem::from)
-        .filter(|fault| !is_premature(fault));
+    let faults = snapshot.analysis.diagnostics.iter().map(Problem::from);
     let results = [verdict(snapshot, standing), limit(snapshot, standing)];
     faults.chain(results.into_iter().flatten()).collect()
 }
