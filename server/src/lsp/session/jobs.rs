@@ -1,18 +1,16 @@
-//! Starting, watching and stopping background work.
+//! Starting and stopping background work.
 
 use std::sync::Arc;
 use std::time::Duration;
 
 use tokio::sync::oneshot;
 use tower_lsp::jsonrpc::{Error, Result};
-use tower_lsp::lsp_types::request::WorkDoneProgressCreate;
-use tower_lsp::lsp_types::{MessageType, ProgressToken, Url, WorkDoneProgressCreateParams};
+use tower_lsp::lsp_types::{MessageType, Url};
 
 use super::Session;
 use super::document::{Lane, Running};
 use crate::lsp::event::{Event, Events};
-use crate::lsp::job::{Failure, Finished, Job, JobId, Task};
-use crate::lsp::progress::{self, Advance, Bar};
+use crate::lsp::job::{Failure, Finished, Job, Task};
 use crate::lsp::settings::Trigger;
 use crate::lsp::snapshot::Snapshot;
 use crate::lsp::to_lsp::request_failed;
@@ -100,14 +98,6 @@ impl Session {
         Ok(())
     }
 
-    /// Cancels the job whose progress bar has this token.
-    pub fn cancel_progress(&mut self, token: &ProgressToken) {
-        let lane = self.lane_of(|running| progress::token(running.job.id) == *token);
-        if let Some(running) = lane.and_then(|lane| lane.running.take()) {
-            self.refresh(&running.job.snapshot.uri);
-        }
-    }
-
     pub(super) fn cancel_abandoned(&mut self) {
         while let Some(lane) = self.lane_of(Running::is_abandoned) {
             if let Some(running) = lane.running.take() {
@@ -132,8 +122,9 @@ impl Session {
     }
 
     pub(super) fn finish(&mut self, finished: Finished) {
-        self.record(finished);
+        // First, so that a panic below cannot leave the worker taken for ever.
         self.pool.release(false);
+        self.record(finished);
     }
 
     fn record(&mut self, finished: Finished) {
@@ -159,49 +150,6 @@ impl Session {
             self.outbox.show(MessageType::ERROR, crash);
         }
         self.refresh(uri);
-    }
-
-    pub(super) fn ask_to_show_progress(&mut self, id: JobId) {
-        if self.running(id).is_some() {
-            let (token, events) = (progress::token(id), self.events.clone());
-            let params = WorkDoneProgressCreateParams { token };
-            self.outbox
-                .request::<WorkDoneProgressCreate>(params, move |answer| {
-                    if answer.is_ok() {
-                        events.send(Event::ProgressAccepted(id));
-                    }
-                });
-        }
-    }
-
-    pub(super) fn show_progress(&mut self, id: JobId) {
-        let outbox = self.outbox.clone();
-        let Some(running) = self.running(id) else {
-            // The job ended meanwhile, but the client holds the token until its bar ends.
-            return drop(Bar::begin(id, "saw".into(), outbox));
-        };
-        let lead = match &running.job.task {
-            Task::Verify => "Verifying",
-            Task::Margins => "Margins of",
-            Task::Tune { name, .. } => &format!("Tuning {name} in"),
-            Task::Plot => "Plotting",
-            Task::Bounds => "Bounds of",
-            Task::Sweep { .. } => "Tolerated misses of",
-        };
-        let title = format!("{lead} {}", running.job.snapshot.name());
-        let bar = running.bar.insert(Bar::begin(id, title, outbox));
-        if let Some(progress) = running.progress {
-            bar.report(progress);
-        }
-    }
-
-    pub(super) fn report_progress(&mut self, id: JobId, progress: Advance) {
-        if let Some(running) = self.running(id) {
-            running.progress = Some(progress);
-            if let Some(bar) = &running.bar {
-                bar.report(progress);
-            }
-        }
     }
 
     /// The latest text with its data and its revision, if that gives a model.
@@ -240,13 +188,7 @@ impl Session {
         }))
     }
 
-    fn running(&mut self, id: JobId) -> Option<&mut Running> {
-        self.lane_of(|running| running.job.id == id)?
-            .running
-            .as_mut()
-    }
-
-    fn lane_of(&mut self, sought: impl Fn(&Running) -> bool) -> Option<&mut Lane> {
+    pub(super) fn lane_of(&mut self, sought: impl Fn(&Running) -> bool) -> Option<&mut Lane> {
         let mut lanes = self
             .documents
             .values_mut()

@@ -1,5 +1,6 @@
 //! All the state of the server: the open documents and the settings. Nothing here waits.
 
+mod bars;
 mod configuration;
 mod data;
 mod document;
