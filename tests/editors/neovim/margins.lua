@@ -18,7 +18,7 @@ end
 
 tests['a change of gain and a save change the margin'] = function()
   local before = open_heater()
-  vim.cmd([[/^const kp/s/2/4/]])
+  vim.cmd([[/^const kp/s/3/5/]])
   t.becomes(hints, '')
   vim.cmd.write()
   t.comes_to_hold(hints, ('was %d%%'):format(before))
@@ -67,7 +67,7 @@ tests[':Saw tune shows what saw tune prints, until the text changes'] = function
   t.comes_to_hold(t.other_windows, 'most to spare')
   local printed = vim.fn.system({ 'saw', 'tune', 'heater.saw', 'kp', '-1', '5', '--steps', '3' })
   assert(printed:find(t.other_windows(), 1, true), printed)
-  vim.cmd([[/^const ki/s/5/6/]])
+  vim.cmd([[/^const ki/s/4/5/]])
   t.comes_to_hold(t.other_windows, 'Out of date')
   vim.cmd('Saw tune kd')
   t.is_told('kp, ki')

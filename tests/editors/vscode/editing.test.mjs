@@ -22,7 +22,7 @@ test("a model that is typed key by key comes out as typed, and is never red", as
   for (const line of text.trimEnd().split("\n")) {
     await code.page.keyboard.type(line);
     // Enter must end the line even while a suggestion is on show.
-    if (line.endsWith(" v")) await code.page.locator(".suggest-widget.visible").waitFor();
+    if (line === "x' = v") await code.page.locator(".suggest-widget.visible").waitFor();
     await code.page.keyboard.press("Enter");
     await reads(code.page.locator('[id="status.problems"]'), /^0\b/);
   }

@@ -37,7 +37,7 @@ async function saved(ending) {
 test("a change of gain and a save change the margin", async () => {
   await code.openCopy("heater");
   const first = await spare(/\[-0\.5, 0\.5\]\s*reaches .*to spare\)/);
-  await code.replaceLine(2, "const kp = 4");
+  await code.replaceLine(2, "const kp = 5");
   await reads(lines(), /^(?![^]*to spare)/);
   await code.save();
   assert.ok((await spare(new RegExp(`to spare\\), was ${first}%`))) > first);

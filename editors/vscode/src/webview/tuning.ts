@@ -65,6 +65,12 @@ function form(model: string, constants: Constant[]): HTMLElement | undefined {
   );
 }
 
+/** Rounded toward zero, so that it claims neither more room nor a worse run than there is. */
+function percent(share: number | null): string {
+  if (share === null) return "–";
+  return share < -10 ? "far over" : `${(Math.trunc(share * 1000) / 10).toFixed(1)}%`;
+}
+
 function table({ name, rows }: Tuning, constants: Constant[]): HTMLElement {
   const present = constants.find((constant) => constant.name === name)?.value;
   const titles = [name, "Verdict", "To spare", "Tightest limit", ""];
@@ -74,8 +80,7 @@ function table({ name, rows }: Tuning, constants: Constant[]): HTMLElement {
       {},
       element("td", {}, String(value)),
       element("td", { className: `verdict ${verdict}` }, verdict),
-      // Rounded down, so that no more is promised than was proved.
-      element("td", {}, margin === null ? "–" : `${(Math.floor(margin * 1000) / 10).toFixed(1)}%`),
+      element("td", {}, percent(margin)),
       element("td", {}, ...prose(limit ?? message ?? "")),
       element(
         "td",
