@@ -27,7 +27,10 @@ const prominent = new Set(["no limit on", "unstable", "safe until", "try"]);
 export function header(standing: Standing): HTMLElement {
   const { state, summary, details = [], seconds } = standing;
   const headline = labelOf(standing) ?? headlines[state];
-  const isProminent = (line: string) => prominent.has(line.split(": ")[0] ?? "");
+  const isProminent = (line: string) =>
+    prominent.has(line.split(": ")[0] ?? "") ||
+    // The advice for an unknown verdict points to this one.
+    (state === "unknown" && line.startsWith("safe with: "));
   const folded = details.filter((line) => !isProminent(line));
   return element(
     "header",
@@ -67,7 +70,7 @@ function margins(standing: Standing): Child[] {
   const { margins: [tightest, ...others] = [], blamed, measuring } = standing;
   const table = (id: string, rows: Margin[]) =>
     element("table", { id, className: "margins" }, ...rows.map(marginRow));
-  const isShown = blamed && blamed.limit === tightest?.limit;
+  const isShown = JSON.stringify(blamed?.range) === JSON.stringify(tightest?.range);
   const blame = standing.state === "unsafe" ? "The broken limit: " : "The unproved limit: ";
   const awaited = hasNoLimit(standing) ? "bounds" : "margins";
   const count = others.length === 1 ? "1 more limit" : `${String(others.length)} more limits`;
