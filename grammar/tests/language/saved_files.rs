@@ -120,6 +120,7 @@ fn a_classic_file_may_have_any_title() {
         let text = format!("# first\n\n{title}\n\n{CLASSIC}");
         assert_eq!(model(&text), model(CLASSIC), "{title}");
     }
+    assert_eq!(model(&format!("rate 5 cart\n+{CLASSIC}")), model(CLASSIC));
 }
 
 #[test]

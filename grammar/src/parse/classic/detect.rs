@@ -30,8 +30,13 @@ pub(in crate::parse) fn detect(text: &str, tokens: &[Lexeme]) -> Option<Vec<Span
                 .position(|token| token.kind == Kind::ForeignComment);
             words(&line[..comment.unwrap_or(line.len())])
         });
-        lines[from][0].kind == Kind::Number
-            && words.take(3).filter(Word::is_unsigned_number).count() == 3
+        // Signed ones may only continue a sum that the line above leaves open.
+        let above = from.checked_sub(1).and_then(|above| lines[above].last());
+        let may_have_signs = from == 1 && above.is_some_and(|last| last.kind.ends_value());
+        let is_size =
+            |word: &Word| word.is_unsigned_number() || (may_have_signs && word.is_number());
+        (may_have_signs || lines[from][0].kind == Kind::Number)
+            && words.take(3).filter(is_size).count() == 3
     };
     let starts_with_number = |index: usize| {
         lines[index][0].kind == Kind::Number
