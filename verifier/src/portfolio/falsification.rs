@@ -5,7 +5,7 @@ use crate::api::Counterexample;
 use crate::budget::{Budget, Halt};
 use crate::proofs::confirm::confirm;
 use crate::proofs::prover::{Hint, Problem};
-use crate::search::{Purpose, Search};
+use crate::search::{Intent, Search};
 
 pub struct Falsification<'a> {
     problem: Problem<'a>,
@@ -50,7 +50,7 @@ impl<'a> Falsification<'a> {
         let mut found = None;
         let search = self
             .search
-            .get_or_insert_with(|| Search::new(self.problem, Purpose::Falsify, budget));
+            .get_or_insert_with(|| Search::new(self.problem, Intent::Falsify, budget));
         search.suggest(self.hints.drain(..));
         search.falsify(work, &mut |candidate| {
             found = confirm(self.problem, candidate, budget);

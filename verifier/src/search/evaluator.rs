@@ -71,6 +71,15 @@ impl Opcode {
         }
     }
 
+    /// By how much the result jumps as `a` rises through zero.
+    fn jump(&self, [_, b, c]: [f64; 3]) -> f64 {
+        match self {
+            Opcode::Choose(_) if (c - b).is_finite() => c - b,
+            Opcode::Stair(Stair::Sign) => 2.0,
+            _ => 0.0,
+        }
+    }
+
     fn work(&self) -> usize {
         match self {
             Opcode::Call(Smooth::Power(_)) | Opcode::Atan2 => 60,
@@ -138,6 +147,8 @@ pub(super) struct Evaluator {
     /// The latest point, the constants, and then the result of each instruction.
     values: Vec<f64>,
     adjoints: Vec<f64>,
+    /// The values of the last reverse sweep if switches are watched, or else nothing.
+    later: Vec<f64>,
     outputs: Vec<u32>,
     /// The work of one evaluation, or of one reverse sweep.
     pub work: usize,
@@ -218,6 +229,7 @@ impl Evaluator {
             work: 8 + outputs.len() + instructions.iter().map(|it| it.0.work()).sum::<usize>(),
             outputs: outputs.iter().map(|&slot| homes[slot]).collect(),
             adjoints: vec![0.0; values.len()],
+            later: Vec::new(),
             instructions,
             values,
         }
@@ -262,8 +274,11 @@ impl Evaluator {
             let weight = adjoints[first + index];
             if weight != 0.0 {
                 let [a, b, c] = [homes[0] as usize, homes[1] as usize, homes[2] as usize];
-                let slopes =
-                    opcode.slopes([values[a], values[b], values[c]], values[first + index]);
+                let operands = [values[a], values[b], values[c]];
+                let mut slopes = opcode.slopes(operands, values[first + index]);
+                if let Some(later) = self.later.get(a).filter(|&later| later * values[a] < 0.0) {
+                    slopes[0] += opcode.jump(operands) / (later - values[a]).abs();
+                }
                 adjoints[a] += weight * slopes[0];
                 adjoints[b] += weight * slopes[1];
                 adjoints[c] += weight * slopes[2];
@@ -271,6 +286,21 @@ impl Evaluator {
         }
         for (sum, part) in gradient.iter_mut().zip(adjoints) {
             *sum += *part;
+        }
+        if !self.later.is_empty() {
+            self.later.copy_from_slice(values);
+        }
+    }
+
+    /// Begins the reverse sweeps along a run, latest first. A switch has no slope, but its argument
+    /// decides when it comes. If watched, a jump is spread over the change of its argument between
+    /// two sweeps, as in a saltation matrix (Hiskens and Pai, *Trajectory sensitivity analysis of
+    /// hybrid systems*, 2000).
+    pub fn watch_switches(&mut self, wanted: bool) {
+        let jumps = |it: &(Opcode, _)| it.0.jump([0.0, 0.0, 1.0]) != 0.0;
+        self.later.clear();
+        if wanted && self.instructions.iter().any(jumps) {
+            self.later.resize(self.values.len(), f64::NAN);
         }
     }
 

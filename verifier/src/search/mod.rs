@@ -20,7 +20,7 @@ mod tuning;
 
 pub use estimate::estimate_reach;
 pub use falsify::Search;
-pub use objectives::Purpose;
+pub use objectives::Intent;
 pub use simulate::{Run, RunPoint, Trace, constant_value, keeps_conditions, simulate, trace};
 
 /// The sum of products, in an order that is the same on every CPU.

@@ -8,7 +8,7 @@ use crate::system::Timing;
 
 /// What the excesses are wanted for.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Purpose {
+pub enum Intent {
     /// To pass a limit. The unit is the room that the limit leaves at the middle of the starts.
     Falsify,
     /// To make each condition's output as high as it gets. It counts from its value at the middle
@@ -51,7 +51,7 @@ pub(super) struct Crossing {
 
 impl Objectives {
     /// `middle` is the axes and disturbances of a start.
-    pub fn new(simulator: &mut Simulator, middle: &[f64], purpose: Purpose) -> Objectives {
+    pub fn new(simulator: &mut Simulator, middle: &[f64], intent: Intent) -> Objectives {
         let system = simulator.system;
         let objective = |bound, timing, end| Objective {
             bound,
@@ -86,9 +86,9 @@ impl Objectives {
         for (index, room) in objectives.excesses.clone().into_iter().enumerate() {
             let [size, variation] = objectives.magnitudes(simulator, index, &point);
             let objective = &mut objectives.all[index];
-            let room = match purpose {
-                Purpose::Falsify => room.abs().max(1e-3 * size),
-                Purpose::Maximise => {
+            let room = match intent {
+                Intent::Falsify => room.abs().max(1e-3 * size),
+                Intent::Maximise => {
                     objective.end = if room.is_finite() { room } else { 0.0 };
                     0.0
                 }

@@ -6,7 +6,7 @@ use saw_grammar::internal::{ControlLoop, SafeCondition, Term, Variable};
 use saw_grammar::{Check, ExprId};
 
 use super::evaluator::{Evaluator, nearest};
-use super::objectives::{Objectives, Purpose};
+use super::objectives::{Intent, Objectives};
 use super::simulator::Simulator;
 use super::solver::Accuracy;
 use super::tuning::{ROUNDING, SIMULATION};
@@ -92,7 +92,7 @@ pub fn trace(
     let mut simulator = Simulator::new(&system, &system.typical.axes, SIMULATION, meter.allow(1.0));
     let ranges = [&starts.initial[..], &starts.others, &system.disturbances].concat();
     let middle: Vec<_> = ranges.iter().map(|range| range.outer().mid()).collect();
-    let mut objectives = Objectives::new(&mut simulator, &middle, Purpose::Falsify);
+    let mut objectives = Objectives::new(&mut simulator, &middle, Intent::Falsify);
     objectives.all.truncate(objectives.all.len() - probes);
     objectives.excesses.truncate(objectives.all.len());
 

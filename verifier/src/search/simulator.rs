@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::all_finite;
 use super::evaluator::Evaluator;
 use super::odometer::Odometer;
-use super::solver::{Accuracy, Solver};
+use super::solver::{Accuracy, OdeSolver};
 use crate::budget::Budget;
 use crate::numerics::Interval;
 use crate::system::{Mode, System, Update, scale};
@@ -34,7 +34,7 @@ impl Places {
 pub(super) struct Simulator<'a> {
     pub system: &'a System,
     pub places: Places,
-    pub solver: Solver<'a>,
+    pub solver: OdeSolver<'a>,
     /// By mode.
     pub samples: Vec<Evaluator>,
     pub conditions: Evaluator,
@@ -92,7 +92,7 @@ impl<'a> Simulator<'a> {
             (scales[..layout.states].to_vec(), &system.conditions.tape);
         Simulator {
             system,
-            solver: Solver::new(
+            solver: OdeSolver::new(
                 system,
                 &read_by_plant,
                 state_scales,
@@ -129,7 +129,7 @@ impl<'a> Simulator<'a> {
         all_finite(written)
     }
 
-    /// As [`Solver::advance`].
+    /// As [`OdeSolver::advance`].
     pub fn advance(&mut self, mode: usize, point: &mut [f64], length: f64) -> bool {
         let plant = self.system.modes[mode].plant;
         self.solver

@@ -58,7 +58,7 @@ impl VectorField {
     }
 }
 
-pub(super) struct Solver<'a> {
+pub(super) struct OdeSolver<'a> {
     pub fields: Vec<VectorField>,
     pub accuracy: Accuracy,
     pub odometer: Odometer<'a>,
@@ -75,7 +75,7 @@ pub(super) struct Solver<'a> {
     steps_left: u64,
 }
 
-impl<'a> Solver<'a> {
+impl<'a> OdeSolver<'a> {
     /// `places` is as for [`Evaluator::new`]. A point begins with the states and parameters.
     pub fn new(
         system: &System,
@@ -93,7 +93,7 @@ impl<'a> Solver<'a> {
             _ => [f64::MIN, f64::MAX],
         };
         let field = |plant| VectorField::new(plant, layout.common(), places);
-        Solver {
+        OdeSolver {
             fields: system.plants.iter().map(field).collect(),
             accuracy,
             odometer,

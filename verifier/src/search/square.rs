@@ -12,7 +12,7 @@ pub(super) struct Square {
 }
 
 /// What a linear plant `x' = J x` does over some time `h`.
-pub(super) struct Motion {
+pub(super) struct Propagator {
     /// `exp(h J) - I`, which keeps the digits that `exp(h J)` would lose for slow modes.
     pub change: Square,
     /// The integral of `exp(s J)` from 0 to `h`. An affine plant moves by this times its rate.
@@ -111,7 +111,7 @@ impl Square {
         scales: &[f64],
         terms: u32,
         odometer: &mut Odometer,
-    ) -> Option<Motion> {
+    ) -> Option<Propagator> {
         let (mut step, mut doublings) = (duration, 0);
         let norm = self.norm(scales);
         while norm * step > 0.5 && doublings < 200 {
@@ -132,7 +132,7 @@ impl Square {
                 change.times(&twice, odometer)?,
             );
         }
-        Some(Motion { change, integral })
+        Some(Propagator { change, integral })
     }
 
     /// Gaussian elimination with row exchanges. A singular matrix gives solutions that are not

@@ -9,16 +9,14 @@ use super::facts::{Facts, half_line, intersection, is_finite};
 use super::quantities::{DerivedLoop, limits};
 use super::reached::Extremes;
 use super::tuning::{
-    ENCLOSURE_SHARE, GOOD_SLACK, LEAST_WIDTH, LESS_LOOSE, LOOSE, RETRIES, TIGHTER, USUAL, Widening,
+    ENCLOSURE_SHARE, GOOD_SLACK, GRAIN, LEAST_WIDTH, LESS_LOOSE, LOOSE, RETRIES, TIGHTER, USUAL,
+    Widening,
 };
 use super::{Portfolio, Timeline};
 use crate::api::{Cause, Options, QuantityBounds, Verdict, Witness};
 use crate::expr::Lowering;
 use crate::numerics::Interval;
 use crate::search::constant_value;
-
-/// Instants are rounded to whole parts of a period, of which it has this many.
-const GRAIN: f64 = (1u64 << 30) as f64;
 
 /// How an attempt ended.
 enum Attempt {
@@ -34,6 +32,8 @@ pub struct RangeProver<'a, 'e> {
     /// By entry.
     pub facts: &'a mut [Facts],
     pub portfolio: Portfolio,
+    /// What each attempt gets of its share.
+    pub thrift: f64,
     pub timeline: &'a Timeline<'a>,
 }
 
@@ -108,7 +108,7 @@ impl RangeProver<'_, '_> {
                     .find(|claim| claim.2.contains(&bound))
                     .map(|claim| claim.0)
             };
-            match self.verify(&derived.0, widening.share) {
+            match self.verify(&derived.0, self.thrift * widening.share) {
                 Some(Verdict::Safe(_)) => {
                     for (entry, range, _) in claims {
                         self.facts[entry].add_lasting(range);

@@ -6,7 +6,7 @@ use crate::api::Witness;
 use crate::budget::Budget;
 use crate::proofs::confirm::enclose;
 use crate::proofs::prover::{Hint, Problem};
-use crate::search::{Purpose, Search};
+use crate::search::{Intent, Search};
 
 /// The highest values of the outputs of a problem's conditions.
 pub struct Extremes<'a> {
@@ -20,7 +20,7 @@ impl<'a> Extremes<'a> {
     pub fn new(problem: Problem<'a>, budget: Budget<'a>) -> Self {
         Extremes {
             problem,
-            search: Search::new(problem, Purpose::Maximise, budget),
+            search: Search::new(problem, Intent::Maximise, budget),
             confirmed: vec![None; problem.system.timings.len()],
         }
     }

@@ -13,6 +13,8 @@ pub const LEAST_GAIN: f64 = 0.001;
 
 /// For the method for linear loops, which goes first. It stops by itself once it is near the runs.
 pub const LINEAR_SHARE: f64 = 0.5;
+/// Other methods seldom beat it on a linear loop that it bounds, and get this part of their shares.
+pub const AFTER_LINEAR: f64 = 0.1;
 /// A proved range that is this much wider than the runs is not worth another method.
 pub const GOOD_SLACK: f64 = 0.05;
 
@@ -40,3 +42,5 @@ pub const LESS_LOOSE: [Widening; 2] = [widening(1.0, 0.15), widening(0.5, 0.15)]
 pub const RETRIES: usize = 3;
 /// A quantity that no run moves is given this share of its size, or of 1, as half its width.
 pub const LEAST_WIDTH: f64 = 1e-6;
+/// An instant in seconds is rounded to whole parts of a period, of which that has this many.
+pub const GRAIN: f64 = (1u64 << 30) as f64;

@@ -33,6 +33,9 @@ impl Tracer<'_> {
         self.objectives
             .add_gradient(&mut self.simulator, objective, &point, &mut gradient);
         self.odometer().add(200 + (50 + places.len()) * end);
+        for sample in &mut self.simulator.samples {
+            sample.watch_switches(self.watches_switches);
+        }
         for slice in (0..=end).rev() {
             let (period, within) = (slice / per_period, slice % per_period);
             let mode = self.modes[period];

@@ -23,7 +23,7 @@ use self::climb::Goal;
 use self::guess::Guesser;
 use self::tracer::{Peak, Tracer};
 use self::trial::{Trial, era_of};
-use super::objectives::Purpose;
+use super::objectives::Intent;
 use super::tuning::{BEAM_CLASSES, CORNER_PERIODS, CORNERS, NOISE, OVERDRAFT};
 use crate::api::Bound;
 use crate::budget::Budget;
@@ -78,8 +78,8 @@ pub struct Search<'a> {
 impl<'a> Search<'a> {
     /// It stops when `budget` is cancelled, but charges nothing to it. Its units are the system's
     /// typical ranges.
-    pub fn new(problem: Problem<'a>, purpose: Purpose, budget: Budget<'a>) -> Self {
-        let tracer = Tracer::new(problem, purpose, budget);
+    pub fn new(problem: Problem<'a>, intent: Intent, budget: Budget<'a>) -> Self {
+        let tracer = Tracer::new(problem, intent, budget);
         Search {
             guesser: Guesser::new(),
             classes: None,
@@ -175,9 +175,9 @@ impl<'a> Search<'a> {
         self.tracer.odometer().add(4 * self.records.len());
         let mut choice = (f64::INFINITY, None);
         for (number, objective) in self.tracer.objectives.all.iter().enumerate() {
-            let (bar, unit) = match self.tracer.purpose {
-                Purpose::Falsify => (0.0, 1.0),
-                Purpose::Maximise => {
+            let (bar, unit) = match self.tracer.intent {
+                Intent::Falsify => (0.0, 1.0),
+                Intent::Maximise => {
                     let highest = self
                         .history(number)
                         .map(|it| it.1.excess())
@@ -221,6 +221,8 @@ impl<'a> Search<'a> {
         );
         (record.visits, record.fruitless) = (record.visits + 1, record.fruitless + 1);
         let visits = record.visits;
+        // Moving switches leads far, but misleads under a law that chatters.
+        self.tracer.watches_switches = visits % 3 != 1;
         let polish = visits > 1 && !std::mem::replace(&mut record.polished, true);
         let mut trial = match record.best.as_ref().filter(|_| polish) {
             Some((best, _)) => self.tracer.space.shifted(best, 0, periods),

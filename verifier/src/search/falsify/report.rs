@@ -42,9 +42,9 @@ impl Search<'_> {
         found
     }
 
-    /// The highest value that a run has given a condition's output, under [`Purpose::Maximise`].
+    /// The highest value that a run has given a condition's output, under [`Intent::Maximise`].
     ///
-    /// [`Purpose::Maximise`]: crate::search::Purpose::Maximise
+    /// [`Intent::Maximise`]: crate::search::Intent::Maximise
     pub fn highest_value(&self, condition: usize) -> Option<f64> {
         let highest = self
             .history(condition)

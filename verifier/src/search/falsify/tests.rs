@@ -19,13 +19,13 @@ fn shared_model(name: &str) -> ControlLoop {
 
 fn with_search<T>(model: &ControlLoop, task: impl FnOnce(&mut Search) -> T) -> T {
     with_problem(model, Monitor::default(), |problem, budget| {
-        task(&mut Search::new(problem, Purpose::Falsify, budget))
+        task(&mut Search::new(problem, Intent::Falsify, budget))
     })
 }
 
 fn search(model: &ControlLoop, milliseconds: u64) -> Option<Candidate> {
     with_problem(model, Monitor::default(), |problem, budget| {
-        Search::new(problem, Purpose::Falsify, budget).falsify(
+        Search::new(problem, Intent::Falsify, budget).falsify(
             milliseconds * MILLISECOND,
             &mut |candidate| {
                 assert!(
@@ -298,7 +298,7 @@ fn a_cancelled_search_stops_within_a_run() {
         ..Monitor::default()
     };
     with_problem(&model, monitor, |problem, budget| {
-        let mut search = Search::new(problem, Purpose::Falsify, budget);
+        let mut search = Search::new(problem, Intent::Falsify, budget);
         let trial = search.tracer.space.steady(vec![0.5], 1000);
         let before = search.tracer.work();
         cancel.store(true, Ordering::Relaxed);
@@ -350,10 +350,23 @@ fn extreme_models_keep_to_their_work() {
 
 #[test]
 fn a_nonlinear_ringing_is_driven_within_a_period() {
-    found(
+    let model = control_loop(
         "state x, y; x' = 40 * y; y' = -40 * x - 8 * y + w - x^3; disturbance w in [-0.4, 0.4]; period 1; \
          misses at most 0 in 1; safe x in [-0.063, 0.063], y in [-1, 1]; initial x = 0, y = 0",
     );
+    // The confirmation cannot enclose this run tightly enough, so a simulation checks it.
+    let found = with_search(&model, |search| {
+        search.falsify(500 * MILLISECOND, &mut |_| true)
+    })
+    .unwrap();
+    let run = crate::search::simulate(
+        &model,
+        &found.scenario,
+        &found.controller,
+        found.at as usize + 1,
+        1024,
+    );
+    assert_eq!(run.unwrap().exit.unwrap().1, found.bound);
 }
 
 /// Finds a run for `text` with `LIMIT` at `broken`, and none with it at `kept`.
@@ -450,4 +463,12 @@ fn slopes_pass_through_memories_late_jobs_and_the_twin() {
         ));
         with_search(&model, |search| assert_slopes(&mut search.tracer, 0, extra));
     }
+}
+
+/// The room gets hottest if cold weather first keeps the heater on, which no plain slope suggests.
+#[test]
+fn a_disturbance_is_used_to_move_a_switch() {
+    let models = Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/models");
+    let text = std::fs::read_to_string(models.join("field/thermostat_unsafe.saw")).unwrap();
+    assert_eq!(found(&text).bound, Bound::High(0));
 }

@@ -5,7 +5,7 @@ use saw_grammar::Check;
 use super::trial::{Space, Trial, era_of};
 use crate::budget::Budget;
 use crate::proofs::prover::{Candidate, Problem};
-use crate::search::objectives::{Objectives, Purpose};
+use crate::search::objectives::{Intent, Objectives};
 use crate::search::odometer::Odometer;
 use crate::search::simulator::Simulator;
 use crate::search::solver::Accuracy;
@@ -48,11 +48,13 @@ pub(super) struct Tracer<'a> {
     pub simulator: Simulator<'a>,
     pub objectives: Objectives,
     pub space: Space<'a>,
-    pub purpose: Purpose,
+    pub intent: Intent,
     /// The excess at which a run is followed no further.
     pub enough: f64,
     /// Whether the limits hold between samples.
     pub always: bool,
+    /// Whether slopes count the moving of a law's switches.
+    pub watches_switches: bool,
     /// The point at the beginning of each slice, and the mode of each period.
     points: Vec<f64>,
     pub modes: Vec<usize>,
@@ -65,7 +67,7 @@ pub(super) struct Tracer<'a> {
 }
 
 impl<'a> Tracer<'a> {
-    pub fn new(problem: Problem<'a>, purpose: Purpose, budget: Budget<'a>) -> Self {
+    pub fn new(problem: Problem<'a>, intent: Intent, budget: Budget<'a>) -> Self {
         let (system, always) = (problem.system, problem.system.check == Check::Always);
         let accuracy = Accuracy {
             fenced: always,
@@ -74,15 +76,16 @@ impl<'a> Tracer<'a> {
         let mut simulator = Simulator::new(system, &system.typical.axes, accuracy, budget);
         let space = Space::new(problem, &mut simulator);
         Tracer {
-            objectives: Objectives::new(&mut simulator, &space.middle(), purpose),
+            objectives: Objectives::new(&mut simulator, &space.middle(), intent),
             simulator,
             space,
-            purpose,
-            enough: match purpose {
-                Purpose::Falsify => DECISIVE,
-                Purpose::Maximise => DIVERGED,
+            intent,
+            enough: match intent {
+                Intent::Falsify => DECISIVE,
+                Intent::Maximise => DIVERGED,
             },
             always,
+            watches_switches: false,
             points: Vec::new(),
             modes: Vec::new(),
             peaks: Vec::new(),
@@ -247,7 +250,7 @@ impl<'a> Tracer<'a> {
 
     /// Looks inside a slice that failed or ended far outside, for an exit that can be confirmed.
     fn step_back(&mut self, slice: usize) {
-        if !self.always || self.purpose != Purpose::Falsify {
+        if !self.always || self.intent != Intent::Falsify {
             return;
         }
         let (from, length) = (self.point(slice).to_vec(), self.space.length(slice));
