@@ -57,14 +57,25 @@ pub fn dot(left: &[f64], right: &[f64]) -> f64 {
 impl LinearLoop {
     pub fn draw(kind: Kind, seed: u64) -> LinearLoop {
         let (mut rng, is_brief) = (Rng::with_seed(2 * seed + kind as u64), kind == Kind::Brief);
-        let states = if is_brief { rng.u32(1..=3) } else { rng.u32(3..=12) } as usize;
+        let states = if is_brief {
+            rng.u32(1..=3)
+        } else {
+            rng.u32(3..=12)
+        } as usize;
         let inputs = 1 + states / 4;
-        let rates: &[f64] = if is_brief { &[1.0, 2.0, 5.0] } else { &[5.0, 10.0, 20.0, 50.0, 100.0, 250.0, 500.0, 1000.0] };
+        let rates: &[f64] = if is_brief {
+            &[1.0, 2.0, 5.0]
+        } else {
+            &[5.0, 10.0, 20.0, 50.0, 100.0, 250.0, 500.0, 1000.0]
+        };
         let period = 1.0 / rates[rng.u32(..rates.len() as u32) as usize];
         let window = rng.u32(2..=if is_brief { 7 } else { 20 });
         let mut constraints = vec![Constraint::AtMost(rng.u32(1..=(window / 2).min(5)), window)];
         if is_brief {
-            constraints.extend([Constraint::InARow(rng.u32(1..=2)), Constraint::MeetsInARow(2, rng.u32(4..=7))]);
+            constraints.extend([
+                Constraint::InARow(rng.u32(1..=2)),
+                Constraint::MeetsInARow(2, rng.u32(4..=7)),
+            ]);
             constraints.remove(rng.u32(..3) as usize);
         }
         let is_disturbed = is_brief || rng.bool();
@@ -79,18 +90,30 @@ impl LinearLoop {
         });
         let laws = gains(&plant, period.max(0.02), 1.0);
         let offset = f64::from(is_brief);
-        plant.iter_mut().for_each(|row| row.extend([any(1.0), any(offset), any(offset)]));
-        let job = matrix(inputs + usize::from(is_brief), states + inputs + 3, |i, j| match laws.get(i).and_then(|law| law.get(j)) {
-            Some(gain) => round(-gain),
-            None if j == states + inputs + 1 => any(0.2),
-            None => any(0.5 * offset),
-        });
+        plant
+            .iter_mut()
+            .for_each(|row| row.extend([any(1.0), any(offset), any(offset)]));
+        let job = matrix(
+            inputs + usize::from(is_brief),
+            states + inputs + 3,
+            |i, j| match laws.get(i).and_then(|law| law.get(j)) {
+                Some(gain) => round(-gain),
+                None if j == states + inputs + 1 => any(0.2),
+                None => any(0.5 * offset),
+            },
+        );
         let mut range = |radius: f64| {
             let middle = any(offset);
             [round(middle - radius), round(middle + radius)]
         };
-        let start = (0..=states).map(|_| range(if is_brief { 0.3 } else { 0.1 })).collect();
-        let disturbance = range(if is_brief { 0.4 } else { 0.05 * f64::from(is_disturbed) });
+        let start = (0..=states)
+            .map(|_| range(if is_brief { 0.3 } else { 0.1 }))
+            .collect();
+        let disturbance = range(if is_brief {
+            0.4
+        } else {
+            0.05 * f64::from(is_disturbed)
+        });
         LinearLoop {
             states,
             inputs,
@@ -105,42 +128,103 @@ impl LinearLoop {
             delays: seed & 2 != 0,
             skips: seed & 4 != 0,
             at_samples: is_brief && rng.u32(..4) == 0,
-            after: if is_brief && rng.bool() { rng.u32(1..8) as usize } else { 0 },
+            after: if is_brief && rng.bool() {
+                rng.u32(1..8) as usize
+            } else {
+                0
+            },
             horizon: is_brief.then_some(11),
         }
     }
 
     /// The model, with a range for each of the first states and inputs.
     pub fn text(&self, ranges: &[[f64; 2]]) -> String {
-        let list = |prefix: &str, count: usize| (0..count).map(|at| format!("{prefix}{at}")).collect::<Vec<_>>();
+        let list = |prefix: &str, count: usize| {
+            (0..count)
+                .map(|at| format!("{prefix}{at}"))
+                .collect::<Vec<_>>()
+        };
         let (x, u) = (list("x", self.states), list("u", self.inputs));
         let applied: Vec<String> = u.iter().map(|input| format!("applied({input})")).collect();
         let sum = |row: &[f64], second: &[String], rest: [&str; 3]| {
             let names = x.iter().chain(second).map(String::as_str).chain(rest);
             let terms = row.iter().zip(names).filter(|(factor, _)| **factor != 0.0);
-            terms.fold("0".to_string(), |sum, (factor, name)| format!("{sum} + {factor} * {name}"))
+            terms.fold("0".to_string(), |sum, (factor, name)| {
+                format!("{sum} + {factor} * {name}")
+            })
         };
         let mut lines = vec![
             format!("state {}; input {}", x.join(", "), u.join(", ")),
-            format!("disturbance w in {:?}; parameter p in {:?}", self.disturbance, self.start[self.states]),
+            format!(
+                "disturbance w in {:?}; parameter p in {:?}",
+                self.disturbance, self.start[self.states]
+            ),
             format!("period {}", self.period),
         ];
-        lines.extend(x.iter().zip(&self.plant).map(|(name, row)| format!("{name}' = {}", sum(row, &u, ["w", "p", "1"]))));
+        lines.extend(
+            x.iter()
+                .zip(&self.plant)
+                .map(|(name, row)| format!("{name}' = {}", sum(row, &u, ["w", "p", "1"]))),
+        );
         let results = u.iter().map(String::as_str).chain(["memory z; next z"]);
-        lines.extend(results.zip(&self.job).map(|(name, row)| format!("{name} = {}", sum(row, &applied, ["z", "w", "1"]))));
+        lines.extend(
+            results
+                .zip(&self.job)
+                .map(|(name, row)| format!("{name} = {}", sum(row, &applied, ["z", "w", "1"]))),
+        );
         lines.extend(self.constraints.iter().map(|constraint| match constraint {
             Constraint::AtMost(misses, window) => format!("misses at most {misses} in {window}"),
             Constraint::InARow(misses) => format!("misses at most {misses} in a row"),
-            Constraint::MeetsInARow(meets, window) => format!("meets at least {meets} in a row in {window}"),
+            Constraint::MeetsInARow(meets, window) => {
+                format!("meets at least {meets} in a row in {window}")
+            }
         }));
-        let options = [(self.holds, "on miss hold"), (self.delays, "actuation delayed"), (self.skips, "on overrun skip"), (self.at_samples, "check at samples")];
-        lines.extend(options.iter().filter(|(is_on, _)| *is_on).map(|(_, line)| line.to_string()));
+        let options = [
+            (self.holds, "on miss hold"),
+            (self.delays, "actuation delayed"),
+            (self.skips, "on overrun skip"),
+            (self.at_samples, "check at samples"),
+        ];
+        lines.extend(
+            options
+                .iter()
+                .filter(|(is_on, _)| *is_on)
+                .map(|(_, line)| line.to_string()),
+        );
         let seconds = |periods: usize| round(periods as f64 * self.period);
-        lines.extend(self.horizon.map(|horizon| format!("horizon {} s", seconds(horizon))));
-        let after = if self.after > 0 { format!(" after {} s", seconds(self.after)) } else { String::new() };
-        lines.extend(x.iter().chain(&u).zip(ranges).map(|(name, range)| format!("safe {name} in {range:?}{after}")));
-        lines.extend(x.iter().zip(&self.start).map(|(name, range)| format!("initial {name} in {range:?}")));
+        lines.extend(
+            self.horizon
+                .map(|horizon| format!("horizon {} s", seconds(horizon))),
+        );
+        let after = if self.after > 0 {
+            format!(" after {} s", seconds(self.after))
+        } else {
+            String::new()
+        };
+        lines.extend(
+            x.iter()
+                .chain(&u)
+                .zip(ranges)
+                .map(|(name, range)| format!("safe {name} in {range:?}{after}")),
+        );
+        lines.extend(
+            x.iter()
+                .zip(&self.start)
+                .map(|(name, range)| format!("initial {name} in {range:?}")),
+        );
         lines.join("\n").replace("; ", "\n") + "\n"
+    }
+
+    /// Two models with a multiple of each state's reach as its range: `roomy` for all, and then `tight`
+    /// for the one that goes farthest.
+    pub fn trials(&self, reach: &[[f64; 2]], roomy: f64, tight: f64) -> [String; 2] {
+        let farthest = reach.iter().map(|range| range[1]).fold(0.0, f64::max);
+        [roomy, tight].map(|least| {
+            let scaled = |range: &[f64; 2]| {
+                range.map(|end| end * if range[1] == farthest { least } else { roomy })
+            };
+            self.text(&reach.iter().map(scaled).collect::<Vec<_>>())
+        })
     }
 
     /// A range for each number that the loop carries: the states, the parameter, 1, the actuator,
@@ -152,32 +236,64 @@ impl LinearLoop {
 
     /// One period. `signal` is the disturbance at the sample, and then in each part. Returns the next
     /// sample, and the states and inputs at the start and after each part.
-    pub fn period(&self, sample: &[f64], signal: &[f64], is_running: bool, missed: bool) -> (Vec<f64>, Matrix) {
+    pub fn period(
+        &self,
+        sample: &[f64],
+        signal: &[f64],
+        is_running: bool,
+        missed: bool,
+    ) -> (Vec<f64>, Matrix) {
         let (x, rest) = sample.split_at(self.states);
         let (constants, rest) = rest.split_at(2);
         let (actuator, rest) = rest.split_at(self.inputs);
         let (memory, running) = rest.split_at(1);
         let read = [x, actuator, memory, &[signal[0], constants[1]]].concat();
-        let results: Vec<f64> = if is_running { running.to_vec() } else { self.job.iter().map(|row| dot(row, &read)).collect() };
+        let results: Vec<f64> = if is_running {
+            running.to_vec()
+        } else {
+            self.job.iter().map(|row| dot(row, &read)).collect()
+        };
         let delivered = match (missed, self.holds) {
             (false, _) => results[..self.inputs].to_vec(),
             (true, true) => actuator.to_vec(),
             (true, false) => vec![0.0; self.inputs],
         };
-        let memory = results.get(self.inputs).filter(|_| !missed).unwrap_or(&memory[0]);
+        let memory = results
+            .get(self.inputs)
+            .filter(|_| !missed)
+            .unwrap_or(&memory[0]);
         let acting = if self.delays { actuator } else { &delivered };
         let (mut x, mut path) = (x.to_vec(), vec![[x, acting].concat()]);
         for &disturbance in &signal[1..] {
             // The Taylor series of the solution.
-            let (mut term, zero) = ([&x, acting, &[disturbance], constants].concat(), vec![0.0; self.inputs + 3]);
+            let (mut term, zero) = (
+                [&x, acting, &[disturbance], constants].concat(),
+                vec![0.0; self.inputs + 3],
+            );
             for order in 1..20 {
-                let rates: Vec<f64> = self.plant.iter().map(|row| dot(row, &term) * self.period / (PARTS * order) as f64).collect();
-                x.iter_mut().zip(&rates).for_each(|(value, rate)| *value += rate);
+                let rates: Vec<f64> = self
+                    .plant
+                    .iter()
+                    .map(|row| dot(row, &term) * self.period / (PARTS * order) as f64)
+                    .collect();
+                x.iter_mut()
+                    .zip(&rates)
+                    .for_each(|(value, rate)| *value += rate);
                 term = [rates, zero.clone()].concat();
             }
             path.push([&x, acting].concat());
         }
-        ([&x, constants, &delivered, &[*memory], &results[..running.len()]].concat(), path)
+        (
+            [
+                &x,
+                constants,
+                &delivered,
+                &[*memory],
+                &results[..running.len()],
+            ]
+            .concat(),
+            path,
+        )
     }
 
     /// Whether the constraints hold in every window that ends with the last of some events. They are a
@@ -188,9 +304,9 @@ impl LinearLoop {
             Constraint::AtMost(misses, window) => last(window).count_ones() <= misses,
             Constraint::InARow(misses) => last(misses + 1).count_ones() <= misses,
             // Later windows too, were only meets to follow.
-            Constraint::MeetsInARow(meets, window) => {
-                (0..meets).all(|later| (0..=window - meets).any(|at| (events << later >> at) & ((1 << meets) - 1) == 0))
-            }
+            Constraint::MeetsInARow(meets, window) => (0..meets).all(|later| {
+                (0..=window - meets).any(|at| (events << later >> at) & ((1 << meets) - 1) == 0)
+            }),
         })
     }
 }

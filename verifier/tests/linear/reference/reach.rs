@@ -39,13 +39,40 @@ impl LinearLoop {
     /// The range of each of the first states and inputs, unless the loop diverges.
     pub fn reach(&self, count: usize) -> Option<Vec<[f64; 2]>> {
         let starts = self.starts();
-        let units = matrix(starts.len() + 1 + PARTS, starts.len() + 1 + PARTS, |i, j| f64::from(i == j));
-        let response = |mode: usize| units.iter().map(|unit| self.period(&unit[..starts.len()], &unit[starts.len()..], self.skips && mode > 1, mode % 2 == 1)).collect();
-        let search = Search { drawn: self, responses: (0..4).map(response).collect(), starts };
+        let units = matrix(
+            starts.len() + 1 + PARTS,
+            starts.len() + 1 + PARTS,
+            |i, j| f64::from(i == j),
+        );
+        let response = |mode: usize| {
+            units
+                .iter()
+                .map(|unit| {
+                    self.period(
+                        &unit[..starts.len()],
+                        &unit[starts.len()..],
+                        self.skips && mode > 1,
+                        mode % 2 == 1,
+                    )
+                })
+                .collect()
+        };
+        let search = Search {
+            drawn: self,
+            responses: (0..4).map(response).collect(),
+            starts,
+        };
         let range = |value| {
             let high = search.farthest(value, 1.0)?;
             // Only the brief loops have offsets.
-            Some([if self.horizon.is_some() { -search.farthest(value, -1.0)? } else { -high }, high])
+            Some([
+                if self.horizon.is_some() {
+                    -search.farthest(value, -1.0)?
+                } else {
+                    -high
+                },
+                high,
+            ])
         };
         (0..count).map(range).collect()
     }
@@ -77,27 +104,57 @@ impl Search<'_> {
 
     /// Returns the farthest value, and that run's samples from the last back. Patterns compete by
     /// their value on the `earlier` such samples.
-    fn pass(&self, value: usize, sign: f64, part: usize, earlier: &[Vec<f64>]) -> Option<(f64, Matrix)> {
+    fn pass(
+        &self,
+        value: usize,
+        sign: f64,
+        part: usize,
+        earlier: &[Vec<f64>],
+    ) -> Option<(f64, Matrix)> {
         let (drawn, size) = (self.drawn, self.starts.len());
-        let first = |events| Path { direction: Vec::new(), offset: 0.0, events, step: 0 };
+        let first = |events| Path {
+            direction: Vec::new(),
+            offset: 0.0,
+            events,
+            step: 0,
+        };
         let mut paths: Vec<Path> = (0..=u32::from(drawn.skips)).map(first).collect();
         // Each has the step after it in time, the mode and the worst signal.
         let mut steps = vec![(0, 0, [0.0; PARTS + 1])];
         let (mut best, mut longest) = ((f64::MIN, 0, Vec::new()), 0.0f64);
         let (window, mut price) = (drawn.window, 0.0);
         for depth in 0.. {
-            let (mut next, mut gain, mut meet) = (BTreeMap::<_, (f64, Path, _)>::new(), 0.0f64, 0.0);
-            for (path, events) in paths.iter().flat_map(|path| [0, 1].map(|event| (path, path.events << 1 | event))) {
+            let (mut next, mut gain, mut meet) =
+                (BTreeMap::<_, (f64, Path, _)>::new(), 0.0f64, 0.0);
+            for (path, events) in paths
+                .iter()
+                .flat_map(|path| [0, 1].map(|event| (path, path.events << 1 | event)))
+            {
                 if !drawn.allows(events) {
                     continue;
                 }
-                let mode = if drawn.skips { 2 * (events & 1) + (events >> 1 & 1) } else { events & 1 } as usize;
-                let factor = |(sample, instants): &(Vec<f64>, Matrix)| if depth == 0 { sign * instants[part][value] } else { dot(&path.direction, sample) };
+                let mode = if drawn.skips {
+                    2 * (events & 1) + (events >> 1 & 1)
+                } else {
+                    events & 1
+                } as usize;
+                let factor = |(sample, instants): &(Vec<f64>, Matrix)| {
+                    if depth == 0 {
+                        sign * instants[part][value]
+                    } else {
+                        dot(&path.direction, sample)
+                    }
+                };
                 let mut direction: Vec<f64> = self.responses[mode].iter().map(factor).collect();
-                let signal: [f64; PARTS + 1] = std::array::from_fn(|at| worst(direction[size + at], drawn.disturbance));
+                let signal: [f64; PARTS + 1] =
+                    std::array::from_fn(|at| worst(direction[size + at], drawn.disturbance));
                 let offset = path.offset + dot(&direction[size..], &signal);
                 direction.truncate(size);
-                let start: Vec<f64> = direction.iter().zip(&self.starts).map(|(&factor, &range)| worst(factor, range)).collect();
+                let start: Vec<f64> = direction
+                    .iter()
+                    .zip(&self.starts)
+                    .map(|(&factor, &range)| worst(factor, range))
+                    .collect();
                 let score = offset + dot(&direction, earlier.get(depth).unwrap_or(&start));
                 let (reached, step) = (offset + dot(&direction, &start), (path.step, mode, signal));
                 if reached > best.0 && depth >= drawn.after && mode < 2 {
@@ -106,25 +163,62 @@ impl Search<'_> {
                 }
                 // A recent miss forbids others, each of which would gain about `price`.
                 let ages = (0..window - 1).filter(|age| events >> age & 1 == 1);
-                let debt = ages.clone().map(|age| f64::from(window - 1 - age) / f64::from(window)).sum::<f64>();
-                (gain, meet) = if events & 1 == 1 { (gain.max(score - meet), meet) } else { (gain, score) };
+                let debt = ages
+                    .clone()
+                    .map(|age| f64::from(window - 1 - age) / f64::from(window))
+                    .sum::<f64>();
+                (gain, meet) = if events & 1 == 1 {
+                    (gain.max(score - meet), meet)
+                } else {
+                    (gain, score)
+                };
                 let score = score - price * debt;
-                let key = if drawn.horizon.is_some() || depth < 10 { (events, 0, 0) } else { (events & 3, events.trailing_ones(), ages.count()) };
+                let key = if drawn.horizon.is_some() || depth < 10 {
+                    (events, 0, 0)
+                } else {
+                    (events & 3, events.trailing_ones(), ages.count())
+                };
                 if next.get(&key).is_none_or(|rival| score > rival.0) {
-                    next.insert(key, (score, Path { direction, offset, events, step: 0 }, step));
+                    next.insert(
+                        key,
+                        (
+                            score,
+                            Path {
+                                direction,
+                                offset,
+                                events,
+                                step: 0,
+                            },
+                            step,
+                        ),
+                    );
                 }
             }
             let keep = |(_, path, step)| {
                 steps.push(step);
-                Path { step: steps.len() - 1, ..path }
+                Path {
+                    step: steps.len() - 1,
+                    ..path
+                }
             };
             (paths, price) = (next.into_values().map(keep).collect(), gain);
-            let length = paths.iter().flat_map(|path| &path.direction[..drawn.states]).fold(0.0, |most: f64, factor| most.max(factor.abs()));
+            let length = paths
+                .iter()
+                .flat_map(|path| &path.direction[..drawn.states])
+                .fold(0.0, |most: f64, factor| most.max(factor.abs()));
             longest = longest.max(length);
             match drawn.horizon {
                 Some(horizon) if depth + usize::from(part > 0) == horizon => break,
                 None if length > 100.0 || depth as f64 * drawn.period > PATIENCE => return None,
-                None if length < if drawn.disturbance[1] > 0.0 { 1e-3 } else { 0.03 } * longest => break,
+                None if length
+                    < if drawn.disturbance[1] > 0.0 {
+                        1e-3
+                    } else {
+                        0.03
+                    } * longest =>
+                {
+                    break;
+                }
                 _ => {}
             }
         }
@@ -133,7 +227,13 @@ impl Search<'_> {
         while steps[step].0 != 0 {
             let (later, mode, signal) = steps[step];
             let causes = [&samples[samples.len() - 1][..], &signal].concat();
-            let effect = |at: usize| causes.iter().zip(&self.responses[mode]).map(|(cause, (sample, _))| cause * sample[at]).sum();
+            let effect = |at: usize| {
+                causes
+                    .iter()
+                    .zip(&self.responses[mode])
+                    .map(|(cause, (sample, _))| cause * sample[at])
+                    .sum()
+            };
             samples.push((0..size).map(effect).collect());
             step = later;
         }
