@@ -62,4 +62,13 @@ fn a_value_that_becomes_undefined_proves_nothing() {
     };
     assert!(is_proved(&model(1.5), EFFORT));
     assert!(!is_proved(&model(0.5), DOOMED_EFFORT));
+    for excess in [
+        "x + 0 * log(x - 2)",
+        "log(x) - log(x)",
+        "log(x)^0",
+        "norm((x, 1)) + 0 * sqrt(x)",
+    ] {
+        let model = format!("state x; x' = -x; {TIMING}; safe {excess} <= 9; initial x in [-1, 1]");
+        assert!(!is_proved(&model, DOOMED_EFFORT), "{excess}");
+    }
 }

@@ -31,6 +31,7 @@ pub struct Analysis<'a> {
     pub horizon: Option<u64>,
     /// As [`Frame::time_constant`].
     pub time_constant: Option<f64>,
+    pub favours_slow: bool,
     /// From the coarsest, as far as they were asked for.
     levels: Vec<Histories>,
     pub tail: Option<Tail>,
@@ -45,6 +46,7 @@ impl<'a> Analysis<'a> {
         forms: impl Iterator<Item = &'f Form>,
         start: &[Interval],
         horizon: Option<u64>,
+        favours_slow: bool,
         budget: Budget,
     ) -> Result<Option<Analysis<'a>>, Halt> {
         let Some(motions) =
@@ -68,7 +70,7 @@ impl<'a> Analysis<'a> {
                 .longest_cycle
                 .min(longest_window(constraints) as usize),
         );
-        let frame = Frame::new(&motions, &start, &word, horizon, budget)?;
+        let frame = Frame::new(&motions, &start, &word, horizon, favours_slow, budget)?;
         Ok(
             Periods::new(&motions, &frame, &start, budget)?.map(|periods| Analysis {
                 affine: affine.clone(),
@@ -78,6 +80,7 @@ impl<'a> Analysis<'a> {
                 constraints,
                 horizon,
                 time_constant: frame.time_constant,
+                favours_slow,
                 levels: Vec::new(),
                 tail: None,
                 isa: problem.isa,
@@ -97,9 +100,15 @@ impl<'a> Analysis<'a> {
         );
         let most_cells = TUNING.tube_memory / (8 * LANES * (self.periods.size + 1).pow(2));
         let next = match self.levels.last() {
-            None => Histories::new(self.constraints, TUNING.first_states.min(most_cells), least),
+            None => {
+                let is_fast = self
+                    .time_constant
+                    .is_some_and(|time| time > TUNING.fast_sampling);
+                let states = TUNING.first_states * if is_fast { 1 } else { 3 };
+                Histories::new(self.constraints, states.min(most_cells), least)
+            }
             Some(_) if self.periods.modes.len() == 1 => return false,
-            Some(last) => last.finer(self.constraints),
+            Some(last) => last.finer(self.constraints, TUNING.max_clusters),
         };
         let fits = level == 0 || next.most_cells() <= most_cells;
         self.levels.extend(fits.then_some(next));
@@ -108,12 +117,18 @@ impl<'a> Analysis<'a> {
 
     /// Looks for a tail with the histories of a level. Returns whether there is one now.
     pub fn find_tail(&mut self, level: usize, budget: Budget) -> Result<bool, Halt> {
-        let patience = 64 + (TUNING.patience * self.time_constant.unwrap_or(0.0)) as u64;
+        let patience = if self.favours_slow {
+            TUNING.patience
+        } else {
+            TUNING.first_patience
+        };
+        let patience = 64 + (patience * self.time_constant.unwrap_or(0.0)) as u64;
         let search = TailSearch {
             periods: &self.periods,
             histories: &self.levels[level],
             horizon: self.horizon,
             patience,
+            time_constant: self.time_constant.unwrap_or(1.0),
             budget,
         };
         self.tail = in_lanes(self.isa, search)?;

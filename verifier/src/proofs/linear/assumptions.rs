@@ -35,8 +35,8 @@ pub struct Assumptions {
     operands: Vec<Vec<Vec<Operand>>>,
     /// How often the noises' ranges were raised.
     raises: usize,
-    /// The largest excess at the level before.
-    excess: Option<f64>,
+    /// By watch: the width of its range at the level before, if that proved any.
+    widths: Vec<f64>,
 }
 
 /// By assumed noise: how far it goes below and above zero, in units of its range.
@@ -119,6 +119,8 @@ impl<'a> Solver<'a> {
             .collect();
         let mut march = March::new(&analysis.affine, &self.assumptions, &findings);
         let is_complete = march.run(self.horizon, budget)?;
+        // Until the frame knows of the remainders, their gains may be far too large.
+        let first_guess = (!is_complete && self.assumptions.raises == 0).then(|| march.guess());
         let March {
             sizes,
             bounds,
@@ -144,18 +146,16 @@ impl<'a> Solver<'a> {
         for (known, own) in bounds.iter().flat_map(|bounds| bounds.iter().enumerate()) {
             largest[known] = [0, 1].map(|side| most(largest[known][side], own[side]));
         }
-        let excess = self
-            .limits
-            .iter()
-            .map(|limit| limit.upper(&largest))
-            .fold(f64::MIN, f64::max);
         let holds = is_complete && valid == sizes.len();
         if holds {
             for (known, new) in self.bounds.iter_mut().zip(largest) {
                 *known = [0, 1].map(|side| known[side].min(new[side]));
             }
             self.bands = (0..).map(|stretch| stretch * length).zip(bounds).collect();
-        } else if is_complete && self.assumptions.raises < TUNING.max_raises {
+        } else if let Some(sizes) = first_guess
+            .or(is_complete.then_some(sizes))
+            .filter(|_| self.assumptions.raises < TUNING.max_raises)
+        {
             self.assumptions.raises += 1;
             for (at, noise) in self
                 .affine
@@ -179,13 +179,26 @@ impl<'a> Solver<'a> {
         if holds && self.split_facets() {
             return Ok(Stand::Open(budget.spent() - before));
         }
-        // A finer level is worth a try while the last one helped, and once in any case.
-        let excess = if is_complete { excess } else { f64::INFINITY };
-        let has_helped = self
+        // Finer levels gain less and less.
+        let widths = self
+            .bounds
+            .iter()
+            .map(|bounds| bounds[0] + bounds[1])
+            .collect::<Vec<_>>();
+        let gains = self
             .assumptions
-            .excess
-            .replace(excess)
-            .is_none_or(|before| self.aim == Aim::Safety && excess < TUNING.level_gain * before);
+            .widths
+            .iter()
+            .zip(&widths)
+            .map(|(before, now)| 1.0 - now / before);
+        let has_helped = match holds {
+            true => {
+                self.assumptions.widths.is_empty()
+                    || gains.fold(0.0, f64::max) > TUNING.bounds_tolerance
+            }
+            false => self.level < TUNING.unproved_levels,
+        };
+        self.assumptions.widths = if holds { widths } else { Vec::new() };
         Ok(if has_helped {
             self.next_level(analysis)
         } else {
@@ -339,6 +352,25 @@ impl<'a> March<'a> {
             self.bounds.push(proved);
         }
         Ok(true)
+    }
+
+    /// The remainders along the linear loop's runs.
+    fn guess(&self) -> Vec<Sizes> {
+        let linear = |stretch: u64| {
+            self.findings
+                .iter()
+                .map(|findings| {
+                    during(
+                        findings.iter(),
+                        stretch * self.length,
+                        (stretch + 1) * self.length,
+                    )
+                })
+                .collect::<Vec<_>>()
+        };
+        (0..self.gains[0].len() as u64)
+            .filter_map(|stretch| self.remainders(&linear(stretch)))
+            .collect()
     }
 
     /// Widens the latest stretch's assumptions until they are proved.

@@ -272,8 +272,7 @@ impl<L: Lanes> Cell<L> {
         round_up(root_up(inner(centre, centre)) + root_up(root_up(squares)))
     }
 
-    /// As [`Cell::length`] for a cell whose centre is zero, but by bisection on the shape's largest
-    /// eigenvalue.
+    /// As [`Cell::length`], but by bisection on the shape's largest eigenvalue.
     #[inline(always)]
     pub fn close_length(&self, moving: usize, bisections: usize) -> L {
         let (mut block, mut trial) = (Vec::new(), vec![L::zero(); moving * moving]);
@@ -290,7 +289,7 @@ impl<L: Lanes> Cell<L> {
             let holds = dominates(&trial, &block, moving);
             (low, high) = (holds.select(low, middle), holds.select(middle, high));
         }
-        root_up(high)
+        round_up(root_up(high) + root_up(inner(&self.centre, &self.centre)))
     }
 
     /// The claim one period earlier, where `y = map · earlier + push` for some push in the set, and
@@ -359,6 +358,27 @@ impl<L: Lanes> Cell<L> {
         ] {
             for (at, entry) in own.iter_mut().enumerate() {
                 *entry = mask.select(theirs.get(at).copied().unwrap_or(L::zero()), *entry);
+            }
+        }
+    }
+
+    /// Trades claims in the lanes of a mask.
+    #[inline(always)]
+    pub fn trade(&mut self, other: &mut Cell<L>, mask: L) {
+        let length = self.shape.len().max(other.shape.len());
+        self.shape.resize(length, L::zero());
+        other.shape.resize(length, L::zero());
+        for (own, theirs) in [
+            (&mut self.centre[..], &mut other.centre[..]),
+            (&mut self.shape, &mut other.shape),
+            (&mut self.offsets, &mut other.offsets),
+            (
+                std::slice::from_mut(&mut self.live),
+                std::slice::from_mut(&mut other.live),
+            ),
+        ] {
+            for (a, b) in own.iter_mut().zip(theirs) {
+                (*a, *b) = (mask.select(*b, *a), mask.select(*a, *b));
             }
         }
     }

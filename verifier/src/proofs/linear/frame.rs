@@ -110,12 +110,15 @@ impl<'a> Cycle<'a> {
 }
 
 impl Frame {
-    /// `start` has a range per axis of `motions`, and `word` is a typical round of misses.
+    /// `start` has a range per axis of `motions`, and `word` is a typical round of misses. To favour
+    /// slow motions, the Gramian is taken as the forcing of another. A merge then spares them more, so
+    /// that the tube contracts where it would not, but an early peak is bounded less tightly.
     pub fn new(
         motions: &Motions,
         start: &[Interval],
         word: &[bool],
         horizon: Option<u64>,
+        favours_slow: bool,
         budget: Budget,
     ) -> Result<Frame, Halt> {
         let (axes, moving) = (motions.axes, motions.moving);
@@ -174,19 +177,19 @@ impl Frame {
                 });
             }
         }
-        let gramian = |floor: &dyn Fn(usize) -> f64| {
-            let forcing = floats(moving, moving, |i, j| {
-                forcing[i * moving + j] + if i == j { floor(i) } else { 0.0 }
-            });
+        let gramian = |forcing: &Matrix| {
             let add =
-                |sum, cycle: &Cycle| Ok(&sum + &cycle.gramian(&forcing, budget)?.scale(1.0 / time));
+                |sum, cycle: &Cycle| Ok(&sum + &cycle.gramian(forcing, budget)?.scale(1.0 / time));
             cycles.iter().try_fold(Matrix::zero(moving, moving), add)
         };
-        let bare = gramian(&|_| 0.0)?.entries(|entry| entry.mid);
+        let mut shape = floats(moving, moving, |i, j| forcing[i * moving + j]);
+        let bare = gramian(&shape)?.entries(|entry| entry.mid);
         let least = 1e-24 * bare.iter().fold(1e-60, |most, entry| entry.max(most));
-        let lower = cholesky(&gramian(&|i| {
-            TUNING.gramian_floor * bare[i * moving + i].max(least)
-        })?);
+        (0..moving).for_each(|i| {
+            shape[(i, i)].mid += TUNING.gramian_floor * bare[i * moving + i].max(least)
+        });
+        let lower =
+            cholesky(&(0..=u8::from(favours_slow)).try_fold(shape, |shape, _| gramian(&shape))?);
 
         let unit = |j: usize| {
             start[j]

@@ -41,6 +41,8 @@ pub struct Histories {
     window: Option<BlockWindow>,
     states: usize,
     recent: u32,
+    /// The most cells with one history.
+    pub clusters: usize,
 }
 
 impl Histories {
@@ -85,32 +87,37 @@ impl Histories {
             window,
             states,
             recent,
+            clusters: 1,
         }
     }
 
-    /// With about three times the cells: more states, or once they are exact, more recent events.
-    pub fn finer(&self, constraints: &[MissConstraint]) -> Histories {
-        if self.window.is_none() && self.automaton.is_exact() {
-            return Histories {
+    /// With about three times the cells: more states, or once they are exact, more cells for each.
+    pub fn finer(&self, constraints: &[MissConstraint], max_clusters: usize) -> Histories {
+        match (
+            self.window.is_none() && self.automaton.is_exact(),
+            self.clusters < max_clusters,
+        ) {
+            (false, _) => Histories::new(constraints, 3 * self.states, self.recent),
+            (true, true) => Histories {
+                clusters: 3 * self.clusters,
+                ..self.clone()
+            },
+            (true, false) => Histories {
                 recent: self.recent + 2,
                 ..self.clone()
-            };
+            },
         }
-        Histories::new(constraints, 3 * self.states, self.recent)
     }
 
-    /// About how many histories there are at one depth.
+    /// About how many cells there are at one depth.
     pub fn most_cells(&self) -> usize {
-        let states = if self.window.is_some() {
-            self.states
-        } else {
+        let is_exact = self.window.is_none() && self.automaton.is_exact();
+        let states = if is_exact {
             self.automaton.len()
-        };
-        (if self.automaton.is_exact() {
-            states
         } else {
             self.states
-        }) << self.recent
+        };
+        (states * self.clusters) << self.recent.saturating_sub(u32::from(is_exact))
     }
 
     /// The history after one more event, which is the one of this index, unless that is not allowed.

@@ -23,6 +23,34 @@ pub fn propose_centre<L: Lanes>(first: &Cell<L>, second: &Cell<L>) -> Vec<L> {
     centre
 }
 
+/// For each lane, the places of the two cells whose merge is the narrowest, ascending.
+#[inline(always)]
+pub fn propose_pair<L: Lanes>(cells: &[Cell<L>]) -> [L; 2] {
+    let size = cells[0].centre.len();
+    let (mut least, mut pair, mut radii) = (
+        L::splat(f64::INFINITY),
+        [L::zero(), L::splat(1.0)],
+        Vec::new(),
+    );
+    for (j, second) in cells.iter().enumerate() {
+        radii.push(trace(&second.shape, size).sqrt());
+        for (i, first) in cells[..j].iter().enumerate() {
+            let mut squares = L::zero();
+            for (&a, &b) in first.centre.iter().zip(&second.centre) {
+                squares = squares + (a - b) * (a - b);
+            }
+            let cost = squares.sqrt() + radii[i] + radii[j];
+            let cost = (first.live * second.live).select(cost, L::splat(-1.0));
+            pair = [
+                cost.if_less(least, L::splat(i as f64), pair[0]),
+                cost.if_less(least, L::splat(j as f64), pair[1]),
+            ];
+            least = least.at_most(cost);
+        }
+    }
+    pair
+}
+
 /// `(P + Q + |P - Q|) / 2`, the matrix of least trace above both, and a margin for rounding.
 #[inline(always)]
 pub fn propose_shape<L: Lanes>(first: &[L], second: &[L], size: usize) -> Vec<L> {

@@ -6,6 +6,8 @@
 //! `‖u‖ >= Σ λᵢ cᵢ` for `cᵢ = uᵢ · m / ‖m‖` and any `m`. So `u · v / ‖u‖ <= max (uᵢ · v / cᵢ)`.
 //! Anything else is evaluated on intervals, from the ranges of its affine parts.
 
+use std::collections::BTreeSet;
+
 use super::affine::plant_symbol;
 use super::cell::norm;
 use super::form::{Form, Reading, Symbol};
@@ -154,9 +156,17 @@ pub fn limits(
             after: timing.after,
             at_samples,
         };
-        let (forms, shape) = if let Some(forms) = excess.largest_of(reading.form(output), 0) {
+        // A form drops an operation whose factor is zero, though it may be undefined.
+        let partial = excess.partial_operations(output);
+        let (forms, shape) = if let Some(forms) = excess
+            .largest_of(reading.form(output), 0)
+            .filter(|_| partial == 0)
+        {
             (forms, Shape::Largest)
-        } else if let Some((parts, constant, is_squared)) = excess.norm_of(reading.form(output)) {
+        } else if let Some((parts, constant, is_squared)) = excess
+            .norm_of(reading.form(output))
+            .filter(|(_, _, is_squared)| partial == usize::from(!is_squared))
+        {
             let facets = orthants(parts.len());
             (
                 Vec::new(),
@@ -191,6 +201,28 @@ struct Excess<'a> {
 }
 
 impl Excess<'_> {
+    /// How many of the operations that make up a slot are not defined everywhere.
+    fn partial_operations(&self, slot: Slot) -> usize {
+        let (mut pending, mut count) = (BTreeSet::from([slot]), 0);
+        while let Some(op) = pending.pop_last().map(|slot| self.tape.ops[slot]) {
+            let is_total = matches!(
+                op,
+                Op::Const(..)
+                    | Op::Var(_)
+                    | Op::Neg(_)
+                    | Op::Add(..)
+                    | Op::Sub(..)
+                    | Op::Mul(..)
+                    | Op::Square(_)
+                    | Op::Abs(_)
+                    | Op::Max(..)
+            );
+            count += usize::from(!is_total);
+            pending.extend(op.operands());
+        }
+        count
+    }
+
     /// Takes a nonlinear operation out of a form, with its factor.
     fn take_operation(&self, form: &mut Form) -> Option<(Op, Interval)> {
         let (&symbol @ Symbol::Operation(slot), _) = form.0.last_key_value()? else {

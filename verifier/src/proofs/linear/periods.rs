@@ -15,8 +15,9 @@ pub struct Period {
     pub pushes: Support,
     /// Those when the assumed noises are zero.
     pub known: Support,
-    /// For each assumed noise that acts: its index, and what it adds while it is in `[0, 1]`.
-    pub assumed: Vec<(usize, Support)>,
+    /// By assumed noise: what it adds while it is in `[0, 1]`. One that adds only rounding errors
+    /// counts among the known.
+    pub assumed: Vec<Option<Support>>,
 }
 
 pub struct Periods {
@@ -169,7 +170,8 @@ impl Period {
                     .map(|row| length(&row))
                     .sum::<f64>(),
             );
-            if is_assumed {
+            let is_apart = is_assumed && !generators.is_empty();
+            let alone = || {
                 let mut halves: Vec<Row> = generators
                     .iter()
                     .map(|row| row.iter().map(|entry| entry.scale(0.5)).collect())
@@ -180,12 +182,12 @@ impl Period {
                         .map(|i| halves.iter().fold(Ball::zero(), |sum, row| sum + row[i]))
                         .collect(),
                 );
-                assumed.push((noise, support(&halves, ball)));
-            }
-            for (rows, sum) in
-                [&mut all, &mut known]
-                    .into_iter()
-                    .take(if is_assumed { 1 } else { 2 })
+                support(&halves, ball)
+            };
+            assumed.extend(is_assumed.then(|| is_apart.then(alone)));
+            for (rows, sum) in [&mut all, &mut known]
+                .into_iter()
+                .take(if is_apart { 1 } else { 2 })
             {
                 rows.extend_from_slice(&generators);
                 *sum = round_up(*sum + ball);

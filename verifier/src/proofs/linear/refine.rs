@@ -325,9 +325,16 @@ impl Solver<'_> {
         let (mut open, closed): (Vec<Branch>, Vec<Branch>) =
             self.refinement.roots.iter().cloned().partition(is_open);
         let [on_levels, on_branches] = self.refinement.spent;
+        // A few events make no difference to a peak that builds up over many.
+        let is_remote = open.iter().all(|root| {
+            root.peaks_at
+                .iter()
+                .all(|&at| at as f64 > TUNING.fast_sampling)
+        });
         let deepens = analysis.has_level(finer)
-            && on_levels + analysis.work(finer) * open.len().div_ceil(LANES) as u64 / 4
-                <= on_branches;
+            && (is_remote
+                || on_levels + analysis.work(finer) * open.len().div_ceil(LANES) as u64 / 4
+                    <= on_branches);
         if deepens {
             let was = *self.refinement.excess.get_or_insert(excess(&open));
             self.sweep(analysis, tail, finer, &mut open, budget)?;

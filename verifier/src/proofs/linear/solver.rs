@@ -61,6 +61,7 @@ pub struct Solver<'a> {
     pub analysis: Option<Analysis<'a>>,
     /// The coarsest level of histories that is worth a sweep.
     pub level: usize,
+    favours_slow: bool,
     pub refinement: Refinement,
     pub assumptions: Assumptions,
 }
@@ -99,6 +100,7 @@ impl<'a> Solver<'a> {
             obstacle: Cause::Unsettled,
             analysis: None,
             level: 0,
+            favours_slow: false,
             refinement: Refinement::default(),
             assumptions: Assumptions::default(),
         })
@@ -180,6 +182,14 @@ impl<'a> Solver<'a> {
             analysis.find_tail(self.level, budget)?;
         }
         match analysis.tail {
+            None if !self.favours_slow => {
+                self.favours_slow = true;
+                let Some(other) = self.analyse(budget)? else {
+                    return Ok(Stand::Finished);
+                };
+                *analysis = other;
+                Ok(Stand::Open(analysis.work(self.level)))
+            }
             None => Ok(self.next_level(analysis)),
             Some(tail) if is_nonlinear => self.assume_and_prove(analysis, tail, budget),
             Some(tail) => self.refine(analysis, tail, budget),
@@ -208,6 +218,7 @@ impl<'a> Solver<'a> {
             forms,
             &self.start,
             self.horizon,
+            self.favours_slow,
             budget,
         )
     }

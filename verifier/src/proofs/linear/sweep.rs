@@ -3,7 +3,7 @@
 
 use rayon::prelude::*;
 
-use super::cell::{Cell, add_up};
+use super::cell::{Cell, add_up, larger};
 use super::history::Histories;
 use super::periods::Periods;
 use super::probe::{Probe, most};
@@ -15,6 +15,9 @@ use crate::numerics::{Isa, Lanes, round_up};
 
 /// The batches that run side by side. Work is charged after each such round.
 const ROUND: usize = 4;
+
+/// The bounds on no run at all.
+pub const NOTHING: [f64; 2] = [f64::MIN; 2];
 
 /// Pairs are for `-q` and for `q`.
 #[derive(Clone, Copy)]
@@ -35,9 +38,10 @@ pub struct Finding {
     pub peaks_at: [u64; 2],
     /// The goals are met in all periods before this one.
     pub safe_before: u64,
-    /// What the tail gave, for all periods from `depth` on.
+    /// The last period that is bounded by itself.
+    last: u64,
+    /// What the tail gave, for all later periods.
     pub tail: [f64; 2],
-    pub depth: u64,
     /// If traced, the bounds by period.
     pub trace: Vec<[f64; 2]>,
     /// If traced, by period back and then by noise: what it adds while it is in `[0, 1]`.
@@ -102,6 +106,31 @@ impl Batch<'_> {
         L::from_fn(|lane| self.tasks.get(lane).map_or(0.0, |task| value(lane, task)))
     }
 
+    /// Bounds the period that is as far from the start as the tube has come.
+    fn include_start<L: Lanes>(&self, tube: &mut Tube<L>, depth: u64, findings: &mut [Finding]) {
+        let (horizon, is_traced) = (self.sweep.horizon, self.sweep.purpose == Purpose::Trace);
+        let counts = |task: &Task| {
+            depth >= task.after && (horizon != Some(depth) || task.probe.instant == 0.0)
+        };
+        let enough = [0, 1].map(|side| {
+            self.lanes(|lane, task| match (counts(task), is_traced) {
+                (true, true) => f64::MIN,
+                (true, false) => task.goals[side].max(findings[lane].bounds[side]),
+                (false, _) => f64::INFINITY,
+            })
+        });
+        let now = tube.at_start(enough);
+        for (lane, finding) in open(findings, depth) {
+            let now = if counts(&self.tasks[lane]) {
+                now.map(|bound| bound.lane(lane))
+            } else {
+                NOTHING
+            };
+            finding.trace.extend(is_traced.then_some(now));
+            finding.include(now, depth, self.tasks[lane].goals);
+        }
+    }
+
     fn tube<L: Lanes>(&self) -> Tube<'_, L> {
         let Sweep {
             periods, histories, ..
@@ -136,109 +165,81 @@ impl InLanes for Batch<'_> {
             purpose,
             ..
         } = self.sweep;
-        let (traced, longest) = (
-            purpose == Purpose::Trace,
-            (TUNING.max_trace / (1 + periods.modes[0].assumed.len())) as u64,
-        );
+        let is_traced = purpose == Purpose::Trace;
+        let longest = TUNING.max_trace / (1 + periods.modes[0].assumed.len());
         let radius = round_up(tail.radius + periods.resting.radius());
-        let mut tube = self.tube::<L>();
-        let (bounds, none) = ([f64::MIN; 2], Vec::new);
-        let blank = Finding {
-            bounds,
-            peaks_at: [0; 2],
-            safe_before: u64::MAX,
-            tail: bounds,
-            depth: u64::MAX,
-            trace: none(),
-            gains: none(),
-        };
-        let (mut findings, mut first_term) = (vec![blank; self.tasks.len()], None);
+        let (mut tube, mut first_length) = (self.tube::<L>(), None);
+        let mut findings = vec![Finding::default(); self.tasks.len()];
         for depth in 0.. {
-            let is_open = |finding: &Finding| finding.depth == u64::MAX;
-            let counts = |task: &Task| {
-                depth >= task.after
-                    && horizon.is_none_or(|last| depth < last || task.probe.instant == 0.0)
-            };
-            let enough = [0, 1].map(|side| {
-                self.lanes(|lane, task| match (counts(task), traced) {
-                    (true, true) => f64::MIN,
-                    (true, false) => task.goals[side].max(findings[lane].bounds[side]),
-                    (false, _) => f64::INFINITY,
-                })
-            });
-            let now = tube.at_start(enough);
-            for (lane, finding) in findings
-                .iter_mut()
-                .enumerate()
-                .filter(|(_, finding)| is_open(finding))
-            {
-                let now = if counts(&self.tasks[lane]) {
-                    now.map(|bound| bound.lane(lane))
-                } else {
-                    bounds
-                };
-                finding.trace.extend(traced.then_some(now));
-                finding.include(now, depth, self.tasks[lane].goals);
-                finding.depth = if horizon == Some(depth) {
-                    depth + 1
-                } else {
-                    u64::MAX
-                };
-            }
+            self.include_start(&mut tube, depth, &mut findings);
             let must_end = tube.work > self.allowed
-                || (traced && depth >= longest)
+                || (is_traced && depth >= longest as u64)
                 || self.budget.is_stopped();
             if depth % TUNING.tail_interval == 0 || must_end {
-                let [low, high, term] = on_tail(&tube, periods, tail);
-                let negligible = first_term
-                    .get_or_insert(term)
+                let [low, high, length] = at_rest(&tube, periods);
+                let negligible = first_length
+                    .get_or_insert(length)
                     .times(TUNING.negligible)
-                    .at_least(L::splat(1e-28 * radius));
-                for (lane, finding) in findings
-                    .iter_mut()
-                    .enumerate()
-                    .filter(|(_, finding)| is_open(finding))
-                {
-                    let (task, later, term) = (
-                        &self.tasks[lane],
-                        [low.lane(lane), high.lane(lane)],
-                        term.lane(lane),
-                    );
-                    let is_small =
-                        term <= TUNING.tail_share * (finding.bounds[0] + finding.bounds[1]);
-                    let fits = |side: usize| {
-                        let (peak, goal) = (finding.bounds[side], task.goals[side]);
-                        (is_small && peak > goal)
-                            || (later[side] <= peak.max(goal) && (is_small || !traced))
-                    };
-                    let is_lost = !(finding.bounds[0] + finding.bounds[1] + term)
-                        .lt(&f64::INFINITY)
-                        || (purpose == Purpose::Verdict && finding.safe_before < u64::MAX);
-                    if must_end
-                        || is_lost
-                        || (fits(0) && fits(1))
-                        || (term <= negligible.lane(lane) && depth >= task.after)
-                    {
-                        (finding.tail, finding.depth) = (later, depth + 1);
-                        let peaks_at = finding.peaks_at;
-                        finding.include(later, (depth + 1).max(task.after), task.goals);
-                        finding.peaks_at = peaks_at;
+                    .at_least(L::splat(1e-28));
+                for (lane, finding) in open(&mut findings, depth) {
+                    let (task, length) = (&self.tasks[lane], length.lane(lane));
+                    let must_end =
+                        must_end || (length <= negligible.lane(lane) && depth >= task.after);
+                    for (wait, radius) in [(0, tail.radius), tail.late] {
+                        let term = round_up(length * radius);
+                        let later = [low, high].map(|rest| add_up(rest.lane(lane), term));
+                        if depth + wait < finding.last
+                            && ((must_end && wait == 0)
+                                || finding.may_end(later, term, task, purpose))
+                        {
+                            (finding.last, finding.tail) = (depth + wait, later);
+                        }
                     }
                 }
             }
-            let open = self.lanes::<L>(|lane, _| f64::from(is_open(&findings[lane])));
-            if !open.any() {
+            for (_, finding) in open(&mut findings, depth).filter(|_| horizon == Some(depth)) {
+                (finding.last, finding.tail) = (depth, NOTHING);
+            }
+            let is_open = self.lanes::<L>(|lane, _| f64::from(depth < findings[lane].last));
+            if !is_open.any() {
                 break;
             }
             tube.cells
                 .iter_mut()
-                .for_each(|(_, cell)| cell.live = cell.live * open);
-            if traced {
-                record_gains(&mut tube, periods, &mut findings);
+                .for_each(|(_, cell)| cell.live = cell.live * is_open);
+            if is_traced {
+                record_gains(&mut tube, periods, depth, &mut findings);
             }
             tube.advance(|period| &period.known, radius);
         }
+        for (finding, task) in findings.iter_mut().zip(self.tasks) {
+            let peaks_at = finding.peaks_at;
+            finding.include(finding.tail, task.after.max(finding.last + 1), task.goals);
+            finding.peaks_at = peaks_at;
+        }
         (findings, tube.work)
+    }
+}
+
+/// Those that follow the tube to this depth, with their lanes.
+fn open(findings: &mut [Finding], depth: u64) -> impl Iterator<Item = (usize, &mut Finding)> {
+    findings
+        .iter_mut()
+        .enumerate()
+        .filter(move |(_, finding)| depth <= finding.last)
+}
+
+impl Default for Finding {
+    fn default() -> Finding {
+        Finding {
+            bounds: NOTHING,
+            peaks_at: [0; 2],
+            safe_before: u64::MAX,
+            last: u64::MAX,
+            tail: NOTHING,
+            trace: Vec::new(),
+            gains: Vec::new(),
+        }
     }
 }
 
@@ -254,39 +255,55 @@ impl Finding {
             }
         }
     }
+
+    /// Whether nothing is gained by going on, if the tail gives `later`, of which its ball adds `term`.
+    fn may_end(&self, later: [f64; 2], term: f64, task: &Task, purpose: Purpose) -> bool {
+        let width = self.bounds[0] + self.bounds[1];
+        let is_small = term <= TUNING.tail_share * width;
+        let fits = |side: usize| {
+            let (peak, goal) = (self.bounds[side], task.goals[side]);
+            (is_small && peak > goal)
+                || (later[side] <= peak.max(goal) && (is_small || purpose != Purpose::Trace))
+        };
+        let is_lost = !(width + term).lt(&f64::INFINITY)
+            || (purpose == Purpose::Verdict && self.safe_before < u64::MAX);
+        is_lost || (fits(0) && fits(1))
+    }
 }
 
-/// Bounds `-q` and `q` for any sample in the tail's ball, and the part of that due to the ball.
-fn on_tail<L: Lanes>(tube: &Tube<L>, periods: &Periods, tail: Tail) -> [L; 3] {
+/// Bounds `-q` and `q` where the moving coordinates are zero, and what each unit of their length adds.
+fn at_rest<L: Lanes>(tube: &Tube<L>, periods: &Periods) -> [L; 3] {
     tube.largest(
         #[inline(always)]
         |_, cell| {
-            let term = round_up(cell.length(periods.moving).times(tail.radius));
             let [low, high] = with_offsets(cell, cell.over(&periods.resting));
-            Some([add_up(low, term), add_up(high, term), term])
+            Some([low, high, cell.length(periods.moving)])
         },
     )
 }
 
-fn record_gains<L: Lanes>(tube: &mut Tube<L>, periods: &Periods, findings: &mut [Finding]) {
+fn record_gains<L: Lanes>(
+    tube: &mut Tube<L>,
+    periods: &Periods,
+    depth: u64,
+    findings: &mut [Finding],
+) {
     for at in 0..periods.modes[0].assumed.len() {
         let mut gains = [L::zero(); 2];
-        for period in &periods.modes {
-            let pushes = &period.assumed[at].1;
+        for pushes in periods
+            .modes
+            .iter()
+            .filter_map(|period| period.assumed[at].as_ref())
+        {
             let own = tube.largest(
                 #[inline(always)]
                 |_, cell| Some(cell.over(pushes)),
             );
-            gains = [0, 1].map(|side| super::cell::larger(gains[side], own[side]));
+            gains = [0, 1].map(|side| larger(gains[side], own[side]));
             tube.work +=
                 (tube.cells.len() * (20 + pushes.rows.len() + periods.size.pow(2)) / 2) as u64;
         }
-        for (lane, finding) in findings
-            .iter_mut()
-            .enumerate()
-            .filter(|(_, finding)| finding.depth == u64::MAX)
-        {
-            finding.gains.push(gains.map(|gain| gain.lane(lane)));
-        }
+        open(findings, depth + 1)
+            .for_each(|(lane, finding)| finding.gains.push(gains.map(|gain| gain.lane(lane))));
     }
 }

@@ -5,6 +5,9 @@
 //! `‖y‖ <= max(peak, push / (1 - θ))` for ever if `θ < 1`. Up to a horizon of `r` such rounds,
 //! `‖y‖ <= max(1, θ)^r (peak + r push)` for any `θ`. This is a Lyapunov function that need fall only
 //! over `D` periods (Aeyels and Peuteman, IEEE Trans. Automatic Control 43, 1998).
+//!
+//! The same induction can begin at any later sample. Where fast motions die down long before slow
+//! ones, that gives a much smaller ball for the samples from there on.
 
 use super::cell::Cell;
 use super::history::Histories;
@@ -19,6 +22,8 @@ use crate::numerics::{Interval, Lanes, round_up};
 pub struct Tail {
     /// Up to and including the horizon, if there is one.
     pub radius: f64,
+    /// A period, and a radius for the samples from that one on.
+    pub late: (u64, f64),
     factor: f64,
     push: f64,
     /// `D`.
@@ -39,8 +44,10 @@ impl Tail {
             .into_iter()
             .chain(limited)
             .filter(|radius| radius.is_defined() && factor.is_finite());
+        let radius = radii.fold(f64::INFINITY, |least, radius| least.min(radius.hi));
         Tail {
-            radius: radii.fold(f64::INFINITY, |least, radius| least.min(radius.hi)),
+            radius,
+            late: (0, radius),
             factor,
             push,
             depth,
@@ -52,10 +59,15 @@ impl Tail {
         let point = Interval::point;
         let later = point(self.push) / (Interval::ONE - point(self.factor))
             + power(self.factor, period / self.depth) * point(self.radius);
-        if self.factor < 1.0 {
-            self.radius.min(later.hi)
+        let radius = if period >= self.late.0 {
+            self.late.1
         } else {
             self.radius
+        };
+        if self.factor < 1.0 {
+            radius.min(later.hi)
+        } else {
+            radius
         }
     }
 }
@@ -73,6 +85,8 @@ pub struct TailSearch<'a> {
     pub horizon: Option<u64>,
     /// It gives up this many periods back.
     pub patience: u64,
+    /// In periods. That of a loop that does not settle is 1.
+    pub time_constant: f64,
     pub budget: Budget<'a>,
 }
 
@@ -102,23 +116,21 @@ impl InLanes for TailSearch<'_> {
             [&[false]; LANES],
             &vec![root; periods.modes.len()],
         );
-        let (mut peak, mut best, mut next_try, began) = (0.0, None::<Tail>, 1, budget.spent());
-        for depth in 1.. {
-            peak = most(
-                peak,
-                tube.at_start([L::splat(TUNING.tail_slack * peak); 2])[1].lane(0),
-            );
-            if horizon.is_some_and(|horizon| horizon < depth) {
-                return Ok(
-                    Some(Tail::new(peak, 0.0, 1.0, depth, horizon)).filter(|_| peak.is_finite())
-                );
+        let (mut peaks, mut best, began) = (Vec::new(), None::<Tail>, budget.spent());
+        let mut depth = 1;
+        loop {
+            follow(
+                &mut tube,
+                &mut peaks,
+                horizon.map_or(depth, |last| depth.min(last + 1)),
+                budget,
+            )?;
+            let peak = peaks.iter().copied().fold(0.0, most);
+            if horizon.is_some_and(|last| last < depth) {
+                return Ok(peak
+                    .is_finite()
+                    .then(|| Tail::new(peak, 0.0, 1.0, depth, horizon)));
             }
-            tube.advance(|period| &period.pushes, 0.0);
-            budget.charge(std::mem::take(&mut tube.work))?;
-            if depth < next_try {
-                continue;
-            }
-            next_try += next_try.div_ceil(2);
             let [push, factor] = tube.largest(
                 #[inline(always)]
                 |_, cell| {
@@ -143,7 +155,59 @@ impl InLanes for TailSearch<'_> {
             {
                 break;
             }
+            depth += depth.div_ceil(2);
         }
-        Ok(best)
+        let Some(mut tail) = best else {
+            return Ok(None);
+        };
+        let wait = ((self.time_constant / 2.0) as u64).min(4 * tail.depth + 64);
+        if tail.push < (1.0 - tail.factor) * tail.radius / 2.0 {
+            follow(&mut tube, &mut peaks, wait + tail.depth, budget)?;
+            let from = |first: u64| {
+                let peak = peaks[first as usize..][..tail.depth as usize]
+                    .iter()
+                    .copied()
+                    .fold(0.0, most);
+                (
+                    first,
+                    Tail::new(peak, tail.push, tail.factor, tail.depth, None).radius,
+                )
+            };
+            // A sweep must go on for as long as it waits, in which time the radius would fall anyway.
+            let worth = |&(first, radius): &(u64, f64)| {
+                libm::log(radius) + first as f64 / self.time_constant
+            };
+            let later = (0..=8)
+                .map(|eighths| from(wait * eighths / 8))
+                .chain([tail.late]);
+            tail.late = later
+                .min_by(|a, b| worth(a).total_cmp(&worth(b)))
+                .unwrap_or(tail.late);
+        }
+        Ok(Some(tail))
     }
+}
+
+/// Carries the tube on to a depth, with a bound on each sample before that.
+fn follow<L: Lanes>(
+    tube: &mut Tube<L>,
+    peaks: &mut Vec<f64>,
+    depth: u64,
+    budget: Budget,
+) -> Result<(), Halt> {
+    let mut highest = peaks.iter().copied().fold(0.0, most);
+    while (peaks.len() as u64) < depth {
+        let peak = tube.at_start([L::splat(TUNING.tail_slack * highest); 2])[1].lane(0);
+        // A merge has no cause to move a centre of zero, and only such a centre needs no radius.
+        let mut centres = tube.cells.iter().flat_map(|(_, cell)| &cell.centre);
+        peaks.push(if centres.all(|entry| entry.lane(0) == 0.0) {
+            peak
+        } else {
+            f64::NAN
+        });
+        highest = most(highest, peak);
+        tube.advance(|period| &period.pushes, 0.0);
+        budget.charge(std::mem::take(&mut tube.work))?;
+    }
+    Ok(())
 }

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::cell::{Cell, Support, add_up, larger};
 use super::history::{Histories, History};
+use super::join::propose_pair;
 use super::motion::mode_of;
 use super::periods::{Period, Periods};
 use crate::numerics::{ForLanes, Isa, Lanes, Wide};
@@ -96,6 +97,7 @@ impl<'a, L: Lanes> Tube<'a, L> {
                 )
             })
         });
+        let mut groups: Vec<(History, Vec<Cell<L>>)> = Vec::new();
         let (mut places, cells) = (FxHashMap::default(), std::mem::take(&mut self.cells));
         for ((history, cell), missed) in cells
             .iter()
@@ -121,13 +123,21 @@ impl<'a, L: Lanes> Tube<'a, L> {
             let rows = self.periods.modes[mode].known.rows.len() as u64;
             self.work +=
                 400 + rows + size * size * (2 + if cell.shape.is_empty() { 0 } else { size });
-            let place = *places.entry(next).or_insert(self.cells.len());
-            if let Some((_, other)) = self.cells.get_mut(place) {
-                merge(other, cell);
-                self.work += 1200 + 8 * size * size * (size + 6);
-            } else {
-                self.cells.push((next, cell));
+            let place = *places.entry(next).or_insert(groups.len());
+            match groups.get_mut(place) {
+                Some((_, group)) => group.push(cell),
+                None => groups.push((next, vec![cell])),
             }
+        }
+        for (history, mut group) in groups {
+            while group.len() > self.histories.clusters {
+                self.work += 1200
+                    + 8 * size * size * (size + 6)
+                    + (group.len().pow(2) as u64) * (size + 8) / 2;
+                merge_two(&mut group);
+            }
+            self.cells
+                .extend(group.into_iter().map(|cell| (history, cell)));
         }
         self.read += 1;
     }
@@ -186,10 +196,27 @@ pub fn with_offsets<L: Lanes>(cell: &Cell<L>, [low, high]: [L; 2]) -> [L; 2] {
     [add_up(cell.offsets[0], low), add_up(cell.offsets[1], high)]
 }
 
+/// Brings each lane's nearest two cells to the end, and merges them there.
 #[inline(never)]
-fn merge<L: Lanes>(cell: &mut Cell<L>, other: Cell<L>) {
+fn merge_two<L: Lanes>(cells: &mut Vec<Cell<L>>) {
     L::kernel(
         #[inline(always)]
-        || cell.merge(other),
+        || {
+            let last = cells.len() - 1;
+            if last > 1 {
+                let [first, second] = propose_pair(cells);
+                for (chosen, end) in [(second, last), (first, last - 1)] {
+                    let (others, target) = cells.split_at_mut(end);
+                    for (place, other) in others.iter_mut().enumerate() {
+                        let mask = (chosen - L::splat(place as f64)).abs().less(L::splat(0.5));
+                        if mask.any() {
+                            target[0].trade(other, mask);
+                        }
+                    }
+                }
+            }
+            let other = cells.swap_remove(last);
+            cells[last - 1].merge(other);
+        },
     );
 }

@@ -22,6 +22,8 @@ pub struct Tuning {
     pub drift_weight: f64,
     /// Each axis is also moved on its own by this share of its variance, so that no direction is flat.
     pub gramian_floor: f64,
+    /// A frame that favours slow motions is tried if no tail is found in this many time constants.
+    pub first_patience: f64,
     /// The share of a disturbance's effect that may be lost in cutting the period into pieces.
     pub noise_tolerance: f64,
 
@@ -54,6 +56,10 @@ pub struct Tuning {
 
     /// The states of the coarsest histories. Each level has three times as many.
     pub first_states: usize,
+    /// A loop with a shorter time constant, in periods, feels a burst too much for the coarsest.
+    pub fast_sampling: f64,
+    /// Past this many, choosing which cells to merge takes longer than the merge.
+    pub max_clusters: usize,
     /// The bytes that the cells of one tube may take.
     pub tube_memory: usize,
     /// Branching moves to a finer level if that leaves at most this share of the excess.
@@ -89,6 +95,8 @@ pub struct Tuning {
     pub headroom: f64,
     /// The most times that the tail's assumptions are raised.
     pub max_raises: usize,
+    /// The finest level that is tried while the assumptions cannot be proved.
+    pub unproved_levels: usize,
 }
 
 pub const TUNING: Tuning = Tuning {
@@ -103,9 +111,10 @@ pub const TUNING: Tuning = Tuning {
     noise_weight: 1.0,
     drift_weight: 0.2,
     gramian_floor: 1e-4,
+    first_patience: 1.5,
     noise_tolerance: 0.004,
 
-    jacobi_tolerance: 0.03,
+    jacobi_tolerance: 0.01,
     jacobi_sweeps: 4,
 
     tail_slack: 1.5,
@@ -121,6 +130,8 @@ pub const TUNING: Tuning = Tuning {
     bands: 400,
 
     first_states: 8,
+    fast_sampling: 100.0,
+    max_clusters: 27,
     tube_memory: 50 << 20,
     level_gain: 0.6,
     children: 4,
@@ -140,5 +151,6 @@ pub const TUNING: Tuning = Tuning {
     widening: 0.005,
     max_widenings: 60,
     headroom: 1.3,
-    max_raises: 4,
+    max_raises: 6,
+    unproved_levels: 2,
 };
