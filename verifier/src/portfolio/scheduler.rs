@@ -46,8 +46,11 @@ impl<'a> QueuedProver<'a> {
     }
 
     fn cost(&self, any_is_sharp: bool) -> Option<u64> {
-        let outclassed = any_is_sharp && !self.is_sharp();
-        let handicap = self.handicap * if outclassed { OUTCLASSED } else { 1 };
+        let handicap = match (self.is_sharp(), any_is_sharp) {
+            (true, _) => 1,
+            (false, true) => self.handicap * OUTCLASSED,
+            (false, false) => self.handicap,
+        };
         Some(handicap.saturating_mul(self.spent.saturating_add(self.next?)))
     }
 }

@@ -36,9 +36,9 @@ pub fn zonotopes(axes: usize) -> Priority {
 /// Its first step only sets the matrices up, and tells what a sweep will cost.
 pub const LINEAR: Priority = Priority {
     first_step: 300_000,
-    handicap: 1,
+    handicap: 2,
 };
-/// The further handicap of the other provers, while one is at work that is all but exact.
+/// A prover that is all but exact on a problem has no handicap, and the others this much more.
 pub const OUTCLASSED: u64 = 10;
 
 /// Each turn of the search is as long as all before it. Most counterexamples come at once, so it

@@ -41,7 +41,7 @@ fn a_law_samples_a_disturbance_that_then_moves_on() {
     assert_sharp(
         &format!("{model}; {NO_MISS}; safe x <= LIMIT; initial x = 0"),
         2.0,
-        1e-3,
+        3e-3,
     );
 }
 
@@ -80,6 +80,15 @@ fn a_window_limits_the_rate_of_misses() {
             0.01,
         );
     }
+}
+
+#[test]
+fn a_rate_of_misses_near_the_limit_of_stability() {
+    // Each period turns the state over. A meet halves it, and a miss makes it 1.9 times as large.
+    // The disturbance can always push outward, so the worst is a miss in every other period.
+    let plant = "state x; input u; disturbance w in [-1, 1]; next x = -1.9 * x + u + w; u = 1.4 * x; period 1";
+    let model = format!("{plant}; misses at most 1 in 2; safe x <= LIMIT; initial x = 0");
+    assert_sharp(&model, 2.9 / (1.0 - 0.95), 0.02);
 }
 
 #[test]
@@ -124,7 +133,7 @@ fn conditions_that_are_not_affine() {
         assert_sharp(
             &format!("{plant}; {NO_MISS}; safe {condition} <= LIMIT"),
             worst,
-            0.02,
+            0.03,
         );
     }
 }

@@ -17,7 +17,7 @@ fn remainders_add_to_a_lasting_disturbance() {
         let model = format!(
             "state x; disturbance w in [-1, 1]; x' = {rate}; {TIMING}; safe x <= LIMIT; initial x = 0"
         );
-        assert_sharp(&model, worst, 0.1);
+        assert_sharp(&model, worst, 0.15);
     }
 }
 

@@ -6,7 +6,7 @@ use super::affine::AffineLoop;
 use super::cell::norm;
 use super::form::Form;
 use super::frame::Frame;
-use super::history::Histories;
+use super::history::{Detail, Histories};
 use super::instability::longest_window;
 use super::limit::Watch;
 use super::motion::Motions;
@@ -32,8 +32,8 @@ pub struct Analysis<'a> {
     /// As [`Frame::time_constant`].
     pub time_constant: Option<f64>,
     pub favours_slow: bool,
-    /// From the coarsest, as far as they were asked for.
-    levels: Vec<Histories>,
+    /// From the coarsest, as far as they were asked for, each with about its number of cells.
+    levels: Vec<(Histories, usize)>,
     pub tail: Option<Tail>,
     isa: Isa,
 }
@@ -90,29 +90,77 @@ impl<'a> Analysis<'a> {
 
     /// Whether there are histories of this level, which is at most one past those asked for so far.
     pub fn has_level(&mut self, level: usize) -> bool {
-        if level < self.levels.len() {
-            return true;
+        if level < self.levels.len() || level > TUNING.max_level {
+            return level < self.levels.len();
         }
-        // A register is overwritten in some modes only, so its last event sets cells far apart.
-        let least = u32::from(
-            self.periods.recalls_event()
-                || self.motions.is_continuous[..self.motions.axes].contains(&false),
-        );
-        let most_cells = TUNING.tube_memory / (8 * LANES * (self.periods.size + 1).pow(2));
-        let next = match self.levels.last() {
-            None => {
-                let is_fast = self
-                    .time_constant
-                    .is_some_and(|time| time > TUNING.fast_sampling);
-                let states = TUNING.first_states * if is_fast { 1 } else { 3 };
-                Histories::new(self.constraints, states.min(most_cells), least)
-            }
+        let most = TUNING.tube_memory / (8 * LANES * (self.periods.size + 1).pow(2));
+        let mut detail = match self.levels.last() {
+            None => self.first_detail(),
             Some(_) if self.periods.modes.len() == 1 => return false,
-            Some(last) => last.finer(self.constraints, TUNING.max_clusters),
+            Some((last, _)) => self.finer(last),
         };
-        let fits = level == 0 || next.most_cells() <= most_cells;
-        self.levels.extend(fits.then_some(next));
-        fits
+        let cells = Histories::new(self.constraints, detail).count_cells(most);
+        if cells > most {
+            if level > 0 {
+                return false;
+            }
+            (detail.states, detail.meets) = (most / 2, 0);
+        }
+        self.levels
+            .push((Histories::new(self.constraints, detail), cells.min(most)));
+        true
+    }
+
+    /// A register's share of a direction is set by the events since it was last written. It is not
+    /// worth telling those apart at first, unless noise enters through it, or the loop is small.
+    fn first_detail(&self) -> Detail {
+        let is_fast = self
+            .time_constant
+            .is_some_and(|time| time > TUNING.fast_sampling);
+        let is_noisy = self.motions.modes.iter().any(|motion| {
+            motion
+                .step
+                .noises
+                .entries(|entry| entry.mid)
+                .iter()
+                .any(|&mid| mid != 0.0)
+        });
+        let meets = self.meets_to_forget();
+        Detail {
+            states: TUNING.first_states * if is_fast { 1 } else { 3 },
+            events: meets.min(1),
+            meets: if is_noisy || self.periods.size <= TUNING.small_loop {
+                meets
+            } else {
+                0
+            },
+            clusters: 1,
+        }
+    }
+
+    /// A meet writes all registers, though under skip from a job that began after the meet before.
+    fn meets_to_forget(&self) -> u32 {
+        let has_registers = self.motions.is_continuous[..self.motions.axes].contains(&false);
+        if self.periods.recalls_event() {
+            2
+        } else {
+            u32::from(has_registers)
+        }
+    }
+
+    /// About three times the cells.
+    fn finer(&self, histories: &Histories) -> Detail {
+        let mut detail = histories.detail;
+        if detail.meets < self.meets_to_forget() && !histories.is_exact() {
+            detail.meets = self.meets_to_forget();
+        } else if !histories.is_exact() {
+            detail.states *= 3;
+        } else if detail.clusters < TUNING.max_clusters {
+            detail.clusters *= 3;
+        } else {
+            detail.events += 2;
+        }
+        detail
     }
 
     /// Looks for a tail with the histories of a level. Returns whether there is one now.
@@ -125,7 +173,7 @@ impl<'a> Analysis<'a> {
         let patience = 64 + (patience * self.time_constant.unwrap_or(0.0)) as u64;
         let search = TailSearch {
             periods: &self.periods,
-            histories: &self.levels[level],
+            histories: &self.levels[level].0,
             horizon: self.horizon,
             patience,
             time_constant: self.time_constant.unwrap_or(1.0),
@@ -139,22 +187,22 @@ impl<'a> Analysis<'a> {
     pub fn work(&self, level: usize) -> u64 {
         let (size, cells) = (
             self.periods.size as f64,
-            self.levels.get(level).map_or(1, Histories::most_cells) as f64,
+            self.levels.get(level).map_or(1, |&(_, cells)| cells) as f64,
         );
         let depth =
             (4.0 * self.time_constant.unwrap_or(1e6)).min(self.horizon.unwrap_or(u64::MAX) as f64);
         let step = if self.periods.modes.len() == 1 {
             2.0 * size * size
         } else {
-            6.0 * size * size * (size + 6.0)
+            3.0 * size * size * (size + 6.0)
         };
-        (depth * cells * (1500.0 + step)) as u64
+        (depth * cells * (1000.0 + step)) as u64
     }
 
     pub fn sweep(&self, tail: Tail, level: usize, purpose: Purpose) -> Sweep<'_> {
         Sweep {
             periods: &self.periods,
-            histories: &self.levels[level],
+            histories: &self.levels[level].0,
             tail,
             horizon: self.horizon,
             purpose,

@@ -186,7 +186,10 @@ impl Frame {
         let bare = gramian(&shape)?.entries(|entry| entry.mid);
         let least = 1e-24 * bare.iter().fold(1e-60, |most, entry| entry.max(most));
         (0..moving).for_each(|i| {
-            shape[(i, i)].mid += TUNING.gramian_floor * bare[i * moving + i].max(least)
+            shape[(i, i)].mid += TUNING.gramian_floor
+                * Some(bare[i * moving + i])
+                    .filter(|&own| own > 1e-60)
+                    .unwrap_or(least)
         });
         let lower =
             cholesky(&(0..=u8::from(favours_slow)).try_fold(shape, |shape, _| gramian(&shape))?);

@@ -5,11 +5,13 @@
 //! A long window has too many states. It is then cut into blocks, and asked to hold only where it
 //! begins with a block, which allows more patterns but the same rate of misses.
 
+use rustc_hash::FxHashSet;
 use saw_grammar::MissConstraint;
 
 use crate::misses::Automaton;
 
 const MAX_BLOCKS: usize = 8;
+const MAX_RECENT: u32 = 12;
 
 /// What is remembered of the events read so far. Runs with equal histories share a cell.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -28,27 +30,35 @@ impl History {
     }
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy)]
 struct BlockWindow {
     misses: u16,
     window: u64,
     blocks: u64,
 }
 
-#[derive(Clone, PartialEq)]
-pub struct Histories {
-    automaton: Automaton,
-    window: Option<BlockWindow>,
-    states: usize,
-    recent: u32,
+/// How finely patterns are told apart.
+#[derive(Clone, Copy)]
+pub struct Detail {
+    /// About the most states of the miss constraints.
+    pub states: usize,
+    /// How many of the last events are remembered in any case.
+    pub events: u32,
+    /// Events are also remembered back to this many meets.
+    pub meets: u32,
     /// The most cells with one history.
     pub clusters: usize,
 }
 
+pub struct Histories {
+    automaton: Automaton,
+    window: Option<BlockWindow>,
+    pub detail: Detail,
+}
+
 impl Histories {
-    /// With about `states` states at most, each told apart further by the last `recent` events.
-    pub fn new(constraints: &[MissConstraint], states: usize, recent: u32) -> Histories {
-        let lean = Automaton::lean(constraints, states);
+    pub fn new(constraints: &[MissConstraint], detail: Detail) -> Histories {
+        let (states, lean) = (detail.states, Automaton::lean(constraints, detail.states));
         let windows =
             constraints
                 .iter()
@@ -85,45 +95,41 @@ impl Histories {
         Histories {
             automaton,
             window,
-            states,
-            recent,
-            clusters: 1,
+            detail,
         }
     }
 
-    /// With about three times the cells: more states, or once they are exact, more cells for each.
-    pub fn finer(&self, constraints: &[MissConstraint], max_clusters: usize) -> Histories {
-        match (
-            self.window.is_none() && self.automaton.is_exact(),
-            self.clusters < max_clusters,
-        ) {
-            (false, _) => Histories::new(constraints, 3 * self.states, self.recent),
-            (true, true) => Histories {
-                clusters: 3 * self.clusters,
-                ..self.clone()
-            },
-            (true, false) => Histories {
-                recent: self.recent + 2,
-                ..self.clone()
-            },
-        }
+    /// Whether it allows only allowed patterns.
+    pub fn is_exact(&self) -> bool {
+        self.window.is_none() && self.automaton.is_exact()
     }
 
-    /// About how many cells there are at one depth.
-    pub fn most_cells(&self) -> usize {
-        let is_exact = self.window.is_none() && self.automaton.is_exact();
-        let states = if is_exact {
-            self.automaton.len()
-        } else {
-            self.states
-        };
-        (states * self.clusters) << self.recent.saturating_sub(u32::from(is_exact))
+    /// About the most cells at one depth, or more than `most`.
+    pub fn count_cells(&self, most: usize) -> usize {
+        let (mut histories, mut count) = (FxHashSet::from_iter([History::default()]), 0);
+        for index in 0..64 {
+            let next =
+                |&history: &History| [false, true].map(|missed| self.read(history, index, missed));
+            histories = histories.iter().flat_map(next).flatten().collect();
+            count = count.max(histories.len() * self.detail.clusters);
+            if count > most {
+                break;
+            }
+        }
+        count
     }
 
     /// The history after one more event, which is the one of this index, unless that is not allowed.
     pub fn read(&self, mut history: History, index: u64, missed: bool) -> Option<History> {
         history.state = self.automaton.next(history.state as usize, missed)? as u32;
-        history.recent = (history.recent << 1 | u32::from(missed)) & ((1 << self.recent) - 1);
+        let recent = history.recent << 1 | u32::from(missed);
+        // Adding 1 turns the lowest meet into a miss.
+        let length = (0..self.detail.meets)
+            .fold((recent, 0), |(bits, _), _| {
+                (bits | (bits + 1), bits.trailing_ones())
+            })
+            .1;
+        history.recent = recent & ((1 << length.max(self.detail.events).min(MAX_RECENT)) - 1);
         if let Some(BlockWindow {
             misses,
             window,

@@ -180,17 +180,22 @@ pub fn limits(
         } else {
             excess.on_affine_parts(output)
         };
-        let pieces = forms
+        let mut pieces: Vec<Piece> = forms
             .into_iter()
             .map(|form| Piece::new(watches, watch(form)))
             .collect();
-        let mut limit = Limit {
+        if let Shape::Norm { parts, facets, .. } = &shape {
+            pieces.extend(
+                facets
+                    .iter()
+                    .flat_map(|facet| corners(parts, facet, watches)),
+            );
+        }
+        limits.push(Limit {
             bound: Bound::Condition(index),
             pieces,
             shape,
-        };
-        limit.watch_corners(watches);
-        limits.push(limit);
+        });
     }
     limits
 }
@@ -386,70 +391,74 @@ impl Limit {
         let Shape::Norm { parts, facets, .. } = &mut self.shape else {
             return false;
         };
-        let count = facets.len();
-        for (at, pieces) in self.pieces.chunks(parts.len()).enumerate() {
+        let (count, size) = (facets.len(), parts.len());
+        for at in 0..count {
             let is_in_doubt = |piece: &Piece| {
                 piece.upper(bounds) > level && piece.scale > 1.0 + TUNING.facet_tolerance
             };
-            if facets.len() < TUNING.max_facets && pieces.iter().any(is_in_doubt) {
-                let facet = &mut facets[at];
-                let edges = (0..facet.len()).flat_map(|i| (0..i).map(move |j| (i, j)));
-                let cosine = |&(i, j): &(usize, usize)| {
-                    product(&facet[i], &facet[j]).mid()
-                        / (norm(facet[i].clone()) * norm(facet[j].clone()))
-                };
-                let Some((i, j)) = edges.min_by(|a, b| cosine(a).total_cmp(&cosine(b))) else {
-                    continue;
-                };
-                // Corners are small whole numbers, so the new one is exactly on the edge.
-                let middle: Vec<f64> = facet[i].iter().zip(&facet[j]).map(|(a, b)| a + b).collect();
-                let mut other = facet.clone();
-                (facet[i], other[j]) = (middle.clone(), middle);
-                facets.push(other);
+            if facets.len() >= TUNING.max_facets
+                || !self.pieces[at * size..][..size].iter().any(is_in_doubt)
+            {
+                continue;
             }
+            let facet = &mut facets[at];
+            let edges = (0..size).flat_map(|i| (0..i).map(move |j| (i, j)));
+            let cosine = |&(i, j): &(usize, usize)| {
+                product(&facet[i], &facet[j]).mid()
+                    / (norm(facet[i].clone()) * norm(facet[j].clone()))
+            };
+            let Some((i, j)) = edges.min_by(|a, b| cosine(a).total_cmp(&cosine(b))) else {
+                continue;
+            };
+            // Corners are whole numbers, so the new one is exactly on the edge.
+            let middle: Vec<f64> = facet[i].iter().zip(&facet[j]).map(|(a, b)| a + b).collect();
+            if middle.iter().any(|entry| entry.abs() > 1e15) {
+                continue;
+            }
+            let mut other = facet.clone();
+            (facet[i], other[j]) = (middle.clone(), middle);
+            self.pieces[at * size..][..size].copy_from_slice(&corners(parts, facet, watches));
+            self.pieces.extend(corners(parts, &other, watches));
+            facets.push(other);
         }
-        let has_split = facets.len() > count;
-        self.watch_corners(watches);
-        has_split
+        facets.len() > count
     }
+}
 
-    fn watch_corners(&mut self, watches: &mut Vec<Watch>) {
-        let Shape::Norm { parts, facets, .. } = &self.shape else {
-            return;
+/// A piece for each corner of a facet.
+fn corners(parts: &[Watch], facet: &Facet, watches: &mut Vec<Watch>) -> Vec<Piece> {
+    let lengths: Vec<f64> = facet
+        .iter()
+        .map(|corner| norm(corner.iter().copied()))
+        .collect();
+    let along = |at: usize| {
+        facet
+            .iter()
+            .zip(&lengths)
+            .map(|(corner, length)| corner[at] / length)
+            .sum()
+    };
+    let middle: Vec<f64> = (0..parts.len()).map(along).collect();
+    let piece = |(corner, length): (&Vec<f64>, Interval)| {
+        let weighted = |form: Form, (part, &weight): (&Watch, &f64)| {
+            form.plus(Interval::point(weight) / length, &part.form)
         };
-        self.pieces.clear();
-        for facet in facets {
-            let lengths: Vec<f64> = facet
-                .iter()
-                .map(|corner| norm(corner.iter().copied()))
-                .collect();
-            let middle: Vec<f64> = (0..parts.len())
-                .map(|at| {
-                    facet
-                        .iter()
-                        .zip(&lengths)
-                        .map(|(corner, length)| corner[at] / length)
-                        .sum()
-                })
-                .collect();
-            for (corner, length) in facet.iter().zip(lengths.into_iter().map(Interval::point)) {
-                let weighted = |form: Form, (part, &weight): (&Watch, &f64)| {
-                    form.plus(Interval::point(weight) / length, &part.form)
-                };
-                let form = parts.iter().zip(corner).fold(Form::default(), weighted);
-                let cosine = product(corner, &middle)
-                    / length
-                    / Interval::point(norm(middle.iter().copied()));
-                let scale = if cosine.lo > 0.0 {
-                    (Interval::ONE / cosine).hi
-                } else {
-                    f64::NAN
-                };
-                self.pieces.push(Piece {
-                    scale,
-                    ..Piece::new(watches, Watch { form, ..parts[0] })
-                });
-            }
+        let form = parts.iter().zip(corner).fold(Form::default(), weighted);
+        let cosine =
+            product(corner, &middle) / length / Interval::point(norm(middle.iter().copied()));
+        let scale = if cosine.lo > 0.0 {
+            (Interval::ONE / cosine).hi
+        } else {
+            f64::NAN
+        };
+        Piece {
+            scale,
+            ..Piece::new(watches, Watch { form, ..parts[0] })
         }
-    }
+    };
+    facet
+        .iter()
+        .zip(lengths.iter().copied().map(Interval::point))
+        .map(piece)
+        .collect()
 }

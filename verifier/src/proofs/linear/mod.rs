@@ -5,7 +5,7 @@
 //! and Girard, "Reachability analysis of linear systems using support functions", 2010). Only the
 //! differences between patterns are enclosed, in ellipsoids.
 //!
-//! These files only propose, in floating point: `frame`, `join`, `worst` and `tuning`.
+//! These files only propose, in floating point: `frame`, `join`, `simplex`, `worst` and `tuning`.
 
 mod affine;
 mod analysis;
@@ -19,10 +19,12 @@ mod join;
 mod limit;
 mod motion;
 mod periods;
+mod polytope;
 mod probe;
 mod prover;
 mod refine;
 mod remainder;
+mod simplex;
 mod solver;
 mod suprema;
 mod sweep;

@@ -55,7 +55,7 @@ pub struct Motions {
 }
 
 impl Motions {
-    /// On a set of symbols that nothing else influences. `None` if a plant is too stiff or overflows.
+    /// On a set of symbols that nothing else influences. `None` if a plant is too stiff or too large.
     pub fn new(
         system: &System,
         affine: &AffineLoop,
@@ -96,6 +96,10 @@ impl Motions {
         budget: Budget,
     ) -> Result<Option<Motion>, Halt> {
         let size = self.variables.len();
+        let work = 40 * (size as u64 + 4).pow(3);
+        if work > budget.left() {
+            return Ok(None);
+        }
         let by_variable = |columns, form: &dyn Fn(Symbol) -> Option<Form>| {
             let forms: Vec<Form> = self
                 .variables
@@ -132,11 +136,11 @@ impl Motions {
             Symbol::Held(at) => scale(system.typical.plant[system.layout.common() + at]),
             _ => 1.0,
         };
-        let scales: Vec<f64> = self.variables.iter().map(unit).collect();
+        let scales = balanced(&rates.variables, self.variables.iter().map(unit).collect());
         let shared = twin.map(|twin| twin.strides.clone());
         let strides = shared
             .or_else(|| strides(&rates.variables, &scales, 1.0, HALVINGS, budget).map(Arc::new));
-        budget.charge(60 * (size as u64 + 4).pow(3))?;
+        budget.charge(work)?;
         Ok(strides.map(|strides| {
             let flowed = enter.after(&strides[0].exponential);
             let flows: Vec<bool> = self
@@ -204,6 +208,26 @@ impl Motions {
         };
         self.variables.iter().filter_map(range).collect()
     }
+}
+
+/// Units in which a matrix is small, so that its exponential needs few squarings. Any would be sound
+/// (Osborne, "On pre-conditioning of matrices", 1960).
+fn balanced(matrix: &Matrix, mut units: Vec<f64>) -> Vec<f64> {
+    for i in (0..8 * units.len()).map(|turn| turn % matrix.rows()) {
+        let entry = |i: usize, j: usize| {
+            if i == j {
+                0.0
+            } else {
+                matrix[(i, j)].mid.abs() * units[j] / units[i]
+            }
+        };
+        let [row, column] = [
+            (0..units.len()).map(|j| entry(i, j)).sum::<f64>(),
+            (0..units.len()).map(|j| entry(j, i)).sum(),
+        ];
+        units[i] *= (row.max(0.1) / column.max(0.1)).sqrt();
+    }
+    units
 }
 
 /// The mode of a period, as the system numbers `count` of them. Only four depend on `previous`.

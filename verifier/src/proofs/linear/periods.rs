@@ -2,7 +2,7 @@
 
 use super::cell::{LinearMap, Support, norm};
 use super::frame::{Frame, floats};
-use super::motion::{Motion, Motions};
+use super::motion::{Motion, Motions, mode_of};
 use super::tuning::TUNING;
 use crate::budget::{Budget, Halt};
 use crate::numerics::{Ball, Interval, Matrix, round_up};
@@ -129,6 +129,15 @@ impl Periods {
     /// Starts from a part of the first start.
     pub fn narrow(&mut self, start: &[Interval]) {
         self.start = support(&block(&self.to, start, 0), 0.0);
+    }
+
+    /// The mode of the period that is passed when an event is read, after one that was `last`.
+    pub fn mode_back(&self, last: bool, missed: bool) -> usize {
+        if self.recalls_event() {
+            mode_of(4, missed, last)
+        } else {
+            mode_of(self.modes.len(), false, missed)
+        }
     }
 
     /// Whether a period's mode depends on the event before it too.

@@ -177,25 +177,7 @@ impl Prover for LinearProver<'_> {
 
     /// A start on a limit is beyond it, as every bound is rounded outward.
     fn is_sharp(&self) -> bool {
-        let (solver, is_begun) = (
-            &self.solver,
-            self.solver
-                .bounds
-                .iter()
-                .flatten()
-                .any(|bound| bound.is_finite()),
-        );
-        let is_promising = solver
-            .analysis
-            .as_ref()
-            .is_some_and(|analysis| self.safe_before.is_none() && analysis.time_constant.is_some());
-        self.instability.is_some()
-            || (solver.affine.is_exact()
-                && if is_begun {
-                    solver.safe_before > 0
-                } else {
-                    is_promising
-                })
+        self.instability.is_some() || (self.solver.affine.is_exact() && self.solver.safe_before > 0)
     }
 
     fn instability(&self) -> Option<Instability> {

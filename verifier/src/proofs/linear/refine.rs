@@ -10,6 +10,7 @@ use rayon::prelude::*;
 
 use super::analysis::Analysis;
 use super::instability::longest_window;
+use super::polytope::Polytope;
 use super::probe::Probe;
 use super::solver::{Aim, Solver, Stand, UNBOUNDED, during};
 use super::sweep::{Finding, Purpose, Task};
@@ -19,6 +20,7 @@ use super::tuning::TUNING;
 use super::worst::Beam;
 use crate::budget::{Budget, Halt};
 use crate::misses::{Automaton, allows};
+use crate::numerics::round_up;
 
 #[derive(Clone)]
 struct Branch {
@@ -66,8 +68,12 @@ pub struct Refinement {
     traces: Vec<Vec<Finding>>,
     /// The finest level at which the roots were swept.
     finest: usize,
-    /// The work of finer levels and of branching, which take turns.
-    spent: [u64; 2],
+    /// The work of finer levels, of branching and of the polytope, which take turns.
+    spent: [u64; 3],
+    /// With the goals that it is asked for, by watch.
+    polytope: Option<(Polytope, Vec<[f64; 2]>)>,
+    /// How many polytopes have failed.
+    attempts: usize,
     /// The roots' excess at the level of the branching.
     excess: Option<f64>,
     automaton: OnceCell<Automaton>,
@@ -88,6 +94,8 @@ impl Solver<'_> {
                 .collect();
             self.probe(analysis, tail, &fresh, budget)?;
         }
+        let pieces: usize = self.limits.iter().map(|limit| limit.pieces.len()).sum();
+        budget.charge(1000 * pieces as u64)?;
         let goals = self.goals();
         let is_met = self
             .bounds
@@ -101,6 +109,7 @@ impl Solver<'_> {
                         || self.find_worst(analysis, budget)?
                         || !self.is_refuted()
                             && (self.add_instants(analysis, tail, budget)?
+                                || self.grow_polytope(analysis, tail, budget)?
                                 || self.divide(analysis, tail, budget)?)));
         if self.aim == Aim::Bounds
             && self
@@ -302,6 +311,62 @@ impl Solver<'_> {
         Ok(!watches.is_empty())
     }
 
+    /// Gives the polytope its turn, if that is due. Returns whether it was.
+    fn grow_polytope(
+        &mut self,
+        analysis: &Analysis,
+        tail: Tail,
+        budget: Budget,
+    ) -> Result<bool, Halt> {
+        let (mut goals, periods, before) = (self.goals(), &analysis.periods, budget.spent());
+        let state = &mut self.refinement;
+        let due = (state.spent[0] + state.spent[1]).saturating_sub(state.spent[2]);
+        let suits = periods.size <= TUNING.polytope_axes
+            && analysis
+                .time_constant
+                .is_some_and(|time| time < TUNING.polytope_time);
+        let Some(&tightening) = TUNING
+            .tightenings
+            .get(state.attempts)
+            .filter(|_| suits && due > 0)
+        else {
+            return Ok(false);
+        };
+        let (polytope, goals) = state.polytope.get_or_insert_with(|| {
+            let mut polytope = Polytope::new(
+                Automaton::lean(analysis.constraints, TUNING.polytope_states),
+                tightening,
+            );
+            for (watch, side) in (0..goals.len()).flat_map(|watch| [(watch, 0), (watch, 1)]) {
+                let goal = &mut goals[watch][side];
+                if self.bounds[watch][side] <= *goal || self.watches[watch].after > 0 {
+                    *goal = f64::INFINITY;
+                } else {
+                    state.probes[watch]
+                        .iter()
+                        .for_each(|probe| polytope.ask(periods, probe, side, *goal));
+                }
+            }
+            (polytope, goals)
+        });
+        let is_proved = polytope.extend(
+            periods,
+            round_up(tail.radius + periods.resting.radius()),
+            due,
+            budget,
+        )?;
+        if is_proved == Some(true) {
+            for (bound, goal) in self.bounds.iter_mut().flatten().zip(goals.iter().flatten()) {
+                *bound = bound.min(*goal);
+            }
+        }
+        if is_proved != Some(false) {
+            (state.polytope, state.attempts) = (None, state.attempts + 1);
+        }
+        state.spent[2] += budget.spent() - before;
+        Ok(true)
+    }
+
     /// Sweeps the roots at a finer level, or else branches. Returns whether either was possible.
     fn divide(
         &mut self,
@@ -324,7 +389,7 @@ impl Solver<'_> {
         };
         let (mut open, closed): (Vec<Branch>, Vec<Branch>) =
             self.refinement.roots.iter().cloned().partition(is_open);
-        let [on_levels, on_branches] = self.refinement.spent;
+        let [on_levels, on_branches, _] = self.refinement.spent;
         // A few events make no difference to a peak that builds up over many.
         let is_remote = open.iter().all(|root| {
             root.peaks_at
@@ -364,7 +429,7 @@ impl Solver<'_> {
                 .iter()
                 .flat_map(|leaf| children(leaf, analysis))
                 .collect();
-            if children.len() == count {
+            if children.len() == count || kept > TUNING.max_branches {
                 return Ok(false);
             }
             self.sweep(analysis, tail, self.level, &mut children, budget)?;

@@ -25,7 +25,10 @@ impl Tangent {
         let (constant, slopes) = match op {
             Op::Mul(..) => (-point(at[0]) * point(at[1]), [at[1], at[0], 0.0]),
             Op::Square(_) => (-point(at[0]).square(), [2.0 * at[0], 0.0, 0.0]),
-            Op::Abs(_) => (Interval::ZERO, [at[0].signum(), 0.0, 0.0]),
+            Op::Abs(_) => (
+                Interval::ZERO,
+                [f64::from(at[0] > 1e-9) - f64::from(at[0] < -1e-9), 0.0, 0.0],
+            ),
             // A clamp is expected not to act.
             Op::Max(..) => {
                 let first = is_constant[1] || (!is_constant[0] && at[0] >= at[1]);
@@ -74,7 +77,9 @@ impl Tangent {
         match self.op {
             Op::Mul(..) => (a - slopes[1]) * (ranges[1] - slopes[0]),
             Op::Square(_) => (a - slopes[0] * Interval::point(0.5)).square(),
-            Op::Abs(_) => (Interval::point(-2.0) * slopes[0] * a).max(Interval::ZERO),
+            Op::Abs(_) => ((Interval::ONE - slopes[0]) * a)
+                .max((-Interval::ONE - slopes[0]) * a)
+                .max(Interval::ZERO),
             Op::Max(..) if is_first(slopes[0]) => (ranges[1] - a).max(Interval::ZERO),
             Op::Max(..) => (a - ranges[1]).max(Interval::ZERO),
             Op::Choose { strict, .. } if is_first(slopes[1]) => {

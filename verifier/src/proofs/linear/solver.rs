@@ -269,7 +269,9 @@ impl<'a> Solver<'a> {
                     (Some(level), _) => (Interval::point(level / piece.scale) - piece.constant)
                         .lo
                         .max(f64::MIN),
-                    (None, Some(run)) => run.value + self.room(piece.watch, run.value) / 2.0,
+                    (None, Some(run)) => {
+                        run.value + self.room(piece.watch, run.value) * TUNING.part_share
+                    }
                     (None, None) => f64::MIN,
                 };
                 goals[piece.watch][side] = goals[piece.watch][side].min(goal);

@@ -72,6 +72,9 @@ pub struct Sweep<'a> {
 impl Sweep<'_> {
     pub fn run(self, tasks: &[Task], budget: Budget) -> Result<Vec<Finding>, Halt> {
         let mut findings = Vec::with_capacity(tasks.len());
+        let longest = (TUNING.max_trace
+            / (1 + tasks.len() * (1 + self.periods.modes[0].assumed.len())))
+            as u64;
         for round in tasks.chunks(ROUND * LANES) {
             let allowed = budget.left() / round.len().div_ceil(LANES) as u64;
             let batch = |tasks| {
@@ -81,6 +84,7 @@ impl Sweep<'_> {
                         sweep: self,
                         tasks,
                         allowed,
+                        longest,
                         budget,
                     },
                 )
@@ -98,6 +102,8 @@ struct Batch<'a> {
     tasks: &'a [Task<'a>],
     /// Past this much work, what is left gets the tail's bound, however large.
     allowed: u64,
+    /// The same past this depth, if it is traced.
+    longest: u64,
     budget: Budget<'a>,
 }
 
@@ -166,14 +172,13 @@ impl InLanes for Batch<'_> {
             ..
         } = self.sweep;
         let is_traced = purpose == Purpose::Trace;
-        let longest = TUNING.max_trace / (1 + periods.modes[0].assumed.len());
         let radius = round_up(tail.radius + periods.resting.radius());
         let (mut tube, mut first_length) = (self.tube::<L>(), None);
         let mut findings = vec![Finding::default(); self.tasks.len()];
         for depth in 0.. {
             self.include_start(&mut tube, depth, &mut findings);
             let must_end = tube.work > self.allowed
-                || (is_traced && depth >= longest as u64)
+                || (is_traced && depth >= self.longest)
                 || self.budget.is_stopped();
             if depth % TUNING.tail_interval == 0 || must_end {
                 let [low, high, length] = at_rest(&tube, periods);

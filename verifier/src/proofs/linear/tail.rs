@@ -116,7 +116,7 @@ impl InLanes for TailSearch<'_> {
             [&[false]; LANES],
             &vec![root; periods.modes.len()],
         );
-        let (mut peaks, mut best, began) = (Vec::new(), None::<Tail>, budget.spent());
+        let (mut peaks, mut best) = (Vec::new(), None::<Tail>);
         let mut depth = 1;
         loop {
             follow(
@@ -142,17 +142,29 @@ impl InLanes for TailSearch<'_> {
             );
             budget.charge(tube.cells.len() as u64 * (size as u64 + 4).pow(3) * 2)?;
             let tail = Tail::new(peak, push.lane(0), factor.lane(0), depth, horizon);
-            if tail.radius < best.map_or(f64::INFINITY, |best| best.radius) {
+            let before = best.map_or(f64::INFINITY, |best| best.radius);
+            if tail.radius < before {
                 best = Some(tail);
             }
-            // Each further factor e in the radius costs the sweeps a time constant.
-            let effort = (budget.spent() - began) as f64 / TUNING.tail_work as f64;
-            let is_good =
-                best.is_some_and(|best| best.radius <= (2.0 + effort * effort * effort) * peak);
-            if is_good
-                || !factor.lane(0).le(&TUNING.divergence)
-                || (depth >= self.patience && horizon.is_none())
-            {
+            // Each factor e in the radius costs a few sweeps a time constant. Without misses they need
+            // no shapes, and are far cheaper than this.
+            let sweeps = if periods.modes.len() == 1 {
+                2.0 / size as f64
+            } else {
+                3.0
+            };
+            let saved =
+                sweeps * self.time_constant.max(depth as f64) * libm::log(before / tail.radius);
+            let is_far = horizon.is_none_or(|last| {
+                last > 16 * depth && tail.factor < 1.0 + depth as f64 / last as f64
+            });
+            let is_good = tail.radius <= 2.0 * peak || (is_far && saved < depth as f64 / 3.0);
+            let has_diverged = !tail.factor.le(&if horizon.is_some() {
+                1e100
+            } else {
+                TUNING.divergence
+            });
+            if is_good || has_diverged || (depth >= self.patience && horizon.is_none()) {
                 break;
             }
             depth += depth.div_ceil(2);

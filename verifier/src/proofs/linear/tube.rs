@@ -8,7 +8,6 @@ use rustc_hash::FxHashMap;
 use super::cell::{Cell, Support, add_up, larger};
 use super::history::{Histories, History};
 use super::join::propose_pair;
-use super::motion::mode_of;
 use super::periods::{Period, Periods};
 use crate::numerics::{ForLanes, Isa, Lanes, Wide};
 
@@ -65,6 +64,7 @@ impl<'a, L: Lanes> Tube<'a, L> {
             work: 0,
         };
         if periods.recalls_event() {
+            assert!(histories.detail.events > 0, "a mode needs the last event");
             tube.read_event(&|cell, _| cell.clone());
         }
         tube.read_event(&|cell, mode| Cell {
@@ -87,7 +87,7 @@ impl<'a, L: Lanes> Tube<'a, L> {
     }
 
     fn read_event(&mut self, earlier: &dyn Fn(&Cell<L>, usize) -> Cell<L>) {
-        let (size, count) = (self.periods.size as u64, self.periods.modes.len());
+        let size = self.periods.size as u64;
         let wanted = [false, true].map(|missed| {
             L::from_fn(|lane| {
                 f64::from(
@@ -111,18 +111,21 @@ impl<'a, L: Lanes> Tube<'a, L> {
             else {
                 continue;
             };
-            let mode = if count > 2 {
-                mode_of(count, missed, history.missed())
-            } else {
-                mode_of(count, false, missed)
-            };
+            let mode = self.periods.mode_back(history.missed(), missed);
             let cell = Cell {
                 live,
                 ..earlier(cell, mode)
             };
             let rows = self.periods.modes[mode].known.rows.len() as u64;
-            self.work +=
-                400 + rows + size * size * (2 + if cell.shape.is_empty() { 0 } else { size });
+            self.work += 300
+                + rows
+                + size
+                    * size
+                    * (1 + if cell.shape.is_empty() {
+                        0
+                    } else {
+                        2 * size / 3
+                    });
             let place = *places.entry(next).or_insert(groups.len());
             match groups.get_mut(place) {
                 Some((_, group)) => group.push(cell),
@@ -130,9 +133,9 @@ impl<'a, L: Lanes> Tube<'a, L> {
             }
         }
         for (history, mut group) in groups {
-            while group.len() > self.histories.clusters {
-                self.work += 1200
-                    + 8 * size * size * (size + 6)
+            while group.len() > self.histories.detail.clusters {
+                self.work += 900
+                    + 6 * size * size * (size + 6)
                     + (group.len().pow(2) as u64) * (size + 8) / 2;
                 merge_two(&mut group);
             }
@@ -186,7 +189,7 @@ impl<'a, L: Lanes> Tube<'a, L> {
         );
         let (size, rows) = (self.periods.size as u64, start.rows.len() as u64);
         self.work +=
-            self.cells.len() as u64 * (80 + 2 * rows) + close * (600 + 2 * rows * (size + 6));
+            self.cells.len() as u64 * (60 + rows) + close * (400 + 3 * rows * (size + 6) / 2);
         bounds
     }
 }

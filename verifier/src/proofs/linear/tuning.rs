@@ -36,8 +36,6 @@ pub struct Tuning {
     pub tail_slack: f64,
     /// Enough to tell a contraction of 1e-6 a period from none.
     pub bisections: usize,
-    /// After this much work the tail's search begins to settle for a wider ball.
-    pub tail_work: u64,
     /// A tube that has grown this many times will not come back.
     pub divergence: f64,
     /// The time constants for which the tail's search waits for a contraction.
@@ -49,7 +47,7 @@ pub struct Tuning {
     pub tail_share: f64,
     /// Any sweep ends when the tail adds this share of what it did at first.
     pub negligible: f64,
-    /// The most numbers that a sweep records of each probe.
+    /// The most pairs of numbers that a sweep records: 130 MB.
     pub max_trace: usize,
     /// The most bands of an envelope.
     pub bands: usize,
@@ -58,21 +56,35 @@ pub struct Tuning {
     pub first_states: usize,
     /// A loop with a shorter time constant, in periods, feels a burst too much for the coarsest.
     pub fast_sampling: f64,
+    /// With no more axes than this, fine histories cost little.
+    pub small_loop: usize,
+    /// The finest level, if memory allows.
+    pub max_level: usize,
     /// Past this many, choosing which cells to merge takes longer than the merge.
     pub max_clusters: usize,
     /// The bytes that the cells of one tube may take.
     pub tube_memory: usize,
     /// Branching moves to a finer level if that leaves at most this share of the excess.
     pub level_gain: f64,
-    /// The children of a branch, and the branches of one step.
+    /// The children of a branch, the least branches of one step, and the most of all: 30 MB.
     pub children: usize,
     pub branches: usize,
+    pub max_branches: usize,
     /// The slack between instants in the first sweep, as a share of the quantity's size.
     pub first_slack: f64,
     /// In later sweeps, as a share of the room between the worst run and the goal.
     pub later_slack: f64,
     /// Bounds are tightened until they are within this share of the worst run.
     pub bounds_tolerance: f64,
+    /// The share of that for each affine part of a condition that is evaluated on intervals.
+    pub part_share: f64,
+
+    /// A polytope is tried up to this many axes, time constant in periods, and automaton states.
+    pub polytope_axes: usize,
+    pub polytope_time: f64,
+    pub polytope_states: usize,
+    /// Its attempts in turn. Tighter faces are fewer, but use up the room below a goal.
+    pub tightenings: [f64; 5],
 
     /// The most passes of a search for the worst run, and the most states of its automaton.
     pub beam_passes: usize,
@@ -102,9 +114,9 @@ pub struct Tuning {
 pub const TUNING: Tuning = Tuning {
     max_operations: 200,
     max_kinks: 64,
-    max_pieces: 256,
+    max_pieces: 1024,
     max_norm: 8,
-    max_facets: 4096,
+    max_facets: 2048,
     facet_tolerance: 0.002,
 
     unsettled_periods: 16,
@@ -112,33 +124,41 @@ pub const TUNING: Tuning = Tuning {
     drift_weight: 0.2,
     gramian_floor: 1e-4,
     first_patience: 1.5,
-    noise_tolerance: 0.004,
+    noise_tolerance: 0.001,
 
     jacobi_tolerance: 0.01,
     jacobi_sweeps: 4,
 
     tail_slack: 1.5,
     bisections: 24,
-    tail_work: 30_000_000,
     divergence: 1e6,
     patience: 20.0,
 
     tail_interval: 4,
-    tail_share: 0.005,
+    tail_share: 0.003,
     negligible: 1e-12,
-    max_trace: 1 << 19,
+    max_trace: 1 << 23,
     bands: 400,
 
     first_states: 8,
     fast_sampling: 100.0,
+    small_loop: 8,
+    max_level: 12,
     max_clusters: 27,
     tube_memory: 50 << 20,
     level_gain: 0.6,
     children: 4,
     branches: 8,
+    max_branches: 200_000,
     first_slack: 0.02,
     later_slack: 0.2,
     bounds_tolerance: 0.03,
+    part_share: 0.25,
+
+    polytope_axes: 12,
+    polytope_time: 300.0,
+    polytope_states: 200,
+    tightenings: [2e-2, 7e-3, 2e-3, 7e-4, 2e-4],
 
     beam_passes: 6,
     beam_states: 20_000,

@@ -156,11 +156,7 @@ impl Beam<'_> {
                 let Some(state) = self.automaton.next(path.state, missed) else {
                     continue;
                 };
-                let mode = if ahead == 1 {
-                    mode_of(4, missed, path.recent & 1 == 1)
-                } else {
-                    mode_of(periods.modes.len(), false, missed)
-                };
+                let mode = periods.mode_back(path.recent & 1 == 1, missed);
                 let period = &periods.modes[mode];
                 let cell = if depth == 0 {
                     self.root(mode)
