@@ -7,10 +7,15 @@ use saw_grammar::internal::{ControlLoop, Evolution, Term, Variable};
 use saw_grammar::{ExprId, Range, Uncertain};
 
 use super::period::{Settled, pending_results, reads_actuator, settle};
-use super::{Event, Layout, Mode, Plant, Starts, System, Timing, Typical, Update, held, outer};
+use super::{
+    Event, Layout, Mode, Plant, Starts, System, Timing, Typical, Update, clamps, held, outer,
+};
 use crate::api::Refusal;
 use crate::expr::{Bindings, Builder, Jacobian, Lowering, Slot};
 use crate::numerics::{Extent, Interval, MAX_TERMS};
+
+/// A plant with more operations than this is not copied only to fold a constant in.
+const LARGE_PLANT: usize = 200_000;
 
 impl System {
     /// The compiled model and its initial set.
@@ -235,7 +240,17 @@ impl<'a> Compiler<'a> {
         let mut folded: Vec<Vec<Option<Interval>>> = Vec::new();
         for previous in &Event::BOTH[..if self.pending.is_empty() { 1 } else { 2 }] {
             for event in Event::BOTH {
-                let (mut mode, constants) = self.mode(previous.missed(), event);
+                let (mut mode, mut constants) = self.mode(previous.missed(), event);
+                if plants
+                    .first()
+                    .is_some_and(|plant: &Plant| plant.jacobian.tape.ops.len() > LARGE_PLANT)
+                {
+                    // The first plant serves for any value of what it does not have folded in.
+                    let folds = constants.iter_mut().zip(&folded[0]);
+                    folds
+                        .filter(|(_, first)| first.is_none())
+                        .for_each(|(constant, _)| *constant = None);
+                }
                 let known = folded.iter().position(|known| *known == constants);
                 mode.plant = known.unwrap_or(plants.len());
                 if known.is_none() {
@@ -407,6 +422,7 @@ impl<'a> Compiler<'a> {
         }
         let timings = self.model.conditions.iter().map(|it| Timing {
             after: it.after,
+            is_clamped: clamps::keep(self.model, &self.lowering, it),
             jumps: it.after > 0 || jumps[it.lesser.index()] || jumps[it.greater.index()],
         });
         timings.collect()

@@ -7,6 +7,7 @@
 //! A system holds neither the initial set nor the miss constraints, so that work on it can be
 //! reused when only those change.
 
+mod clamps;
 mod held;
 mod layout;
 mod lower;
@@ -89,6 +90,8 @@ pub struct Timing {
     /// Whether it may fail at a sample though it held just before: it reads a held value or a
     /// discrete state, or begins late. The others read only flowing states and parameters.
     pub jumps: bool,
+    /// Whether a clamp makes it hold wherever it is defined.
+    pub is_clamped: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -144,6 +147,11 @@ impl System {
             Update::Flow => self.plant(mode).frozen[axis],
             Update::Value(slot) => self.modes[mode].sample.ops[slot] == Op::Var(axis),
         }
+    }
+
+    /// Whether no period changes an axis.
+    pub fn is_constant(&self, axis: usize) -> bool {
+        (0..self.modes.len()).all(|mode| self.is_frozen(mode, axis))
     }
 
     /// Whether each period maps the axes affinely, for any given disturbances.
@@ -211,7 +219,7 @@ impl System {
 /// For each slot, whether by its form it is an affine function of the first `variables` alone.
 pub fn affine_slots(tape: &Tape, variables: usize) -> Vec<bool> {
     let mut affine: Vec<bool> = Vec::with_capacity(tape.ops.len());
-    for &op in &tape.ops {
+    for &op in tape.ops.iter() {
         let own = match op {
             Op::Const(..) | Op::Neg(_) | Op::Add(..) | Op::Sub(..) => true,
             Op::Var(variable) => variable < variables,
