@@ -89,6 +89,11 @@ fn a_rate_of_misses_near_the_limit_of_stability() {
     let plant = "state x; input u; disturbance w in [-1, 1]; next x = -1.9 * x + u + w; u = 1.4 * x; period 1";
     let model = format!("{plant}; misses at most 1 in 2; safe x <= LIMIT; initial x = 0");
     assert_sharp(&model, 2.9 / (1.0 - 0.95), 0.02);
+    // From afar the state falls towards that value, by 0.95 in two periods, and is highest after a miss.
+    let late = format!(
+        "{plant}; misses at most 1 in 2; safe abs(x) <= LIMIT after 20 s; initial x = 1000"
+    );
+    assert_sharp(&late, 58.0 + (1901.0 - 58.0) * 0.95f64.powi(10), 0.02);
 }
 
 #[test]

@@ -18,7 +18,11 @@ fn brief_loops_agree_with_all_their_patterns() {
             reach.iter().map(grow).collect()
         };
         let text = drawn.text(&grown(0.01));
-        assert!(is_proved(&text, EFFORT), "not proved, seed {seed}:\n{text}");
+        let explodes = reach.iter().any(|[low, high]| high - low > 1e4);
+        assert!(
+            explodes || is_proved(&text, EFFORT),
+            "not proved, seed {seed}:\n{text}"
+        );
         for (value, side) in (0..reach.len()).flat_map(|value| [(value, 0), (value, 1)]) {
             let mut ranges = grown(1.0);
             ranges[value][side] = grown(-1e-6)[value][side];

@@ -5,14 +5,14 @@ use saw_grammar::MissConstraint;
 use super::affine::AffineLoop;
 use super::cell::norm;
 use super::form::Form;
-use super::frame::Frame;
+use super::frame::GramianFrame;
 use super::history::{Detail, Histories};
 use super::instability::longest_window;
 use super::limit::Watch;
 use super::motion::Motions;
 use super::periods::Periods;
 use super::probe::{Probe, Prober};
-use super::sweep::{Purpose, Sweep};
+use super::sweep::{Sweep, SweepKind};
 use super::tail::{Tail, TailSearch};
 use super::tube::{LANES, in_lanes};
 use super::tuning::TUNING;
@@ -29,7 +29,7 @@ pub struct Analysis<'a> {
     pub origin: Vec<f64>,
     pub constraints: &'a [MissConstraint],
     pub horizon: Option<u64>,
-    /// As [`Frame::time_constant`].
+    /// As [`GramianFrame::time_constant`].
     pub time_constant: Option<f64>,
     pub favours_slow: bool,
     /// From the coarsest, as far as they were asked for, each with about its number of cells.
@@ -70,7 +70,7 @@ impl<'a> Analysis<'a> {
                 .longest_cycle
                 .min(longest_window(constraints) as usize),
         );
-        let frame = Frame::new(&motions, &start, &word, horizon, favours_slow, budget)?;
+        let frame = GramianFrame::new(&motions, &start, &word, horizon, favours_slow, budget)?;
         Ok(
             Periods::new(&motions, &frame, &start, budget)?.map(|periods| Analysis {
                 affine: affine.clone(),
@@ -199,7 +199,7 @@ impl<'a> Analysis<'a> {
         (depth * cells * (1000.0 + step)) as u64
     }
 
-    pub fn sweep(&self, tail: Tail, level: usize, purpose: Purpose) -> Sweep<'_> {
+    pub fn sweep(&self, tail: Tail, level: usize, purpose: SweepKind) -> Sweep<'_> {
         Sweep {
             periods: &self.periods,
             histories: &self.levels[level].0,

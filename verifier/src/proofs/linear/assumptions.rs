@@ -11,10 +11,10 @@ use super::affine::{AffineLoop, Operation};
 use super::analysis::Analysis;
 use super::cell::add_up;
 use super::form::{Form, Symbol};
-use super::limit::{Piece, Watch};
+use super::limit::{AffinePiece, Watch};
 use super::probe::most;
-use super::solver::{Aim, Solver, Stand, UNBOUNDED, during};
-use super::sweep::{Finding, Purpose};
+use super::solver::{Aim, LinearSolver, Stand, UNBOUNDED, during};
+use super::sweep::{Finding, SweepKind};
 use super::tail::Tail;
 use super::tuning::TUNING;
 use crate::budget::{Budget, Halt};
@@ -26,7 +26,7 @@ const SEED: f64 = 1e-30;
 /// Some noises, and watched quantities with factors.
 struct Operand {
     noises: Form,
-    pieces: Vec<(Interval, Piece)>,
+    pieces: Vec<(Interval, AffinePiece)>,
 }
 
 #[derive(Default)]
@@ -42,7 +42,7 @@ pub struct Assumptions {
 /// By assumed noise: how far it goes below and above zero, in units of its range.
 type Sizes = Vec<[f64; 2]>;
 
-impl<'a> Solver<'a> {
+impl<'a> LinearSolver<'a> {
     /// Takes the slopes where the loop comes to rest, by Newton's method, and watches the operands.
     pub fn linearise(&mut self, budget: Budget) -> Result<(), Halt> {
         let mut reference: Vec<f64> = self.start.iter().map(|range| range.mid()).collect();
@@ -110,7 +110,7 @@ impl<'a> Solver<'a> {
                 probes.iter().map(|probe| watch.task(probe, [f64::MIN; 2]))
             });
         let mut findings = analysis
-            .sweep(tail, self.level, Purpose::Trace)
+            .sweep(tail, self.level, SweepKind::Trace)
             .run(&tasks.collect::<Vec<_>>(), budget)?
             .into_iter();
         let findings: Vec<Vec<Finding>> = probes
@@ -208,7 +208,7 @@ impl<'a> Solver<'a> {
 }
 
 /// Whether a limit does not count yet.
-pub fn is_idle(limit: &super::limit::Limit, bounds: &[[f64; 2]]) -> bool {
+pub fn is_idle(limit: &super::limit::SafeLimit, bounds: &[[f64; 2]]) -> bool {
     limit
         .pieces
         .iter()
@@ -232,7 +232,7 @@ impl Operand {
         let piece = |(factor, form)| {
             (
                 factor,
-                Piece::new(
+                AffinePiece::new(
                     watches,
                     Watch {
                         form,

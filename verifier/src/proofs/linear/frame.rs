@@ -10,7 +10,7 @@ use crate::budget::{Budget, Halt};
 use crate::numerics::{Ball, Interval, Matrix};
 
 /// The coordinates are `to · (axes - origin)`.
-pub struct Frame {
+pub struct GramianFrame {
     pub origin: Vec<f64>,
     pub to: Matrix,
     /// Nearly its inverse.
@@ -109,7 +109,7 @@ impl<'a> Cycle<'a> {
     }
 }
 
-impl Frame {
+impl GramianFrame {
     /// `start` has a range per axis of `motions`, and `word` is a typical round of misses. To favour
     /// slow motions, the Gramian is taken as the forcing of another. A merge then spares them more, so
     /// that the tube contracts where it would not, but an early peak is bounded less tightly.
@@ -120,7 +120,7 @@ impl Frame {
         horizon: Option<u64>,
         favours_slow: bool,
         budget: Budget,
-    ) -> Result<Frame, Halt> {
+    ) -> Result<GramianFrame, Halt> {
         let (axes, moving) = (motions.axes, motions.moving);
         let mut cycles = vec![Cycle::new(motions, &[false], horizon, budget)?];
         if word.contains(&true) {
@@ -206,7 +206,7 @@ impl Frame {
             (false, _) => f64::from(i == j) * unit(i),
         });
         let time_constant = cycles.iter().all(|cycle| cycle.decays).then_some(time);
-        Ok(Frame {
+        Ok(GramianFrame {
             origin,
             to: inverse(&from, moving),
             from,

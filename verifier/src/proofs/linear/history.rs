@@ -15,7 +15,7 @@ const MAX_RECENT: u32 = 12;
 
 /// What is remembered of the events read so far. Runs with equal histories share a cell.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub struct History {
+pub struct EventHistory {
     state: u32,
     /// The last few events, a bit each, of which the lowest is the last.
     recent: u32,
@@ -23,7 +23,7 @@ pub struct History {
     counts: [u16; MAX_BLOCKS],
 }
 
-impl History {
+impl EventHistory {
     /// Whether the last event read is a miss, if any is remembered.
     pub fn missed(self) -> bool {
         self.recent & 1 == 1
@@ -106,10 +106,11 @@ impl Histories {
 
     /// About the most cells at one depth, or more than `most`.
     pub fn count_cells(&self, most: usize) -> usize {
-        let (mut histories, mut count) = (FxHashSet::from_iter([History::default()]), 0);
+        let (mut histories, mut count) = (FxHashSet::from_iter([EventHistory::default()]), 0);
         for index in 0..64 {
-            let next =
-                |&history: &History| [false, true].map(|missed| self.read(history, index, missed));
+            let next = |&history: &EventHistory| {
+                [false, true].map(|missed| self.read(history, index, missed))
+            };
             histories = histories.iter().flat_map(next).flatten().collect();
             count = count.max(histories.len() * self.detail.clusters);
             if count > most {
@@ -120,7 +121,12 @@ impl Histories {
     }
 
     /// The history after one more event, which is the one of this index, unless that is not allowed.
-    pub fn read(&self, mut history: History, index: u64, missed: bool) -> Option<History> {
+    pub fn read(
+        &self,
+        mut history: EventHistory,
+        index: u64,
+        missed: bool,
+    ) -> Option<EventHistory> {
         history.state = self.automaton.next(history.state as usize, missed)? as u32;
         let recent = history.recent << 1 | u32::from(missed);
         // Adding 1 turns the lowest meet into a miss.

@@ -28,7 +28,7 @@ pub struct Watch {
 
 /// A constant plus a watched quantity, which is negated for side 0.
 #[derive(Clone, Copy)]
-pub struct Piece {
+pub struct AffinePiece {
     pub watch: usize,
     pub side: usize,
     pub constant: Interval,
@@ -36,10 +36,10 @@ pub struct Piece {
     pub scale: f64,
 }
 
-impl Piece {
+impl AffinePiece {
     /// Finds the quantity or its negative, or adds it. What is proved of one holds for all factors
     /// in its intervals, so equal forms need not be equal numbers.
-    pub fn new(watches: &mut Vec<Watch>, mut watch: Watch) -> Piece {
+    pub fn new(watches: &mut Vec<Watch>, mut watch: Watch) -> AffinePiece {
         let constant = watch.form.take(Symbol::One);
         let side = usize::from(
             watch
@@ -56,7 +56,7 @@ impl Piece {
                 watches.push(watch);
                 watches.len() - 1
             });
-        Piece {
+        AffinePiece {
             watch: at,
             side,
             constant,
@@ -97,9 +97,9 @@ enum Shape {
 }
 
 #[derive(Clone)]
-pub struct Limit {
+pub struct SafeLimit {
     pub bound: Bound,
-    pub pieces: Vec<Piece>,
+    pub pieces: Vec<AffinePiece>,
     shape: Shape,
 }
 
@@ -108,7 +108,7 @@ pub fn limits(
     system: &System,
     wanted: impl Fn(usize) -> bool,
     watches: &mut Vec<Watch>,
-) -> Vec<Limit> {
+) -> Vec<SafeLimit> {
     let at_samples = system.check == saw_grammar::Check::AtSamples;
     let mut limits = Vec::new();
     for (axis, range) in system.safe.iter().enumerate() {
@@ -121,7 +121,7 @@ pub fn limits(
         for (bound, end, sign) in ends {
             let mut form = Form::of(Symbol::Axis(axis), sign);
             form.add_term(Symbol::One, -sign * end.enclosure);
-            let pieces = vec![Piece::new(
+            let pieces = vec![AffinePiece::new(
                 watches,
                 Watch {
                     form,
@@ -129,7 +129,7 @@ pub fn limits(
                     at_samples,
                 },
             )];
-            limits.push(Limit {
+            limits.push(SafeLimit {
                 bound,
                 pieces,
                 shape: Shape::Largest,
@@ -180,9 +180,9 @@ pub fn limits(
         } else {
             excess.on_affine_parts(output)
         };
-        let mut pieces: Vec<Piece> = forms
+        let mut pieces: Vec<AffinePiece> = forms
             .into_iter()
-            .map(|form| Piece::new(watches, watch(form)))
+            .map(|form| AffinePiece::new(watches, watch(form)))
             .collect();
         if let Shape::Norm { parts, facets, .. } = &shape {
             pieces.extend(
@@ -191,7 +191,7 @@ pub fn limits(
                     .flat_map(|facet| corners(parts, facet, watches)),
             );
         }
-        limits.push(Limit {
+        limits.push(SafeLimit {
             bound: Bound::Condition(index),
             pieces,
             shape,
@@ -325,7 +325,7 @@ fn product(left: &[f64], right: &[f64]) -> Interval {
         })
 }
 
-impl Limit {
+impl SafeLimit {
     /// Bounds the excess, from bounds on the negative and on the quantity of each watch.
     pub fn upper(&self, bounds: &[[f64; 2]]) -> f64 {
         let largest = self
@@ -393,7 +393,7 @@ impl Limit {
         };
         let (count, size) = (facets.len(), parts.len());
         for at in 0..count {
-            let is_in_doubt = |piece: &Piece| {
+            let is_in_doubt = |piece: &AffinePiece| {
                 piece.upper(bounds) > level && piece.scale > 1.0 + TUNING.facet_tolerance
             };
             if facets.len() >= TUNING.max_facets
@@ -426,7 +426,7 @@ impl Limit {
 }
 
 /// A piece for each corner of a facet.
-fn corners(parts: &[Watch], facet: &Facet, watches: &mut Vec<Watch>) -> Vec<Piece> {
+fn corners(parts: &[Watch], facet: &Facet, watches: &mut Vec<Watch>) -> Vec<AffinePiece> {
     let lengths: Vec<f64> = facet
         .iter()
         .map(|corner| norm(corner.iter().copied()))
@@ -451,9 +451,9 @@ fn corners(parts: &[Watch], facet: &Facet, watches: &mut Vec<Watch>) -> Vec<Piec
         } else {
             f64::NAN
         };
-        Piece {
+        AffinePiece {
             scale,
-            ..Piece::new(watches, Watch { form, ..parts[0] })
+            ..AffinePiece::new(watches, Watch { form, ..parts[0] })
         }
     };
     facet

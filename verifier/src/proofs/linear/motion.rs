@@ -32,7 +32,7 @@ impl Rows {
     }
 }
 
-pub struct Motion {
+pub struct ModeMotion {
     /// The variables at the sample, from the axes and 1.
     pub enter: Rows,
     /// Their derivatives.
@@ -51,7 +51,7 @@ pub struct Motions {
     pub is_continuous: Vec<bool>,
     /// By noise.
     pub is_assumed: Vec<bool>,
-    pub modes: Vec<Motion>,
+    pub modes: Vec<ModeMotion>,
 }
 
 impl Motions {
@@ -94,7 +94,7 @@ impl Motions {
         affine: &AffineLoop,
         mode: &AffineMode,
         budget: Budget,
-    ) -> Result<Option<Motion>, Halt> {
+    ) -> Result<Option<ModeMotion>, Halt> {
         let size = self.variables.len();
         let work = 40 * (size as u64 + 4).pow(3);
         if work > budget.left() {
@@ -161,7 +161,7 @@ impl Motions {
                 variables: pick(&flowed.variables, &updates.variables),
                 noises: pick(&flowed.noises, &updates.noises),
             };
-            Motion {
+            ModeMotion {
                 enter,
                 rates,
                 strides,

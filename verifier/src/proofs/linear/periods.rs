@@ -1,8 +1,8 @@
 //! The loop from sample to sample, in the coordinates of a frame: `next = map · y + push`.
 
 use super::cell::{LinearMap, Support, norm};
-use super::frame::{Frame, floats};
-use super::motion::{Motion, Motions, mode_of};
+use super::frame::{GramianFrame, floats};
+use super::motion::{ModeMotion, Motions, mode_of};
 use super::tuning::TUNING;
 use crate::budget::{Budget, Halt};
 use crate::numerics::{Ball, Interval, Matrix, round_up};
@@ -80,7 +80,7 @@ impl Periods {
     /// `None` unless the frame is invertible, and keeps the frozen axes apart from the others.
     pub fn new(
         motions: &Motions,
-        frame: &Frame,
+        frame: &GramianFrame,
         start: &[Interval],
         budget: Budget,
     ) -> Result<Option<Periods>, Halt> {
@@ -149,7 +149,7 @@ impl Periods {
 impl Period {
     fn new(
         motions: &Motions,
-        motion: &Motion,
+        motion: &ModeMotion,
         to: &Matrix,
         from: &Matrix,
         budget: Budget,
@@ -218,7 +218,7 @@ impl Period {
 /// On a piece of the period, `exp(A s) v = v + Ψ(s) A v` is a mix of its two ends, to within
 /// `sag · |A v|`. The weights of each end integrate to half the piece's length.
 fn integral(
-    motion: &Motion,
+    motion: &ModeMotion,
     to: &Matrix,
     drive: Matrix,
     budget: Budget,

@@ -6,7 +6,11 @@
 //! as a face, or follows from the faces there: if `normal = Σ λᵢ normalᵢ + rest` with `λ >= 0`, then
 //! `normal · y <= Σ λᵢ boundᵢ + ‖rest‖ ‖y‖`. Once nothing is left to ask, all faces hold by induction
 //! on time (Gilbert and Tan, "Linear systems with state and control constraints", 1991).
+//!
+//! A claim that begins in a later period asks for one that begins a period sooner. Such claims are
+//! taken period by period, from the latest, and only those that begin with the first meet the start.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use super::cell::{Cell, norm, rounding};
@@ -21,13 +25,18 @@ use crate::numerics::{Interval, round_up};
 /// modes depend on that.
 type Place = (usize, bool);
 
+/// A place, a normal and a bound.
+type Claim = (Place, Vec<f64>, f64);
+
 pub struct Polytope {
     automaton: Automaton,
     /// By place: each face's normal, and then its bound.
     faces: Vec<Vec<f64>>,
-    /// The claims that are yet to be shown, by distance from the origin and then by number. The
-    /// nearest goes first, as it answers most others.
-    asked: BTreeMap<(u64, usize), (Place, Vec<f64>, f64)>,
+    /// The period from which on they are claimed.
+    onset: u64,
+    /// What is yet to be shown, by onset, distance from the origin and number. The nearest goes first,
+    /// as it answers most others.
+    asked: BTreeMap<(Reverse<u64>, u64, usize), Claim>,
     count: usize,
     /// A new face is this share tighter than was asked, so that it also answers similar claims.
     pub tightening: f64,
@@ -39,6 +48,7 @@ impl Polytope {
             faces: vec![Vec::new(); 2 * automaton.len()],
             automaton,
             asked: BTreeMap::new(),
+            onset: 0,
             count: 0,
             tightening,
         }
@@ -58,8 +68,8 @@ impl Polytope {
         [false, true].into_iter().filter_map(read).collect()
     }
 
-    /// Asks that a side of a probe stay below a goal in every period.
-    pub fn ask(&mut self, periods: &Periods, probe: &Probe, side: usize, goal: f64) {
+    /// Asks that a side of a probe stay below a goal in every period from `after` on.
+    pub fn ask(&mut self, periods: &Periods, probe: &Probe, side: usize, goal: f64, after: u64) {
         let mut places = self.before(periods, (0, false));
         if periods.recalls_event() {
             places = places
@@ -76,15 +86,17 @@ impl Polytope {
                 .iter()
                 .map(|&entry| if side == 0 { -entry } else { entry })
                 .collect();
-            self.push(place, normal, difference(goal, root.offsets[side]));
+            self.push(after, (place, normal, difference(goal, root.offsets[side])));
         }
     }
 
-    fn push(&mut self, place: Place, normal: Vec<f64>, bound: f64) {
+    fn push(&mut self, onset: u64, (place, normal, bound): Claim) {
         let distance = bound.max(0.0).abs() / norm(normal.iter().copied());
         self.count += 1;
-        self.asked
-            .insert((distance.to_bits(), self.count), (place, normal, bound));
+        self.asked.insert(
+            (Reverse(onset), distance.to_bits(), self.count),
+            (place, normal, bound),
+        );
     }
 
     /// Works for about `work`. Returns whether all is proved, or `None` if a start is outside a face.
@@ -99,9 +111,13 @@ impl Polytope {
         let (until, size) = (budget.spent() + work, periods.size);
         while budget.spent() < until {
             budget.charge(0)?;
-            let Some((_, (place, normal, asked))) = self.asked.pop_first() else {
+            let Some(((Reverse(onset), ..), (place, normal, asked))) = self.asked.pop_first()
+            else {
                 return Ok(Some(true));
             };
+            if std::mem::replace(&mut self.onset, onset) != onset {
+                self.faces.iter_mut().for_each(Vec::clear);
+            }
             let faces = &mut self.faces[2 * place.0 + usize::from(place.1)];
             let (weights, pivots) = propose_weights(faces, &normal, radius, asked);
             let _ = budget.charge(1000 + (pivots * (faces.len() / 2 + 6 * size * size)) as u64);
@@ -115,7 +131,9 @@ impl Polytope {
                 offsets: [0.0; 2],
                 live: 1.0,
             };
-            if !(place.1 || cell.over(&periods.start)[1] <= bound) || !bound.is_finite() {
+            if !(onset > 0 || place.1 || cell.over(&periods.start)[1] <= bound)
+                || !bound.is_finite()
+            {
                 return Ok(None);
             }
             faces.extend(cell.centre.iter().chain([&bound]));
@@ -125,7 +143,10 @@ impl Polytope {
                     &periods.modes[mode].pushes,
                     radius,
                 );
-                self.push(earlier, cell.centre, difference(bound, cell.offsets[1]));
+                self.push(
+                    onset.saturating_sub(1),
+                    (earlier, cell.centre, difference(bound, cell.offsets[1])),
+                );
             }
         }
         Ok(Some(false))

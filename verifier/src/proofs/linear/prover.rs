@@ -1,7 +1,7 @@
 //! The method as a member of the portfolio.
 
 use super::instability;
-use super::solver::{Aim, Solver, Stand};
+use super::solver::{Aim, LinearSolver, Stand};
 use super::tuning::TUNING;
 use crate::api::{Block, Cause, Instability, Proof};
 use crate::budget::{Budget, Halt};
@@ -10,7 +10,7 @@ use crate::proofs::prover::{Hint, Problem, Prover, Setback, Standing};
 use crate::system::outer;
 
 pub struct LinearProver<'a> {
-    solver: Solver<'a>,
+    solver: LinearSolver<'a>,
     inside: &'a [Extent],
     setback: Option<Setback>,
     /// Up to a horizon, for a loop that has no tail.
@@ -19,14 +19,14 @@ pub struct LinearProver<'a> {
     /// The last hint given. The search needs each only once.
     hinted: Option<Hint>,
     /// For boxes within the initial set. It is `None` inside if that has no tail.
-    boxes: Option<Option<Solver<'a>>>,
+    boxes: Option<Option<LinearSolver<'a>>>,
 }
 
 impl<'a> LinearProver<'a> {
     /// `None` if the method does not apply.
     pub fn new(problem: Problem<'a>) -> Option<LinearProver<'a>> {
         let inside = problem.starts.inside.as_deref()?;
-        let solver = Solver::new(problem, inside, Aim::Safety, |_| true)?;
+        let solver = LinearSolver::new(problem, inside, Aim::Safety, |_| true)?;
         Some(LinearProver {
             solver,
             inside,
@@ -47,7 +47,8 @@ impl<'a> LinearProver<'a> {
             .map(|power| 1 << (2 * power))
             .take_while(|&horizon| problem.system.horizon.is_none_or(|own| horizon < own))
         {
-            let Some(mut solver) = Solver::new(problem, self.inside, Aim::Safety, |_| true) else {
+            let Some(mut solver) = LinearSolver::new(problem, self.inside, Aim::Safety, |_| true)
+            else {
                 break;
             };
             solver.horizon = Some(horizon);
@@ -109,7 +110,7 @@ impl<'a> LinearProver<'a> {
     }
 }
 
-fn setback(solver: &Solver) -> Option<Setback> {
+fn setback(solver: &LinearSolver) -> Option<Setback> {
     let limit = solver.doubtful()?;
     let is_bounded = limit
         .pieces
@@ -195,9 +196,10 @@ impl Prover for LinearProver<'_> {
     /// The tail of the whole initial set holds for any part of it.
     fn proves(&mut self, block: &[Extent], budget: Budget) -> bool {
         let problem = self.solver.problem;
-        let settle = |solver: &mut Solver| while let Ok(Stand::Open(_)) = solver.step(budget) {};
+        let settle =
+            |solver: &mut LinearSolver| while let Ok(Stand::Open(_)) = solver.step(budget) {};
         let boxes = self.boxes.get_or_insert_with(|| {
-            let mut solver = Solver::new(problem, self.inside, Aim::Glance, |_| true)
+            let mut solver = LinearSolver::new(problem, self.inside, Aim::Glance, |_| true)
                 .filter(|solver| solver.affine.is_exact())?;
             settle(&mut solver);
             solver.analysis.as_ref()?.tail.map(|_| solver)
@@ -226,7 +228,7 @@ pub fn unstable_pattern(problem: Problem, misses: &[usize], budget: Budget) -> O
     let suspect: Vec<bool> = (0..misses.last().map_or(0, |last| last + 1))
         .map(|period| misses.binary_search(&period).is_ok())
         .collect();
-    let solver = Solver::new(problem, &problem.starts.initial, Aim::Glance, |_| true)
+    let solver = LinearSolver::new(problem, &problem.starts.initial, Aim::Glance, |_| true)
         .filter(|solver| solver.affine.is_exact())?;
     let analysis = solver.analyse(budget).ok()??;
     instability::find(&analysis.motions, analysis.constraints, &suspect, budget)

@@ -12,8 +12,8 @@ use super::analysis::Analysis;
 use super::instability::longest_window;
 use super::polytope::Polytope;
 use super::probe::Probe;
-use super::solver::{Aim, Solver, Stand, UNBOUNDED, during};
-use super::sweep::{Finding, Purpose, Task};
+use super::solver::{Aim, LinearSolver, Stand, UNBOUNDED, during};
+use super::sweep::{Finding, SweepKind, Task};
 use super::tail::Tail;
 use super::tube::LANES;
 use super::tuning::TUNING;
@@ -23,7 +23,7 @@ use crate::misses::{Automaton, allows};
 use crate::numerics::round_up;
 
 #[derive(Clone)]
-struct Branch {
+struct PatternBranch {
     watch: usize,
     probe: usize,
     word: Vec<bool>,
@@ -32,7 +32,7 @@ struct Branch {
     safe_before: u64,
 }
 
-impl Branch {
+impl PatternBranch {
     /// How far it is past its goals, as a share of their size.
     fn excess(&self, goals: &[[f64; 2]]) -> f64 {
         let size = (self.bounds[0] + self.bounds[1])
@@ -62,8 +62,8 @@ pub struct Refinement {
     /// By watch: the slack that was last asked for.
     slacks: Vec<f64>,
     /// A branch per probe, for all patterns.
-    roots: Vec<Branch>,
-    leaves: Vec<Branch>,
+    roots: Vec<PatternBranch>,
+    leaves: Vec<PatternBranch>,
     /// By watch: what the first sweep proved in each period, for bands.
     traces: Vec<Vec<Finding>>,
     /// The finest level at which the roots were swept.
@@ -79,7 +79,7 @@ pub struct Refinement {
     automaton: OnceCell<Automaton>,
 }
 
-impl Solver<'_> {
+impl LinearSolver<'_> {
     pub fn refine(
         &mut self,
         analysis: &mut Analysis,
@@ -157,7 +157,7 @@ impl Solver<'_> {
                 .map(|probe| self.watches[watch].task(probe, goals[watch]))
                 .enumerate()
             {
-                roots.push(Branch {
+                roots.push(PatternBranch {
                     watch,
                     probe,
                     word: task.word.to_vec(),
@@ -169,9 +169,9 @@ impl Solver<'_> {
             }
         }
         let purpose = match self.aim {
-            Aim::Glance => Purpose::Verdict,
-            Aim::Bounds if watches[0].1.is_none() => Purpose::Trace,
-            Aim::Bounds | Aim::Safety => Purpose::Bounds,
+            Aim::Glance => SweepKind::Verdict,
+            Aim::Bounds if watches[0].1.is_none() => SweepKind::Trace,
+            Aim::Bounds | Aim::Safety => SweepKind::Bounds,
         };
         let findings = analysis
             .sweep(tail, self.level, purpose)
@@ -182,7 +182,7 @@ impl Solver<'_> {
         state.slacks.resize(count, f64::INFINITY);
         for (root, finding) in roots.iter_mut().zip(findings) {
             root.learn(&finding);
-            state.traces[root.watch].extend((purpose == Purpose::Trace).then_some(finding));
+            state.traces[root.watch].extend((purpose == SweepKind::Trace).then_some(finding));
         }
         for (&(watch, slack), probes) in watches.iter().zip(probes) {
             (state.probes[watch], state.slacks[watch]) = (probes, slack.unwrap_or(f64::INFINITY));
@@ -207,8 +207,9 @@ impl Solver<'_> {
             }
         }
         // Only the goals of a plain limit stay the same from one sweep to the next.
-        let is_plain =
-            |limit: &super::limit::Limit| limit.is_largest() || limit.upper(&self.bounds) <= 0.0;
+        let is_plain = |limit: &super::limit::SafeLimit| {
+            limit.is_largest() || limit.upper(&self.bounds) <= 0.0
+        };
         if self.aim != Aim::Bounds && self.limits.iter().all(is_plain) {
             let least = self
                 .refinement
@@ -229,7 +230,8 @@ impl Solver<'_> {
             self.bounds[watch][side] > goals[watch][side] && self.worst[watch][side].is_none()
         });
         let highest = |(watch, side): (usize, usize)| {
-            let value = |root: &Branch| root.bounds[side] - state.probes[watch][root.probe].slack;
+            let value =
+                |root: &PatternBranch| root.bounds[side] - state.probes[watch][root.probe].slack;
             Some((
                 state
                     .roots
@@ -239,7 +241,7 @@ impl Solver<'_> {
                 side,
             ))
         };
-        let mut wanted: Vec<(&Branch, usize)> = sides.filter_map(highest).collect();
+        let mut wanted: Vec<(&PatternBranch, usize)> = sides.filter_map(highest).collect();
         wanted.sort_by(|a, b| b.0.excess(&goals).total_cmp(&a.0.excess(&goals)));
         wanted.truncate(4);
         if wanted.is_empty() {
@@ -253,7 +255,7 @@ impl Solver<'_> {
             &state.probes,
             TUNING.diagnosis_work.min(budget.left() / 8),
         );
-        let search = |&(root, side): &(&Branch, usize)| {
+        let search = |&(root, side): &(&PatternBranch, usize)| {
             let task = watches[root.watch].task(&probes[root.watch][root.probe], UNBOUNDED);
             let beam = Beam {
                 periods: &analysis.periods,
@@ -339,12 +341,12 @@ impl Solver<'_> {
             );
             for (watch, side) in (0..goals.len()).flat_map(|watch| [(watch, 0), (watch, 1)]) {
                 let goal = &mut goals[watch][side];
-                if self.bounds[watch][side] <= *goal || self.watches[watch].after > 0 {
+                if self.bounds[watch][side] <= *goal {
                     *goal = f64::INFINITY;
                 } else {
-                    state.probes[watch]
-                        .iter()
-                        .for_each(|probe| polytope.ask(periods, probe, side, *goal));
+                    state.probes[watch].iter().for_each(|probe| {
+                        polytope.ask(periods, probe, side, *goal, self.watches[watch].after)
+                    });
                 }
             }
             (polytope, goals)
@@ -379,15 +381,16 @@ impl Solver<'_> {
             budget.spent(),
             self.refinement.finest.max(self.level) + 1,
         );
-        let excess = |roots: &[Branch]| roots.iter().map(|root| root.excess(&goals)).sum::<f64>();
-        let is_open = |branch: &Branch| {
+        let excess =
+            |roots: &[PatternBranch]| roots.iter().map(|root| root.excess(&goals)).sum::<f64>();
+        let is_open = |branch: &PatternBranch| {
             branch.excess(&goals) > 0.0
                 && self.bounds[branch.watch]
                     .iter()
                     .zip(goals[branch.watch])
                     .any(|(&bound, goal)| bound > goal)
         };
-        let (mut open, closed): (Vec<Branch>, Vec<Branch>) =
+        let (mut open, closed): (Vec<PatternBranch>, Vec<PatternBranch>) =
             self.refinement.roots.iter().cloned().partition(is_open);
         let [on_levels, on_branches, _] = self.refinement.spent;
         // A few events make no difference to a peak that builds up over many.
@@ -425,7 +428,7 @@ impl Solver<'_> {
                 .take_while(|leaf| is_open(leaf))
                 .count();
             let kept = leaves.len() - count;
-            let mut children: Vec<Branch> = leaves[kept..]
+            let mut children: Vec<PatternBranch> = leaves[kept..]
                 .iter()
                 .flat_map(|leaf| children(leaf, analysis))
                 .collect();
@@ -446,11 +449,11 @@ impl Solver<'_> {
         analysis: &Analysis,
         tail: Tail,
         level: usize,
-        branches: &mut [Branch],
+        branches: &mut [PatternBranch],
         budget: Budget,
     ) -> Result<(), Halt> {
         let (goals, probes) = (self.goals(), &self.refinement.probes);
-        let task = |branch: &Branch| (branch.watch, &probes[branch.watch][branch.probe]);
+        let task = |branch: &PatternBranch| (branch.watch, &probes[branch.watch][branch.probe]);
         let tasks: Vec<Task> = branches
             .iter()
             .map(|branch| {
@@ -462,7 +465,7 @@ impl Solver<'_> {
             })
             .collect();
         let findings = analysis
-            .sweep(tail, level, Purpose::Bounds)
+            .sweep(tail, level, SweepKind::Bounds)
             .run(&tasks, budget)?;
         branches
             .iter_mut()
@@ -474,7 +477,7 @@ impl Solver<'_> {
 
 /// Branches that fix some earlier events too, in all allowed ways. A meet is always allowed, and
 /// also stands for the time before the start.
-fn children(parent: &Branch, analysis: &Analysis) -> Vec<Branch> {
+fn children(parent: &PatternBranch, analysis: &Analysis) -> Vec<PatternBranch> {
     let is_allowed = |word: &Vec<bool>| {
         allows(
             analysis.constraints,
@@ -497,7 +500,7 @@ fn children(parent: &Branch, analysis: &Analysis) -> Vec<Branch> {
     }
     words
         .into_iter()
-        .map(|word| Branch {
+        .map(|word| PatternBranch {
             word,
             ..parent.clone()
         })

@@ -3,7 +3,7 @@
 use super::affine::AffineLoop;
 use super::analysis::Analysis;
 use super::assumptions::Assumptions;
-use super::limit::{Limit, Watch, limits};
+use super::limit::{SafeLimit, Watch, limits};
 use super::probe::Probe;
 use super::refine::Refinement;
 use super::sweep::{Finding, Task};
@@ -36,14 +36,14 @@ pub enum Stand {
     Finished,
 }
 
-pub struct Solver<'a> {
+pub struct LinearSolver<'a> {
     pub problem: Problem<'a>,
     pub aim: Aim,
     pub horizon: Option<u64>,
     /// By axis.
     pub start: Vec<Interval>,
     pub affine: AffineLoop,
-    pub limits: Vec<Limit>,
+    pub limits: Vec<SafeLimit>,
     /// By limit: an excess that is good enough.
     pub targets: Vec<Option<f64>>,
     pub watches: Vec<Watch>,
@@ -66,7 +66,7 @@ pub struct Solver<'a> {
     pub assumptions: Assumptions,
 }
 
-impl<'a> Solver<'a> {
+impl<'a> LinearSolver<'a> {
     /// For the limits whose index is `wanted`, from a box of declared states. `None` if the method
     /// does not apply.
     pub fn new(
@@ -74,13 +74,16 @@ impl<'a> Solver<'a> {
         block: &[Extent],
         aim: Aim,
         wanted: impl Fn(usize) -> bool,
-    ) -> Option<Solver<'a>> {
+    ) -> Option<LinearSolver<'a>> {
         let (system, start) = (problem.system, outer(&problem.starts.on_axes(block)));
         let misses = system.misses_matter() && greedy_pattern(problem.constraints, 1)[0];
         let reference: Vec<f64> = start.iter().map(|range| range.mid()).collect();
         let mut watches = Vec::new();
         let limits = limits(system, wanted, &mut watches);
-        Some(Solver {
+        if limits.is_empty() {
+            return None;
+        }
+        Some(LinearSolver {
             problem,
             aim,
             horizon: system.horizon,
@@ -112,7 +115,7 @@ impl<'a> Solver<'a> {
     }
 
     /// The first limit that may be passed. One with a run that passes it goes first.
-    pub fn doubtful(&self) -> Option<&Limit> {
+    pub fn doubtful(&self) -> Option<&SafeLimit> {
         let doubtful = || {
             self.limits
                 .iter()
@@ -127,7 +130,7 @@ impl<'a> Solver<'a> {
     }
 
     /// The worst run known of any of a limit's pieces, with the piece's value.
-    pub fn worst_of(&self, limit: &Limit) -> Option<(f64, &WorstRun)> {
+    pub fn worst_of(&self, limit: &SafeLimit) -> Option<(f64, &WorstRun)> {
         let runs = limit.pieces.iter().filter_map(|piece| {
             let run = self.worst[piece.watch][piece.side].as_ref()?;
             Some((run.value + piece.constant.mid(), run))
@@ -135,7 +138,7 @@ impl<'a> Solver<'a> {
         runs.max_by(|a, b| a.0.total_cmp(&b.0))
     }
 
-    pub fn hint(&self, limit: &Limit) -> Option<Hint> {
+    pub fn hint(&self, limit: &SafeLimit) -> Option<Hint> {
         let (_, run) = self.worst_of(limit)?;
         let misses = (0..run.pattern.len())
             .filter(|&period| run.pattern[period])
@@ -225,7 +228,7 @@ impl<'a> Solver<'a> {
 
     /// How high each limit's pieces may be, where that can be told.
     pub fn levels(&self) -> Vec<Option<f64>> {
-        let level = |(limit, target): (&Limit, &Option<f64>)| {
+        let level = |(limit, target): (&SafeLimit, &Option<f64>)| {
             let given = limit.level(target.unwrap_or(f64::MIN))?;
             if self.aim != Aim::Bounds {
                 return Some(given);

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::assumptions::is_idle;
-use super::solver::{Aim, Solver, Stand};
+use super::solver::{Aim, LinearSolver, Stand};
 use crate::api::Bound;
 use crate::budget::Budget;
 use crate::proofs::prover::{Hint, Problem};
@@ -24,7 +24,7 @@ pub struct Supremum {
 /// If the budget ends, it returns what is proved by then.
 pub fn suprema(problem: Problem, reached: &[Option<f64>], budget: Budget) -> Option<Vec<Supremum>> {
     let solve = |wanted: &dyn Fn(usize) -> bool, budget| {
-        let mut solver = Solver::new(problem, &problem.starts.initial, Aim::Bounds, wanted)?;
+        let mut solver = LinearSolver::new(problem, &problem.starts.initial, Aim::Bounds, wanted)?;
         solver.targets = solver
             .limits
             .iter()
@@ -75,7 +75,7 @@ fn condition(bound: Bound) -> Option<usize> {
     }
 }
 
-fn record(solver: &Solver, found: &mut [Supremum]) {
+fn record(solver: &LinearSolver, found: &mut [Supremum]) {
     let end = solver
         .horizon
         .map_or(f64::INFINITY, |horizon| horizon as f64);

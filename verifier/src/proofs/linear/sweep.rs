@@ -8,7 +8,7 @@ use super::history::Histories;
 use super::periods::Periods;
 use super::probe::{Probe, most};
 use super::tail::Tail;
-use super::tube::{InLanes, LANES, Tube, in_lanes, with_offsets};
+use super::tube::{LANES, LaneJob, Tube, in_lanes, with_offsets};
 use super::tuning::TUNING;
 use crate::budget::{Budget, Halt};
 use crate::numerics::{Isa, Lanes, round_up};
@@ -49,7 +49,7 @@ pub struct Finding {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Purpose {
+pub enum SweepKind {
     /// Only whether the goals are met.
     Verdict,
     /// Also by how much they are missed.
@@ -65,7 +65,7 @@ pub struct Sweep<'a> {
     pub histories: &'a Histories,
     pub tail: Tail,
     pub horizon: Option<u64>,
-    pub purpose: Purpose,
+    pub purpose: SweepKind,
     pub isa: Isa,
 }
 
@@ -80,7 +80,7 @@ impl Sweep<'_> {
             let batch = |tasks| {
                 in_lanes(
                     self.isa,
-                    Batch {
+                    TaskBatch {
                         sweep: self,
                         tasks,
                         allowed,
@@ -97,7 +97,7 @@ impl Sweep<'_> {
     }
 }
 
-struct Batch<'a> {
+struct TaskBatch<'a> {
     sweep: Sweep<'a>,
     tasks: &'a [Task<'a>],
     /// Past this much work, what is left gets the tail's bound, however large.
@@ -107,14 +107,14 @@ struct Batch<'a> {
     budget: Budget<'a>,
 }
 
-impl Batch<'_> {
+impl TaskBatch<'_> {
     fn lanes<L: Lanes>(&self, value: impl Fn(usize, &Task) -> f64) -> L {
         L::from_fn(|lane| self.tasks.get(lane).map_or(0.0, |task| value(lane, task)))
     }
 
     /// Bounds the period that is as far from the start as the tube has come.
     fn include_start<L: Lanes>(&self, tube: &mut Tube<L>, depth: u64, findings: &mut [Finding]) {
-        let (horizon, is_traced) = (self.sweep.horizon, self.sweep.purpose == Purpose::Trace);
+        let (horizon, is_traced) = (self.sweep.horizon, self.sweep.purpose == SweepKind::Trace);
         let counts = |task: &Task| {
             depth >= task.after && (horizon != Some(depth) || task.probe.instant == 0.0)
         };
@@ -160,7 +160,7 @@ impl Batch<'_> {
     }
 }
 
-impl InLanes for Batch<'_> {
+impl LaneJob for TaskBatch<'_> {
     type Output = (Vec<Finding>, u64);
 
     fn run<L: Lanes>(self) -> Self::Output {
@@ -171,7 +171,7 @@ impl InLanes for Batch<'_> {
             purpose,
             ..
         } = self.sweep;
-        let is_traced = purpose == Purpose::Trace;
+        let is_traced = purpose == SweepKind::Trace;
         let radius = round_up(tail.radius + periods.resting.radius());
         let (mut tube, mut first_length) = (self.tube::<L>(), None);
         let mut findings = vec![Finding::default(); self.tasks.len()];
@@ -262,16 +262,16 @@ impl Finding {
     }
 
     /// Whether nothing is gained by going on, if the tail gives `later`, of which its ball adds `term`.
-    fn may_end(&self, later: [f64; 2], term: f64, task: &Task, purpose: Purpose) -> bool {
+    fn may_end(&self, later: [f64; 2], term: f64, task: &Task, purpose: SweepKind) -> bool {
         let width = self.bounds[0] + self.bounds[1];
         let is_small = term <= TUNING.tail_share * width;
         let fits = |side: usize| {
             let (peak, goal) = (self.bounds[side], task.goals[side]);
             (is_small && peak > goal)
-                || (later[side] <= peak.max(goal) && (is_small || purpose != Purpose::Trace))
+                || (later[side] <= peak.max(goal) && (is_small || purpose != SweepKind::Trace))
         };
         let is_lost = !(width + term).lt(&f64::INFINITY)
-            || (purpose == Purpose::Verdict && self.safe_before < u64::MAX);
+            || (purpose == SweepKind::Verdict && self.safe_before < u64::MAX);
         is_lost || (fits(0) && fits(1))
     }
 }

@@ -13,7 +13,7 @@ use super::cell::Cell;
 use super::history::Histories;
 use super::periods::Periods;
 use super::probe::most;
-use super::tube::{InLanes, LANES, Tube, with_offsets};
+use super::tube::{LANES, LaneJob, Tube, with_offsets};
 use super::tuning::TUNING;
 use crate::budget::{Budget, Halt};
 use crate::numerics::{Interval, Lanes, round_up};
@@ -90,7 +90,7 @@ pub struct TailSearch<'a> {
     pub budget: Budget<'a>,
 }
 
-impl InLanes for TailSearch<'_> {
+impl LaneJob for TailSearch<'_> {
     type Output = Result<Option<Tail>, Halt>;
 
     fn run<L: Lanes>(self) -> Self::Output {

@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::cell::{Cell, Support, add_up, larger};
-use super::history::{Histories, History};
+use super::history::{EventHistory, Histories};
 use super::join::propose_pair;
 use super::periods::{Period, Periods};
 use crate::numerics::{ForLanes, Isa, Lanes, Wide};
@@ -14,16 +14,16 @@ use crate::numerics::{ForLanes, Isa, Lanes, Wide};
 pub const LANES: usize = 8;
 
 /// Something to do in [`LANES`] lanes.
-pub trait InLanes {
+pub trait LaneJob {
     type Output;
 
     fn run<L: Lanes>(self) -> Self::Output;
 }
 
 /// Every CPU computes the same lanes side by side, so that it counts the same work.
-pub fn in_lanes<J: InLanes>(isa: Isa, job: J) -> J::Output {
+pub fn in_lanes<J: LaneJob>(isa: Isa, job: J) -> J::Output {
     struct Widened<J>(J);
-    impl<J: InLanes> ForLanes for Widened<J> {
+    impl<J: LaneJob> ForLanes for Widened<J> {
         type Output = J::Output;
         fn build<L: Lanes>(self) -> J::Output {
             if const { L::WIDTH == LANES } {
@@ -42,7 +42,7 @@ pub struct Tube<'a, L> {
     /// By lane: the first events read, if only patterns that end so are wanted. `true` is a miss.
     words: [&'a [bool]; LANES],
     read: u64,
-    pub cells: Vec<(History, Cell<L>)>,
+    pub cells: Vec<(EventHistory, Cell<L>)>,
     pub work: u64,
 }
 
@@ -54,7 +54,7 @@ impl<'a, L: Lanes> Tube<'a, L> {
         words: [&'a [bool]; LANES],
         roots: &[Cell<L>],
     ) -> Self {
-        let cells = vec![(History::default(), roots[0].clone())];
+        let cells = vec![(EventHistory::default(), roots[0].clone())];
         let mut tube = Tube {
             periods,
             histories,
@@ -97,7 +97,7 @@ impl<'a, L: Lanes> Tube<'a, L> {
                 )
             })
         });
-        let mut groups: Vec<(History, Vec<Cell<L>>)> = Vec::new();
+        let mut groups: Vec<(EventHistory, Vec<Cell<L>>)> = Vec::new();
         let (mut places, cells) = (FxHashMap::default(), std::mem::take(&mut self.cells));
         for ((history, cell), missed) in cells
             .iter()
@@ -150,7 +150,7 @@ impl<'a, L: Lanes> Tube<'a, L> {
     #[inline(always)]
     pub fn largest<const N: usize>(
         &self,
-        mut bounds: impl FnMut(History, &Cell<L>) -> Option<[L; N]>,
+        mut bounds: impl FnMut(EventHistory, &Cell<L>) -> Option<[L; N]>,
     ) -> [L; N] {
         L::kernel(
             #[inline(always)]

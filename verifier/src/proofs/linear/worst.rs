@@ -22,7 +22,7 @@ pub struct WorstRun {
     pub at: f64,
 }
 
-struct Path {
+struct BeamEntry {
     cell: Cell<f64>,
     state: usize,
     /// The last events read, a bit each.
@@ -136,7 +136,7 @@ impl Beam<'_> {
             horizon.saturating_sub(u64::from(self.task.probe.instant > 0.0))
         });
         let last = last.min(around + around / 4 + 2 * u64::from(self.window.min(64)));
-        let mut paths = vec![Path {
+        let mut paths = vec![BeamEntry {
             cell: self.root(0),
             state: 0,
             recent: 0,
@@ -149,7 +149,7 @@ impl Beam<'_> {
             let (depth, mut places, mut next) = (
                 read.saturating_sub(ahead),
                 FxHashMap::default(),
-                Vec::<(Path, bool)>::new(),
+                Vec::<(BeamEntry, bool)>::new(),
             );
             let (mut gain, mut meet) = (0.0f64, 0.0);
             for (path, missed) in paths.iter().flat_map(|path| [(path, false), (path, true)]) {
@@ -195,7 +195,7 @@ impl Beam<'_> {
                             .sum::<f64>();
                 let (child, place) = (
                     (
-                        Path {
+                        BeamEntry {
                             cell,
                             state,
                             recent,
@@ -216,9 +216,9 @@ impl Beam<'_> {
                         as u64
                         / 2;
             }
-            let link = |(path, missed): (Path, bool)| {
+            let link = |(path, missed): (BeamEntry, bool)| {
                 links.push((path.link, missed));
-                Path {
+                BeamEntry {
                     link: links.len() - 1,
                     ..path
                 }
