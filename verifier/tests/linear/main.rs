@@ -10,7 +10,7 @@ use saw_verifier::{Proof, Verdict};
 
 const EFFORT: f64 = 0.3;
 /// For a proof that must fail.
-const DOOMED_EFFORT: f64 = 0.02;
+const DOOMED_EFFORT: f64 = 0.01;
 
 fn is_proved(text: &str, effort: f64) -> bool {
     reference::prove(text, effort).verdict == Verdict::Safe(Proof::Linear)

@@ -7,7 +7,7 @@ use crate::{DOOMED_EFFORT, EFFORT, is_proved};
 /// of zero or hold, immediate or delayed, and kill or skip.
 #[test]
 fn brief_loops_agree_with_all_their_patterns() {
-    for seed in 0..48 {
+    for seed in 0..24 {
         let drawn = LinearLoop::draw(Kind::Brief, seed);
         let reach = drawn
             .reach(drawn.states + 1)

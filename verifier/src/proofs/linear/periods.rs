@@ -26,8 +26,9 @@ pub struct Periods {
     pub moving: usize,
     /// The coordinates, from the axes and 1.
     to: Matrix,
-    /// The axes and 1, from the coordinates and 1.
-    pub from: Matrix,
+    /// The axes and 1, from the coordinates and 1, as a product. The second factor is nearly the
+    /// identity. It is applied last, as its radius would otherwise grow with the frame's condition.
+    pub from: [Matrix; 2],
     pub modes: Vec<Period>,
     pub start: Support,
     /// The start, with zero for the coordinates that move.
@@ -89,17 +90,25 @@ impl Periods {
         let residual =
             (&(&frame.to * &frame.from) + &Matrix::identity(size).scale(-1.0)).row_sums();
         let is_apart = (moving..size).all(|i| (0..moving).all(|j| frame.to[(i, j)].mid == 0.0));
-        if !(is_apart && residual.iter().all(|&sum| sum < 0.5)) {
+        let is_exact = [&frame.to, &frame.from].iter().all(|matrix| {
+            matrix
+                .entries(|entry| entry.rad)
+                .iter()
+                .all(|&rad| rad == 0.0)
+        });
+        if !(is_exact && is_apart && residual.iter().all(|&sum| sum < 0.5)) {
             return Ok(None);
         }
         let error = 2.0 * residual.into_iter().fold(0.0, f64::max);
-        let inverse =
-            &frame.from * &Matrix::from_fn(size, size, |i, j| Ball::new(f64::from(i == j), error));
-        let from = Matrix::from_fn(size + 1, size + 1, |i, j| match (i < size, j < size) {
-            (true, true) => inverse[(i, j)],
-            (true, false) => Ball::point(frame.origin[i]),
-            (false, _) => Ball::point(f64::from(i == j)),
+        let near = floats(size + 1, size + 1, |i, j| match (i < size, j < size) {
+            (true, true) => frame.from[(i, j)].mid,
+            (true, false) => frame.origin[i],
+            (false, _) => f64::from(i == j),
         });
+        let correction = Matrix::from_fn(size + 1, size + 1, |i, j| {
+            Ball::new(f64::from(i == j), if i.max(j) < size { error } else { 0.0 })
+        });
+        let from = [near, correction];
         let shift = floats(size, size + 1, |i, j| {
             if j < size {
                 f64::from(i == j)
@@ -151,12 +160,12 @@ impl Period {
         motions: &Motions,
         motion: &ModeMotion,
         to: &Matrix,
-        from: &Matrix,
+        from: &[Matrix; 2],
         budget: Budget,
     ) -> Result<Period, Halt> {
         let size = motions.axes;
         let step = motion.step.after(to);
-        let map = &step.variables * from;
+        let map = &(&step.variables * &from[0]) * &from[1];
         // The plant's noises move only states that flow, whose next values are where they end.
         let to = Matrix::from_fn(size, motions.variables.len(), |i, j| {
             if j < size { to[(i, j)] } else { Ball::zero() }

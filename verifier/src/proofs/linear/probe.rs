@@ -72,7 +72,7 @@ impl<'a> Prober<'a> {
         let (mut enters, mut speeds) = (Vec::new(), Vec::new());
         for motion in &motions.modes {
             let enter = Rows {
-                variables: &motion.enter.variables * &periods.from,
+                variables: &(&motion.enter.variables * &periods.from[0]) * &periods.from[1],
                 noises: motion.enter.noises.clone(),
             };
             let rates = enter.after(&motion.rates.variables);

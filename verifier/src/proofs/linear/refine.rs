@@ -327,8 +327,8 @@ impl LinearSolver<'_> {
             && analysis
                 .time_constant
                 .is_some_and(|time| time < TUNING.polytope_time);
-        let Some(&tightening) = TUNING
-            .tightenings
+        let Some(&(tightening, leeway)) = TUNING
+            .attempts
             .get(state.attempts)
             .filter(|_| suits && due > 0)
         else {
@@ -344,6 +344,9 @@ impl LinearSolver<'_> {
                 if self.bounds[watch][side] <= *goal {
                     *goal = f64::INFINITY;
                 } else {
+                    if self.aim == Aim::Bounds {
+                        *goal += leeway * (self.bounds[watch][side] - *goal);
+                    }
                     state.probes[watch].iter().for_each(|probe| {
                         polytope.ask(periods, probe, side, *goal, self.watches[watch].after)
                     });

@@ -83,8 +83,9 @@ pub struct Tuning {
     pub polytope_axes: usize,
     pub polytope_time: f64,
     pub polytope_states: usize,
-    /// Its attempts in turn. Tighter faces are fewer, but use up the room below a goal.
-    pub tightenings: [f64; 5],
+    /// Its attempts in turn. Tighter faces are fewer, but use up the room below a goal. For bounds, a
+    /// share of the way from the goal to the present bound is given up, as any gain is welcome.
+    pub attempts: [(f64, f64); 6],
 
     /// The most passes of a search for the worst run, and the most states of its automaton.
     pub beam_passes: usize,
@@ -158,7 +159,14 @@ pub const TUNING: Tuning = Tuning {
     polytope_axes: 12,
     polytope_time: 300.0,
     polytope_states: 200,
-    tightenings: [2e-2, 7e-3, 2e-3, 7e-4, 2e-4],
+    attempts: [
+        (2e-2, 0.0),
+        (7e-3, 0.4),
+        (2e-3, 0.2),
+        (2e-3, 0.0),
+        (7e-4, 0.0),
+        (2e-4, 0.0),
+    ],
 
     beam_passes: 6,
     beam_states: 20_000,
