@@ -6,24 +6,24 @@
 use rustc_hash::FxHashMap;
 
 use super::cell::{Cell, Support, add_up, larger};
-use super::history::{Histories, History};
-use super::motion::mode_of;
+use super::history::{EventHistory, Histories};
+use super::join::propose_pair;
 use super::periods::{Period, Periods};
 use crate::numerics::{ForLanes, Isa, Lanes, Wide};
 
 pub const LANES: usize = 8;
 
 /// Something to do in [`LANES`] lanes.
-pub trait InLanes {
+pub trait LaneJob {
     type Output;
 
     fn run<L: Lanes>(self) -> Self::Output;
 }
 
 /// Every CPU computes the same lanes side by side, so that it counts the same work.
-pub fn in_lanes<J: InLanes>(isa: Isa, job: J) -> J::Output {
+pub fn in_lanes<J: LaneJob>(isa: Isa, job: J) -> J::Output {
     struct Widened<J>(J);
-    impl<J: InLanes> ForLanes for Widened<J> {
+    impl<J: LaneJob> ForLanes for Widened<J> {
         type Output = J::Output;
         fn build<L: Lanes>(self) -> J::Output {
             if const { L::WIDTH == LANES } {
@@ -42,7 +42,7 @@ pub struct Tube<'a, L> {
     /// By lane: the first events read, if only patterns that end so are wanted. `true` is a miss.
     words: [&'a [bool]; LANES],
     read: u64,
-    pub cells: Vec<(History, Cell<L>)>,
+    pub cells: Vec<(EventHistory, Cell<L>)>,
     pub work: u64,
 }
 
@@ -54,7 +54,7 @@ impl<'a, L: Lanes> Tube<'a, L> {
         words: [&'a [bool]; LANES],
         roots: &[Cell<L>],
     ) -> Self {
-        let cells = vec![(History::default(), roots[0].clone())];
+        let cells = vec![(EventHistory::default(), roots[0].clone())];
         let mut tube = Tube {
             periods,
             histories,
@@ -64,6 +64,7 @@ impl<'a, L: Lanes> Tube<'a, L> {
             work: 0,
         };
         if periods.recalls_event() {
+            assert!(histories.detail.events > 0, "a mode needs the last event");
             tube.read_event(&|cell, _| cell.clone());
         }
         tube.read_event(&|cell, mode| Cell {
@@ -86,7 +87,7 @@ impl<'a, L: Lanes> Tube<'a, L> {
     }
 
     fn read_event(&mut self, earlier: &dyn Fn(&Cell<L>, usize) -> Cell<L>) {
-        let (size, count) = (self.periods.size as u64, self.periods.modes.len());
+        let size = self.periods.size as u64;
         let wanted = [false, true].map(|missed| {
             L::from_fn(|lane| {
                 f64::from(
@@ -96,6 +97,7 @@ impl<'a, L: Lanes> Tube<'a, L> {
                 )
             })
         });
+        let mut groups: Vec<(EventHistory, Vec<Cell<L>>)> = Vec::new();
         let (mut places, cells) = (FxHashMap::default(), std::mem::take(&mut self.cells));
         for ((history, cell), missed) in cells
             .iter()
@@ -109,25 +111,36 @@ impl<'a, L: Lanes> Tube<'a, L> {
             else {
                 continue;
             };
-            let mode = if count > 2 {
-                mode_of(count, missed, history.missed())
-            } else {
-                mode_of(count, false, missed)
-            };
+            let mode = self.periods.mode_back(history.missed(), missed);
             let cell = Cell {
                 live,
                 ..earlier(cell, mode)
             };
             let rows = self.periods.modes[mode].known.rows.len() as u64;
-            self.work +=
-                400 + rows + size * size * (2 + if cell.shape.is_empty() { 0 } else { size });
-            let place = *places.entry(next).or_insert(self.cells.len());
-            if let Some((_, other)) = self.cells.get_mut(place) {
-                merge(other, cell);
-                self.work += 1200 + 8 * size * size * (size + 6);
-            } else {
-                self.cells.push((next, cell));
+            self.work += 300
+                + rows
+                + size
+                    * size
+                    * (1 + if cell.shape.is_empty() {
+                        0
+                    } else {
+                        2 * size / 3
+                    });
+            let place = *places.entry(next).or_insert(groups.len());
+            match groups.get_mut(place) {
+                Some((_, group)) => group.push(cell),
+                None => groups.push((next, vec![cell])),
             }
+        }
+        for (history, mut group) in groups {
+            while group.len() > self.histories.detail.clusters {
+                self.work += 900
+                    + 6 * size * size * (size + 6)
+                    + (group.len().pow(2) as u64) * (size + 8) / 2;
+                merge_two(&mut group);
+            }
+            self.cells
+                .extend(group.into_iter().map(|cell| (history, cell)));
         }
         self.read += 1;
     }
@@ -137,7 +150,7 @@ impl<'a, L: Lanes> Tube<'a, L> {
     #[inline(always)]
     pub fn largest<const N: usize>(
         &self,
-        mut bounds: impl FnMut(History, &Cell<L>) -> Option<[L; N]>,
+        mut bounds: impl FnMut(EventHistory, &Cell<L>) -> Option<[L; N]>,
     ) -> [L; N] {
         L::kernel(
             #[inline(always)]
@@ -176,7 +189,7 @@ impl<'a, L: Lanes> Tube<'a, L> {
         );
         let (size, rows) = (self.periods.size as u64, start.rows.len() as u64);
         self.work +=
-            self.cells.len() as u64 * (80 + 2 * rows) + close * (600 + 2 * rows * (size + 6));
+            self.cells.len() as u64 * (60 + rows) + close * (400 + 3 * rows * (size + 6) / 2);
         bounds
     }
 }
@@ -186,10 +199,27 @@ pub fn with_offsets<L: Lanes>(cell: &Cell<L>, [low, high]: [L; 2]) -> [L; 2] {
     [add_up(cell.offsets[0], low), add_up(cell.offsets[1], high)]
 }
 
+/// Brings each lane's nearest two cells to the end, and merges them there.
 #[inline(never)]
-fn merge<L: Lanes>(cell: &mut Cell<L>, other: Cell<L>) {
+fn merge_two<L: Lanes>(cells: &mut Vec<Cell<L>>) {
     L::kernel(
         #[inline(always)]
-        || cell.merge(other),
+        || {
+            let last = cells.len() - 1;
+            if last > 1 {
+                let [first, second] = propose_pair(cells);
+                for (chosen, end) in [(second, last), (first, last - 1)] {
+                    let (others, target) = cells.split_at_mut(end);
+                    for (place, other) in others.iter_mut().enumerate() {
+                        let mask = (chosen - L::splat(place as f64)).abs().less(L::splat(0.5));
+                        if mask.any() {
+                            target[0].trade(other, mask);
+                        }
+                    }
+                }
+            }
+            let other = cells.swap_remove(last);
+            cells[last - 1].merge(other);
+        },
     );
 }
