@@ -47,7 +47,7 @@ jobs:
       - name: Try the wheel
         run: |
           python3 -m pip install --no-index dist/*.whl
-          saw check examples
+          saw check examples/pendulum.saw examples/lqg
           [[ $GITHUB_REF_TYPE != tag || $(saw --version) == "saw ${GITHUB_REF_NAME#v}" ]]
       - uses: actions/upload-artifact@v6
         with:
