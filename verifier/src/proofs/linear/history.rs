@@ -5,15 +5,17 @@
 //! A long window has too many states. It is then cut into blocks, and asked to hold only where it
 //! begins with a block, which allows more patterns but the same rate of misses.
 
+use rustc_hash::FxHashSet;
 use saw_grammar::MissConstraint;
 
 use crate::misses::Automaton;
 
 const MAX_BLOCKS: usize = 8;
+const MAX_RECENT: u32 = 12;
 
 /// What is remembered of the events read so far. Runs with equal histories share a cell.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub struct History {
+pub struct EventHistory {
     state: u32,
     /// The last few events, a bit each, of which the lowest is the last.
     recent: u32,
@@ -21,32 +23,42 @@ pub struct History {
     counts: [u16; MAX_BLOCKS],
 }
 
-impl History {
+impl EventHistory {
     /// Whether the last event read is a miss, if any is remembered.
     pub fn missed(self) -> bool {
         self.recent & 1 == 1
     }
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy)]
 struct BlockWindow {
     misses: u16,
     window: u64,
     blocks: u64,
 }
 
-#[derive(Clone, PartialEq)]
+/// How finely patterns are told apart.
+#[derive(Clone, Copy)]
+pub struct Detail {
+    /// About the most states of the miss constraints.
+    pub states: usize,
+    /// How many of the last events are remembered in any case.
+    pub events: u32,
+    /// Events are also remembered back to this many meets.
+    pub meets: u32,
+    /// The most cells with one history.
+    pub clusters: usize,
+}
+
 pub struct Histories {
     automaton: Automaton,
     window: Option<BlockWindow>,
-    states: usize,
-    recent: u32,
+    pub detail: Detail,
 }
 
 impl Histories {
-    /// With about `states` states at most, each told apart further by the last `recent` events.
-    pub fn new(constraints: &[MissConstraint], states: usize, recent: u32) -> Histories {
-        let lean = Automaton::lean(constraints, states);
+    pub fn new(constraints: &[MissConstraint], detail: Detail) -> Histories {
+        let (states, lean) = (detail.states, Automaton::lean(constraints, detail.states));
         let windows =
             constraints
                 .iter()
@@ -83,40 +95,47 @@ impl Histories {
         Histories {
             automaton,
             window,
-            states,
-            recent,
+            detail,
         }
     }
 
-    /// With about three times the cells: more states, or once they are exact, more recent events.
-    pub fn finer(&self, constraints: &[MissConstraint]) -> Histories {
-        if self.window.is_none() && self.automaton.is_exact() {
-            return Histories {
-                recent: self.recent + 2,
-                ..self.clone()
+    /// Whether it allows only allowed patterns.
+    pub fn is_exact(&self) -> bool {
+        self.window.is_none() && self.automaton.is_exact()
+    }
+
+    /// About the most cells at one depth, or more than `most`.
+    pub fn count_cells(&self, most: usize) -> usize {
+        let (mut histories, mut count) = (FxHashSet::from_iter([EventHistory::default()]), 0);
+        for index in 0..64 {
+            let next = |&history: &EventHistory| {
+                [false, true].map(|missed| self.read(history, index, missed))
             };
+            histories = histories.iter().flat_map(next).flatten().collect();
+            count = count.max(histories.len() * self.detail.clusters);
+            if count > most {
+                break;
+            }
         }
-        Histories::new(constraints, 3 * self.states, self.recent)
-    }
-
-    /// About how many histories there are at one depth.
-    pub fn most_cells(&self) -> usize {
-        let states = if self.window.is_some() {
-            self.states
-        } else {
-            self.automaton.len()
-        };
-        (if self.automaton.is_exact() {
-            states
-        } else {
-            self.states
-        }) << self.recent
+        count
     }
 
     /// The history after one more event, which is the one of this index, unless that is not allowed.
-    pub fn read(&self, mut history: History, index: u64, missed: bool) -> Option<History> {
+    pub fn read(
+        &self,
+        mut history: EventHistory,
+        index: u64,
+        missed: bool,
+    ) -> Option<EventHistory> {
         history.state = self.automaton.next(history.state as usize, missed)? as u32;
-        history.recent = (history.recent << 1 | u32::from(missed)) & ((1 << self.recent) - 1);
+        let recent = history.recent << 1 | u32::from(missed);
+        // Adding 1 turns the lowest meet into a miss.
+        let length = (0..self.detail.meets)
+            .fold((recent, 0), |(bits, _), _| {
+                (bits | (bits + 1), bits.trailing_ones())
+            })
+            .1;
+        history.recent = recent & ((1 << length.max(self.detail.events).min(MAX_RECENT)) - 1);
         if let Some(BlockWindow {
             misses,
             window,

@@ -6,6 +6,8 @@
 //! `‖u‖ >= Σ λᵢ cᵢ` for `cᵢ = uᵢ · m / ‖m‖` and any `m`. So `u · v / ‖u‖ <= max (uᵢ · v / cᵢ)`.
 //! Anything else is evaluated on intervals, from the ranges of its affine parts.
 
+use std::collections::BTreeSet;
+
 use super::affine::plant_symbol;
 use super::cell::norm;
 use super::form::{Form, Reading, Symbol};
@@ -26,7 +28,7 @@ pub struct Watch {
 
 /// A constant plus a watched quantity, which is negated for side 0.
 #[derive(Clone, Copy)]
-pub struct Piece {
+pub struct AffinePiece {
     pub watch: usize,
     pub side: usize,
     pub constant: Interval,
@@ -34,10 +36,10 @@ pub struct Piece {
     pub scale: f64,
 }
 
-impl Piece {
+impl AffinePiece {
     /// Finds the quantity or its negative, or adds it. What is proved of one holds for all factors
     /// in its intervals, so equal forms need not be equal numbers.
-    pub fn new(watches: &mut Vec<Watch>, mut watch: Watch) -> Piece {
+    pub fn new(watches: &mut Vec<Watch>, mut watch: Watch) -> AffinePiece {
         let constant = watch.form.take(Symbol::One);
         let side = usize::from(
             watch
@@ -54,7 +56,7 @@ impl Piece {
                 watches.push(watch);
                 watches.len() - 1
             });
-        Piece {
+        AffinePiece {
             watch: at,
             side,
             constant,
@@ -95,9 +97,9 @@ enum Shape {
 }
 
 #[derive(Clone)]
-pub struct Limit {
+pub struct SafeLimit {
     pub bound: Bound,
-    pub pieces: Vec<Piece>,
+    pub pieces: Vec<AffinePiece>,
     shape: Shape,
 }
 
@@ -106,7 +108,7 @@ pub fn limits(
     system: &System,
     wanted: impl Fn(usize) -> bool,
     watches: &mut Vec<Watch>,
-) -> Vec<Limit> {
+) -> Vec<SafeLimit> {
     let at_samples = system.check == saw_grammar::Check::AtSamples;
     let mut limits = Vec::new();
     for (axis, range) in system.safe.iter().enumerate() {
@@ -119,7 +121,7 @@ pub fn limits(
         for (bound, end, sign) in ends {
             let mut form = Form::of(Symbol::Axis(axis), sign);
             form.add_term(Symbol::One, -sign * end.enclosure);
-            let pieces = vec![Piece::new(
+            let pieces = vec![AffinePiece::new(
                 watches,
                 Watch {
                     form,
@@ -127,7 +129,7 @@ pub fn limits(
                     at_samples,
                 },
             )];
-            limits.push(Limit {
+            limits.push(SafeLimit {
                 bound,
                 pieces,
                 shape: Shape::Largest,
@@ -154,9 +156,17 @@ pub fn limits(
             after: timing.after,
             at_samples,
         };
-        let (forms, shape) = if let Some(forms) = excess.largest_of(reading.form(output), 0) {
+        // A form drops an operation whose factor is zero, though it may be undefined.
+        let partial = excess.partial_operations(output);
+        let (forms, shape) = if let Some(forms) = excess
+            .largest_of(reading.form(output), 0)
+            .filter(|_| partial == 0)
+        {
             (forms, Shape::Largest)
-        } else if let Some((parts, constant, is_squared)) = excess.norm_of(reading.form(output)) {
+        } else if let Some((parts, constant, is_squared)) = excess
+            .norm_of(reading.form(output))
+            .filter(|(_, _, is_squared)| partial == usize::from(!is_squared))
+        {
             let facets = orthants(parts.len());
             (
                 Vec::new(),
@@ -170,17 +180,22 @@ pub fn limits(
         } else {
             excess.on_affine_parts(output)
         };
-        let pieces = forms
+        let mut pieces: Vec<AffinePiece> = forms
             .into_iter()
-            .map(|form| Piece::new(watches, watch(form)))
+            .map(|form| AffinePiece::new(watches, watch(form)))
             .collect();
-        let mut limit = Limit {
+        if let Shape::Norm { parts, facets, .. } = &shape {
+            pieces.extend(
+                facets
+                    .iter()
+                    .flat_map(|facet| corners(parts, facet, watches)),
+            );
+        }
+        limits.push(SafeLimit {
             bound: Bound::Condition(index),
             pieces,
             shape,
-        };
-        limit.watch_corners(watches);
-        limits.push(limit);
+        });
     }
     limits
 }
@@ -191,6 +206,28 @@ struct Excess<'a> {
 }
 
 impl Excess<'_> {
+    /// How many of the operations that make up a slot are not defined everywhere.
+    fn partial_operations(&self, slot: Slot) -> usize {
+        let (mut pending, mut count) = (BTreeSet::from([slot]), 0);
+        while let Some(op) = pending.pop_last().map(|slot| self.tape.ops[slot]) {
+            let is_total = matches!(
+                op,
+                Op::Const(..)
+                    | Op::Var(_)
+                    | Op::Neg(_)
+                    | Op::Add(..)
+                    | Op::Sub(..)
+                    | Op::Mul(..)
+                    | Op::Square(_)
+                    | Op::Abs(_)
+                    | Op::Max(..)
+            );
+            count += usize::from(!is_total);
+            pending.extend(op.operands());
+        }
+        count
+    }
+
     /// Takes a nonlinear operation out of a form, with its factor.
     fn take_operation(&self, form: &mut Form) -> Option<(Op, Interval)> {
         let (&symbol @ Symbol::Operation(slot), _) = form.0.last_key_value()? else {
@@ -288,7 +325,7 @@ fn product(left: &[f64], right: &[f64]) -> Interval {
         })
 }
 
-impl Limit {
+impl SafeLimit {
     /// Bounds the excess, from bounds on the negative and on the quantity of each watch.
     pub fn upper(&self, bounds: &[[f64; 2]]) -> f64 {
         let largest = self
@@ -354,70 +391,74 @@ impl Limit {
         let Shape::Norm { parts, facets, .. } = &mut self.shape else {
             return false;
         };
-        let count = facets.len();
-        for (at, pieces) in self.pieces.chunks(parts.len()).enumerate() {
-            let is_in_doubt = |piece: &Piece| {
+        let (count, size) = (facets.len(), parts.len());
+        for at in 0..count {
+            let is_in_doubt = |piece: &AffinePiece| {
                 piece.upper(bounds) > level && piece.scale > 1.0 + TUNING.facet_tolerance
             };
-            if facets.len() < TUNING.max_facets && pieces.iter().any(is_in_doubt) {
-                let facet = &mut facets[at];
-                let edges = (0..facet.len()).flat_map(|i| (0..i).map(move |j| (i, j)));
-                let cosine = |&(i, j): &(usize, usize)| {
-                    product(&facet[i], &facet[j]).mid()
-                        / (norm(facet[i].clone()) * norm(facet[j].clone()))
-                };
-                let Some((i, j)) = edges.min_by(|a, b| cosine(a).total_cmp(&cosine(b))) else {
-                    continue;
-                };
-                // Corners are small whole numbers, so the new one is exactly on the edge.
-                let middle: Vec<f64> = facet[i].iter().zip(&facet[j]).map(|(a, b)| a + b).collect();
-                let mut other = facet.clone();
-                (facet[i], other[j]) = (middle.clone(), middle);
-                facets.push(other);
+            if facets.len() >= TUNING.max_facets
+                || !self.pieces[at * size..][..size].iter().any(is_in_doubt)
+            {
+                continue;
             }
+            let facet = &mut facets[at];
+            let edges = (0..size).flat_map(|i| (0..i).map(move |j| (i, j)));
+            let cosine = |&(i, j): &(usize, usize)| {
+                product(&facet[i], &facet[j]).mid()
+                    / (norm(facet[i].clone()) * norm(facet[j].clone()))
+            };
+            let Some((i, j)) = edges.min_by(|a, b| cosine(a).total_cmp(&cosine(b))) else {
+                continue;
+            };
+            // Corners are whole numbers, so the new one is exactly on the edge.
+            let middle: Vec<f64> = facet[i].iter().zip(&facet[j]).map(|(a, b)| a + b).collect();
+            if middle.iter().any(|entry| entry.abs() > 1e15) {
+                continue;
+            }
+            let mut other = facet.clone();
+            (facet[i], other[j]) = (middle.clone(), middle);
+            self.pieces[at * size..][..size].copy_from_slice(&corners(parts, facet, watches));
+            self.pieces.extend(corners(parts, &other, watches));
+            facets.push(other);
         }
-        let has_split = facets.len() > count;
-        self.watch_corners(watches);
-        has_split
+        facets.len() > count
     }
+}
 
-    fn watch_corners(&mut self, watches: &mut Vec<Watch>) {
-        let Shape::Norm { parts, facets, .. } = &self.shape else {
-            return;
+/// A piece for each corner of a facet.
+fn corners(parts: &[Watch], facet: &Facet, watches: &mut Vec<Watch>) -> Vec<AffinePiece> {
+    let lengths: Vec<f64> = facet
+        .iter()
+        .map(|corner| norm(corner.iter().copied()))
+        .collect();
+    let along = |at: usize| {
+        facet
+            .iter()
+            .zip(&lengths)
+            .map(|(corner, length)| corner[at] / length)
+            .sum()
+    };
+    let middle: Vec<f64> = (0..parts.len()).map(along).collect();
+    let piece = |(corner, length): (&Vec<f64>, Interval)| {
+        let weighted = |form: Form, (part, &weight): (&Watch, &f64)| {
+            form.plus(Interval::point(weight) / length, &part.form)
         };
-        self.pieces.clear();
-        for facet in facets {
-            let lengths: Vec<f64> = facet
-                .iter()
-                .map(|corner| norm(corner.iter().copied()))
-                .collect();
-            let middle: Vec<f64> = (0..parts.len())
-                .map(|at| {
-                    facet
-                        .iter()
-                        .zip(&lengths)
-                        .map(|(corner, length)| corner[at] / length)
-                        .sum()
-                })
-                .collect();
-            for (corner, length) in facet.iter().zip(lengths.into_iter().map(Interval::point)) {
-                let weighted = |form: Form, (part, &weight): (&Watch, &f64)| {
-                    form.plus(Interval::point(weight) / length, &part.form)
-                };
-                let form = parts.iter().zip(corner).fold(Form::default(), weighted);
-                let cosine = product(corner, &middle)
-                    / length
-                    / Interval::point(norm(middle.iter().copied()));
-                let scale = if cosine.lo > 0.0 {
-                    (Interval::ONE / cosine).hi
-                } else {
-                    f64::NAN
-                };
-                self.pieces.push(Piece {
-                    scale,
-                    ..Piece::new(watches, Watch { form, ..parts[0] })
-                });
-            }
+        let form = parts.iter().zip(corner).fold(Form::default(), weighted);
+        let cosine =
+            product(corner, &middle) / length / Interval::point(norm(middle.iter().copied()));
+        let scale = if cosine.lo > 0.0 {
+            (Interval::ONE / cosine).hi
+        } else {
+            f64::NAN
+        };
+        AffinePiece {
+            scale,
+            ..AffinePiece::new(watches, Watch { form, ..parts[0] })
         }
-    }
+    };
+    facet
+        .iter()
+        .zip(lengths.iter().copied().map(Interval::point))
+        .map(piece)
+        .collect()
 }

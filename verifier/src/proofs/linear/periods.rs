@@ -1,8 +1,8 @@
 //! The loop from sample to sample, in the coordinates of a frame: `next = map · y + push`.
 
 use super::cell::{LinearMap, Support, norm};
-use super::frame::{Frame, floats};
-use super::motion::{Motion, Motions};
+use super::frame::{GramianFrame, floats};
+use super::motion::{ModeMotion, Motions, mode_of};
 use super::tuning::TUNING;
 use crate::budget::{Budget, Halt};
 use crate::numerics::{Ball, Interval, Matrix, round_up};
@@ -15,8 +15,9 @@ pub struct Period {
     pub pushes: Support,
     /// Those when the assumed noises are zero.
     pub known: Support,
-    /// For each assumed noise that acts: its index, and what it adds while it is in `[0, 1]`.
-    pub assumed: Vec<(usize, Support)>,
+    /// By assumed noise: what it adds while it is in `[0, 1]`. One that adds only rounding errors
+    /// counts among the known.
+    pub assumed: Vec<Option<Support>>,
 }
 
 pub struct Periods {
@@ -25,8 +26,9 @@ pub struct Periods {
     pub moving: usize,
     /// The coordinates, from the axes and 1.
     to: Matrix,
-    /// The axes and 1, from the coordinates and 1.
-    pub from: Matrix,
+    /// The axes and 1, from the coordinates and 1, as a product. The second factor is nearly the
+    /// identity. It is applied last, as its radius would otherwise grow with the frame's condition.
+    pub from: [Matrix; 2],
     pub modes: Vec<Period>,
     pub start: Support,
     /// The start, with zero for the coordinates that move.
@@ -79,7 +81,7 @@ impl Periods {
     /// `None` unless the frame is invertible, and keeps the frozen axes apart from the others.
     pub fn new(
         motions: &Motions,
-        frame: &Frame,
+        frame: &GramianFrame,
         start: &[Interval],
         budget: Budget,
     ) -> Result<Option<Periods>, Halt> {
@@ -88,17 +90,25 @@ impl Periods {
         let residual =
             (&(&frame.to * &frame.from) + &Matrix::identity(size).scale(-1.0)).row_sums();
         let is_apart = (moving..size).all(|i| (0..moving).all(|j| frame.to[(i, j)].mid == 0.0));
-        if !(is_apart && residual.iter().all(|&sum| sum < 0.5)) {
+        let is_exact = [&frame.to, &frame.from].iter().all(|matrix| {
+            matrix
+                .entries(|entry| entry.rad)
+                .iter()
+                .all(|&rad| rad == 0.0)
+        });
+        if !(is_exact && is_apart && residual.iter().all(|&sum| sum < 0.5)) {
             return Ok(None);
         }
         let error = 2.0 * residual.into_iter().fold(0.0, f64::max);
-        let inverse =
-            &frame.from * &Matrix::from_fn(size, size, |i, j| Ball::new(f64::from(i == j), error));
-        let from = Matrix::from_fn(size + 1, size + 1, |i, j| match (i < size, j < size) {
-            (true, true) => inverse[(i, j)],
-            (true, false) => Ball::point(frame.origin[i]),
-            (false, _) => Ball::point(f64::from(i == j)),
+        let near = floats(size + 1, size + 1, |i, j| match (i < size, j < size) {
+            (true, true) => frame.from[(i, j)].mid,
+            (true, false) => frame.origin[i],
+            (false, _) => f64::from(i == j),
         });
+        let correction = Matrix::from_fn(size + 1, size + 1, |i, j| {
+            Ball::new(f64::from(i == j), if i.max(j) < size { error } else { 0.0 })
+        });
+        let from = [near, correction];
         let shift = floats(size, size + 1, |i, j| {
             if j < size {
                 f64::from(i == j)
@@ -130,6 +140,15 @@ impl Periods {
         self.start = support(&block(&self.to, start, 0), 0.0);
     }
 
+    /// The mode of the period that is passed when an event is read, after one that was `last`.
+    pub fn mode_back(&self, last: bool, missed: bool) -> usize {
+        if self.recalls_event() {
+            mode_of(4, missed, last)
+        } else {
+            mode_of(self.modes.len(), false, missed)
+        }
+    }
+
     /// Whether a period's mode depends on the event before it too.
     pub fn recalls_event(&self) -> bool {
         self.modes.len() > 2
@@ -139,14 +158,14 @@ impl Periods {
 impl Period {
     fn new(
         motions: &Motions,
-        motion: &Motion,
+        motion: &ModeMotion,
         to: &Matrix,
-        from: &Matrix,
+        from: &[Matrix; 2],
         budget: Budget,
     ) -> Result<Period, Halt> {
         let size = motions.axes;
         let step = motion.step.after(to);
-        let map = &step.variables * from;
+        let map = &(&step.variables * &from[0]) * &from[1];
         // The plant's noises move only states that flow, whose next values are where they end.
         let to = Matrix::from_fn(size, motions.variables.len(), |i, j| {
             if j < size { to[(i, j)] } else { Ball::zero() }
@@ -169,7 +188,8 @@ impl Period {
                     .map(|row| length(&row))
                     .sum::<f64>(),
             );
-            if is_assumed {
+            let is_apart = is_assumed && !generators.is_empty();
+            let alone = || {
                 let mut halves: Vec<Row> = generators
                     .iter()
                     .map(|row| row.iter().map(|entry| entry.scale(0.5)).collect())
@@ -180,12 +200,12 @@ impl Period {
                         .map(|i| halves.iter().fold(Ball::zero(), |sum, row| sum + row[i]))
                         .collect(),
                 );
-                assumed.push((noise, support(&halves, ball)));
-            }
-            for (rows, sum) in
-                [&mut all, &mut known]
-                    .into_iter()
-                    .take(if is_assumed { 1 } else { 2 })
+                support(&halves, ball)
+            };
+            assumed.extend(is_assumed.then(|| is_apart.then(alone)));
+            for (rows, sum) in [&mut all, &mut known]
+                .into_iter()
+                .take(if is_apart { 1 } else { 2 })
             {
                 rows.extend_from_slice(&generators);
                 *sum = round_up(*sum + ball);
@@ -207,7 +227,7 @@ impl Period {
 /// On a piece of the period, `exp(A s) v = v + Ψ(s) A v` is a mix of its two ends, to within
 /// `sag · |A v|`. The weights of each end integrate to half the piece's length.
 fn integral(
-    motion: &Motion,
+    motion: &ModeMotion,
     to: &Matrix,
     drive: Matrix,
     budget: Budget,

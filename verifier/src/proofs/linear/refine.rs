@@ -10,18 +10,20 @@ use rayon::prelude::*;
 
 use super::analysis::Analysis;
 use super::instability::longest_window;
+use super::polytope::Polytope;
 use super::probe::Probe;
-use super::solver::{Aim, Solver, Stand, UNBOUNDED, during};
-use super::sweep::{Finding, Purpose, Task};
+use super::solver::{Aim, LinearSolver, Stand, UNBOUNDED, during};
+use super::sweep::{Finding, SweepKind, Task};
 use super::tail::Tail;
 use super::tube::LANES;
 use super::tuning::TUNING;
 use super::worst::Beam;
 use crate::budget::{Budget, Halt};
 use crate::misses::{Automaton, allows};
+use crate::numerics::round_up;
 
 #[derive(Clone)]
-struct Branch {
+struct PatternBranch {
     watch: usize,
     probe: usize,
     word: Vec<bool>,
@@ -30,7 +32,7 @@ struct Branch {
     safe_before: u64,
 }
 
-impl Branch {
+impl PatternBranch {
     /// How far it is past its goals, as a share of their size.
     fn excess(&self, goals: &[[f64; 2]]) -> f64 {
         let size = (self.bounds[0] + self.bounds[1])
@@ -60,20 +62,24 @@ pub struct Refinement {
     /// By watch: the slack that was last asked for.
     slacks: Vec<f64>,
     /// A branch per probe, for all patterns.
-    roots: Vec<Branch>,
-    leaves: Vec<Branch>,
+    roots: Vec<PatternBranch>,
+    leaves: Vec<PatternBranch>,
     /// By watch: what the first sweep proved in each period, for bands.
     traces: Vec<Vec<Finding>>,
     /// The finest level at which the roots were swept.
     finest: usize,
-    /// The work of finer levels and of branching, which take turns.
-    spent: [u64; 2],
+    /// The work of finer levels, of branching and of the polytope, which take turns.
+    spent: [u64; 3],
+    /// With the goals that it is asked for, by watch.
+    polytope: Option<(Polytope, Vec<[f64; 2]>)>,
+    /// How many polytopes have failed.
+    attempts: usize,
     /// The roots' excess at the level of the branching.
     excess: Option<f64>,
     automaton: OnceCell<Automaton>,
 }
 
-impl Solver<'_> {
+impl LinearSolver<'_> {
     pub fn refine(
         &mut self,
         analysis: &mut Analysis,
@@ -88,6 +94,8 @@ impl Solver<'_> {
                 .collect();
             self.probe(analysis, tail, &fresh, budget)?;
         }
+        let pieces: usize = self.limits.iter().map(|limit| limit.pieces.len()).sum();
+        budget.charge(1000 * pieces as u64)?;
         let goals = self.goals();
         let is_met = self
             .bounds
@@ -101,6 +109,7 @@ impl Solver<'_> {
                         || self.find_worst(analysis, budget)?
                         || !self.is_refuted()
                             && (self.add_instants(analysis, tail, budget)?
+                                || self.grow_polytope(analysis, tail, budget)?
                                 || self.divide(analysis, tail, budget)?)));
         if self.aim == Aim::Bounds
             && self
@@ -148,7 +157,7 @@ impl Solver<'_> {
                 .map(|probe| self.watches[watch].task(probe, goals[watch]))
                 .enumerate()
             {
-                roots.push(Branch {
+                roots.push(PatternBranch {
                     watch,
                     probe,
                     word: task.word.to_vec(),
@@ -160,9 +169,9 @@ impl Solver<'_> {
             }
         }
         let purpose = match self.aim {
-            Aim::Glance => Purpose::Verdict,
-            Aim::Bounds if watches[0].1.is_none() => Purpose::Trace,
-            Aim::Bounds | Aim::Safety => Purpose::Bounds,
+            Aim::Glance => SweepKind::Verdict,
+            Aim::Bounds if watches[0].1.is_none() => SweepKind::Trace,
+            Aim::Bounds | Aim::Safety => SweepKind::Bounds,
         };
         let findings = analysis
             .sweep(tail, self.level, purpose)
@@ -173,7 +182,7 @@ impl Solver<'_> {
         state.slacks.resize(count, f64::INFINITY);
         for (root, finding) in roots.iter_mut().zip(findings) {
             root.learn(&finding);
-            state.traces[root.watch].extend((purpose == Purpose::Trace).then_some(finding));
+            state.traces[root.watch].extend((purpose == SweepKind::Trace).then_some(finding));
         }
         for (&(watch, slack), probes) in watches.iter().zip(probes) {
             (state.probes[watch], state.slacks[watch]) = (probes, slack.unwrap_or(f64::INFINITY));
@@ -198,8 +207,9 @@ impl Solver<'_> {
             }
         }
         // Only the goals of a plain limit stay the same from one sweep to the next.
-        let is_plain =
-            |limit: &super::limit::Limit| limit.is_largest() || limit.upper(&self.bounds) <= 0.0;
+        let is_plain = |limit: &super::limit::SafeLimit| {
+            limit.is_largest() || limit.upper(&self.bounds) <= 0.0
+        };
         if self.aim != Aim::Bounds && self.limits.iter().all(is_plain) {
             let least = self
                 .refinement
@@ -220,7 +230,8 @@ impl Solver<'_> {
             self.bounds[watch][side] > goals[watch][side] && self.worst[watch][side].is_none()
         });
         let highest = |(watch, side): (usize, usize)| {
-            let value = |root: &Branch| root.bounds[side] - state.probes[watch][root.probe].slack;
+            let value =
+                |root: &PatternBranch| root.bounds[side] - state.probes[watch][root.probe].slack;
             Some((
                 state
                     .roots
@@ -230,7 +241,7 @@ impl Solver<'_> {
                 side,
             ))
         };
-        let mut wanted: Vec<(&Branch, usize)> = sides.filter_map(highest).collect();
+        let mut wanted: Vec<(&PatternBranch, usize)> = sides.filter_map(highest).collect();
         wanted.sort_by(|a, b| b.0.excess(&goals).total_cmp(&a.0.excess(&goals)));
         wanted.truncate(4);
         if wanted.is_empty() {
@@ -244,7 +255,7 @@ impl Solver<'_> {
             &state.probes,
             TUNING.diagnosis_work.min(budget.left() / 8),
         );
-        let search = |&(root, side): &(&Branch, usize)| {
+        let search = |&(root, side): &(&PatternBranch, usize)| {
             let task = watches[root.watch].task(&probes[root.watch][root.probe], UNBOUNDED);
             let beam = Beam {
                 periods: &analysis.periods,
@@ -302,6 +313,65 @@ impl Solver<'_> {
         Ok(!watches.is_empty())
     }
 
+    /// Gives the polytope its turn, if that is due. Returns whether it was.
+    fn grow_polytope(
+        &mut self,
+        analysis: &Analysis,
+        tail: Tail,
+        budget: Budget,
+    ) -> Result<bool, Halt> {
+        let (mut goals, periods, before) = (self.goals(), &analysis.periods, budget.spent());
+        let state = &mut self.refinement;
+        let due = (state.spent[0] + state.spent[1]).saturating_sub(state.spent[2]);
+        let suits = periods.size <= TUNING.polytope_axes
+            && analysis
+                .time_constant
+                .is_some_and(|time| time < TUNING.polytope_time);
+        let Some(&(tightening, leeway)) = TUNING
+            .attempts
+            .get(state.attempts)
+            .filter(|_| suits && due > 0)
+        else {
+            return Ok(false);
+        };
+        let (polytope, goals) = state.polytope.get_or_insert_with(|| {
+            let mut polytope = Polytope::new(
+                Automaton::lean(analysis.constraints, TUNING.polytope_states),
+                tightening,
+            );
+            for (watch, side) in (0..goals.len()).flat_map(|watch| [(watch, 0), (watch, 1)]) {
+                let goal = &mut goals[watch][side];
+                if self.bounds[watch][side] <= *goal {
+                    *goal = f64::INFINITY;
+                } else {
+                    if self.aim == Aim::Bounds {
+                        *goal += leeway * (self.bounds[watch][side] - *goal);
+                    }
+                    state.probes[watch].iter().for_each(|probe| {
+                        polytope.ask(periods, probe, side, *goal, self.watches[watch].after)
+                    });
+                }
+            }
+            (polytope, goals)
+        });
+        let is_proved = polytope.extend(
+            periods,
+            round_up(tail.radius + periods.resting.radius()),
+            due,
+            budget,
+        )?;
+        if is_proved == Some(true) {
+            for (bound, goal) in self.bounds.iter_mut().flatten().zip(goals.iter().flatten()) {
+                *bound = bound.min(*goal);
+            }
+        }
+        if is_proved != Some(false) {
+            (state.polytope, state.attempts) = (None, state.attempts + 1);
+        }
+        state.spent[2] += budget.spent() - before;
+        Ok(true)
+    }
+
     /// Sweeps the roots at a finer level, or else branches. Returns whether either was possible.
     fn divide(
         &mut self,
@@ -314,20 +384,28 @@ impl Solver<'_> {
             budget.spent(),
             self.refinement.finest.max(self.level) + 1,
         );
-        let excess = |roots: &[Branch]| roots.iter().map(|root| root.excess(&goals)).sum::<f64>();
-        let is_open = |branch: &Branch| {
+        let excess =
+            |roots: &[PatternBranch]| roots.iter().map(|root| root.excess(&goals)).sum::<f64>();
+        let is_open = |branch: &PatternBranch| {
             branch.excess(&goals) > 0.0
                 && self.bounds[branch.watch]
                     .iter()
                     .zip(goals[branch.watch])
                     .any(|(&bound, goal)| bound > goal)
         };
-        let (mut open, closed): (Vec<Branch>, Vec<Branch>) =
+        let (mut open, closed): (Vec<PatternBranch>, Vec<PatternBranch>) =
             self.refinement.roots.iter().cloned().partition(is_open);
-        let [on_levels, on_branches] = self.refinement.spent;
+        let [on_levels, on_branches, _] = self.refinement.spent;
+        // A few events make no difference to a peak that builds up over many.
+        let is_remote = open.iter().all(|root| {
+            root.peaks_at
+                .iter()
+                .all(|&at| at as f64 > TUNING.fast_sampling)
+        });
         let deepens = analysis.has_level(finer)
-            && on_levels + analysis.work(finer) * open.len().div_ceil(LANES) as u64 / 4
-                <= on_branches;
+            && (is_remote
+                || on_levels + analysis.work(finer) * open.len().div_ceil(LANES) as u64 / 4
+                    <= on_branches);
         if deepens {
             let was = *self.refinement.excess.get_or_insert(excess(&open));
             self.sweep(analysis, tail, finer, &mut open, budget)?;
@@ -353,11 +431,11 @@ impl Solver<'_> {
                 .take_while(|leaf| is_open(leaf))
                 .count();
             let kept = leaves.len() - count;
-            let mut children: Vec<Branch> = leaves[kept..]
+            let mut children: Vec<PatternBranch> = leaves[kept..]
                 .iter()
                 .flat_map(|leaf| children(leaf, analysis))
                 .collect();
-            if children.len() == count {
+            if children.len() == count || kept > TUNING.max_branches {
                 return Ok(false);
             }
             self.sweep(analysis, tail, self.level, &mut children, budget)?;
@@ -374,11 +452,11 @@ impl Solver<'_> {
         analysis: &Analysis,
         tail: Tail,
         level: usize,
-        branches: &mut [Branch],
+        branches: &mut [PatternBranch],
         budget: Budget,
     ) -> Result<(), Halt> {
         let (goals, probes) = (self.goals(), &self.refinement.probes);
-        let task = |branch: &Branch| (branch.watch, &probes[branch.watch][branch.probe]);
+        let task = |branch: &PatternBranch| (branch.watch, &probes[branch.watch][branch.probe]);
         let tasks: Vec<Task> = branches
             .iter()
             .map(|branch| {
@@ -390,7 +468,7 @@ impl Solver<'_> {
             })
             .collect();
         let findings = analysis
-            .sweep(tail, level, Purpose::Bounds)
+            .sweep(tail, level, SweepKind::Bounds)
             .run(&tasks, budget)?;
         branches
             .iter_mut()
@@ -402,7 +480,7 @@ impl Solver<'_> {
 
 /// Branches that fix some earlier events too, in all allowed ways. A meet is always allowed, and
 /// also stands for the time before the start.
-fn children(parent: &Branch, analysis: &Analysis) -> Vec<Branch> {
+fn children(parent: &PatternBranch, analysis: &Analysis) -> Vec<PatternBranch> {
     let is_allowed = |word: &Vec<bool>| {
         allows(
             analysis.constraints,
@@ -425,7 +503,7 @@ fn children(parent: &Branch, analysis: &Analysis) -> Vec<Branch> {
     }
     words
         .into_iter()
-        .map(|word| Branch {
+        .map(|word| PatternBranch {
             word,
             ..parent.clone()
         })

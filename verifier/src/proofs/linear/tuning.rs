@@ -22,6 +22,8 @@ pub struct Tuning {
     pub drift_weight: f64,
     /// Each axis is also moved on its own by this share of its variance, so that no direction is flat.
     pub gramian_floor: f64,
+    /// A frame that favours slow motions is tried if no tail is found in this many time constants.
+    pub first_patience: f64,
     /// The share of a disturbance's effect that may be lost in cutting the period into pieces.
     pub noise_tolerance: f64,
 
@@ -34,8 +36,6 @@ pub struct Tuning {
     pub tail_slack: f64,
     /// Enough to tell a contraction of 1e-6 a period from none.
     pub bisections: usize,
-    /// After this much work the tail's search begins to settle for a wider ball.
-    pub tail_work: u64,
     /// A tube that has grown this many times will not come back.
     pub divergence: f64,
     /// The time constants for which the tail's search waits for a contraction.
@@ -47,26 +47,45 @@ pub struct Tuning {
     pub tail_share: f64,
     /// Any sweep ends when the tail adds this share of what it did at first.
     pub negligible: f64,
-    /// The most numbers that a sweep records of each probe.
+    /// The most pairs of numbers that a sweep records: 130 MB.
     pub max_trace: usize,
     /// The most bands of an envelope.
     pub bands: usize,
 
     /// The states of the coarsest histories. Each level has three times as many.
     pub first_states: usize,
+    /// A loop with a shorter time constant, in periods, feels a burst too much for the coarsest.
+    pub fast_sampling: f64,
+    /// With no more axes than this, fine histories cost little.
+    pub small_loop: usize,
+    /// The finest level, if memory allows.
+    pub max_level: usize,
+    /// Past this many, choosing which cells to merge takes longer than the merge.
+    pub max_clusters: usize,
     /// The bytes that the cells of one tube may take.
     pub tube_memory: usize,
     /// Branching moves to a finer level if that leaves at most this share of the excess.
     pub level_gain: f64,
-    /// The children of a branch, and the branches of one step.
+    /// The children of a branch, the least branches of one step, and the most of all: 30 MB.
     pub children: usize,
     pub branches: usize,
+    pub max_branches: usize,
     /// The slack between instants in the first sweep, as a share of the quantity's size.
     pub first_slack: f64,
     /// In later sweeps, as a share of the room between the worst run and the goal.
     pub later_slack: f64,
     /// Bounds are tightened until they are within this share of the worst run.
     pub bounds_tolerance: f64,
+    /// The share of that for each affine part of a condition that is evaluated on intervals.
+    pub part_share: f64,
+
+    /// A polytope is tried up to this many axes, time constant in periods, and automaton states.
+    pub polytope_axes: usize,
+    pub polytope_time: f64,
+    pub polytope_states: usize,
+    /// Its attempts in turn. Tighter faces are fewer, but use up the room below a goal. For bounds, a
+    /// share of the way from the goal to the present bound is given up, as any gain is welcome.
+    pub attempts: [(f64, f64); 6],
 
     /// The most passes of a search for the worst run, and the most states of its automaton.
     pub beam_passes: usize,
@@ -89,45 +108,65 @@ pub struct Tuning {
     pub headroom: f64,
     /// The most times that the tail's assumptions are raised.
     pub max_raises: usize,
+    /// The finest level that is tried while the assumptions cannot be proved.
+    pub unproved_levels: usize,
 }
 
 pub const TUNING: Tuning = Tuning {
     max_operations: 200,
     max_kinks: 64,
-    max_pieces: 256,
+    max_pieces: 1024,
     max_norm: 8,
-    max_facets: 4096,
+    max_facets: 2048,
     facet_tolerance: 0.002,
 
     unsettled_periods: 16,
     noise_weight: 1.0,
     drift_weight: 0.2,
     gramian_floor: 1e-4,
-    noise_tolerance: 0.004,
+    first_patience: 1.5,
+    noise_tolerance: 0.001,
 
-    jacobi_tolerance: 0.03,
+    jacobi_tolerance: 0.01,
     jacobi_sweeps: 4,
 
     tail_slack: 1.5,
     bisections: 24,
-    tail_work: 30_000_000,
     divergence: 1e6,
     patience: 20.0,
 
     tail_interval: 4,
-    tail_share: 0.005,
+    tail_share: 0.003,
     negligible: 1e-12,
-    max_trace: 1 << 19,
+    max_trace: 1 << 23,
     bands: 400,
 
     first_states: 8,
+    fast_sampling: 100.0,
+    small_loop: 8,
+    max_level: 12,
+    max_clusters: 27,
     tube_memory: 50 << 20,
     level_gain: 0.6,
     children: 4,
     branches: 8,
+    max_branches: 200_000,
     first_slack: 0.02,
     later_slack: 0.2,
     bounds_tolerance: 0.03,
+    part_share: 0.25,
+
+    polytope_axes: 12,
+    polytope_time: 300.0,
+    polytope_states: 200,
+    attempts: [
+        (2e-2, 0.0),
+        (7e-3, 0.4),
+        (2e-3, 0.2),
+        (2e-3, 0.0),
+        (7e-4, 0.0),
+        (2e-4, 0.0),
+    ],
 
     beam_passes: 6,
     beam_states: 20_000,
@@ -140,5 +179,6 @@ pub const TUNING: Tuning = Tuning {
     widening: 0.005,
     max_widenings: 60,
     headroom: 1.3,
-    max_raises: 4,
+    max_raises: 6,
+    unproved_levels: 2,
 };
