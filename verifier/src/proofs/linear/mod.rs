@@ -5,6 +5,10 @@
 //! and Girard, "Reachability analysis of linear systems using support functions", 2010). Only the
 //! differences between patterns are enclosed, in ellipsoids.
 //!
+//! A system becomes forms (`affine`, `limit`), then matrices (`motion`, `periods`, `probe`). A `tube`
+//! of cells gives the `tail`, and with that a `sweep` bounds all periods. `refine` tightens a linear
+//! loop's bounds, and `assumptions` adds a nonlinear loop's remainders.
+//!
 //! These files only propose, in floating point: `frame`, `join`, `simplex`, `worst` and `tuning`.
 
 mod affine;
@@ -34,4 +38,4 @@ mod tuning;
 mod worst;
 
 pub use prover::{LinearProver, unstable_pattern};
-pub use suprema::{Supremum, suprema};
+pub use suprema::suprema;

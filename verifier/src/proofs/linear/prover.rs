@@ -134,7 +134,7 @@ impl Prover for LinearProver<'_> {
     }
 
     fn step(&mut self, budget: Budget) -> Result<Standing, Halt> {
-        let was_analysed = self.solver.analysis.is_some();
+        let (was_analysed, level) = (self.solver.analysis.is_some(), self.solver.level);
         let stand = self.solver.step(budget)?;
         if self.solver.is_safe() {
             return Ok(Standing::Proved(Proof::Linear));
@@ -145,12 +145,12 @@ impl Prover for LinearProver<'_> {
             .analysis
             .as_ref()
             .is_some_and(|analysis| analysis.tail.is_none() && analysis.affine.is_exact());
-        if lacks_tail && (was_analysed || has_failed) {
+        if lacks_tail && (self.solver.level > level || has_failed) {
             if self.safe_before.is_none() && self.diagnose(budget) {
                 return Ok(Standing::Stuck);
             }
             self.setback.get_or_insert(Cause::Unsettled.into());
-        } else if was_analysed {
+        } else if was_analysed && !lacks_tail {
             self.setback = setback(&self.solver);
         }
         if let Some(setback) = &mut self.setback {
@@ -176,7 +176,7 @@ impl Prover for LinearProver<'_> {
             .saturating_sub(1)
     }
 
-    /// A start on a limit is beyond it, as every bound is rounded outward.
+    /// Not if a start is on a limit, which no bound that is rounded outward can prove.
     fn is_sharp(&self) -> bool {
         self.instability.is_some() || (self.solver.affine.is_exact() && self.solver.safe_before > 0)
     }
