@@ -226,7 +226,3 @@ fn models_in(folder: &str) -> Vec<PathBuf> {
 fn name(path: &Path) -> String {
     path.file_name().unwrap().to_string_lossy().into()
 }
-
-fn open(editor: &mut Editor, path: &Path) -> Buffer {
-    editor.open(&name(path), &fs::read_to_string(path).unwrap())
-}

@@ -43,7 +43,7 @@ fn holds(enclosure: Interval, value: &BigRational) -> bool {
     exact(enclosure.lo) <= *value && *value <= exact(enclosure.hi)
 }
 
-type Binary = (
+type BinaryCase = (
     fn(Interval, Interval) -> Interval,
     fn(Ball<f64>, Ball<f64>) -> Ball<f64>,
     fn(BigRational, BigRational) -> Option<BigRational>,
@@ -51,7 +51,7 @@ type Binary = (
 
 #[test]
 fn arithmetic_encloses_the_exact_result() {
-    let operations: [Binary; 9] = [
+    let operations: [BinaryCase; 9] = [
         (|a, b| a + b, |a, b| a + b, |a, b| Some(a + b)),
         (|a, b| a - b, |a, b| a - b, |a, b| Some(a - b)),
         (|a, b| a * b, |a, b| a * b, |a, b| Some(a * b)),

@@ -5,7 +5,7 @@ use super::falsification::Falsification;
 use super::tuning::{OUTCLASSED, Priority, STEP_SHARE};
 use crate::api::{Cause, Cells, Verdict};
 use crate::budget::{Budget, Halt};
-use crate::proofs::prover::{Problem, Prover, Setback, Standing};
+use crate::proofs::prover::{Problem, ProofFailure, Prover, Standing};
 
 pub type BoxedProver<'a> = Box<dyn Prover + 'a>;
 type Build<'a> = Box<dyn FnOnce() -> Option<BoxedProver<'a>> + 'a>;
@@ -61,7 +61,7 @@ pub struct Scheduler<'a> {
     /// Whether the initial set is known to be in the safe box. If not, no prover gets a turn.
     pub may_prove: bool,
     /// The most telling failure so far.
-    setback: Setback,
+    failure: ProofFailure,
     /// Whether a prover stopped for want of work.
     starved: bool,
 }
@@ -77,7 +77,7 @@ impl<'a> Scheduler<'a> {
             queue,
             falsification,
             may_prove: overhang.is_none(),
-            setback: overhang.map_or(Cause::Unsettled, Cause::MayCross).into(),
+            failure: overhang.map_or(Cause::Unsettled, Cause::MayCross).into(),
             starved: false,
         }
     }
@@ -105,13 +105,13 @@ impl<'a> Scheduler<'a> {
         let prover = queued.prover()?;
         let before = budget.spent();
         let step = prover.step(budget);
-        if let Some(latest) = prover.setback() {
+        if let Some(latest) = prover.failure() {
             if let (Some(falsification), Some(hint)) = (&mut self.falsification, &latest.hint) {
                 falsification.suggest(hint);
             }
-            let is_news = latest.cause != Cause::Unsettled || self.setback.near.is_none();
+            let is_news = latest.cause != Cause::Unsettled || self.failure.near.is_none();
             if prover.is_sharp() || (!any_is_sharp && !is_stricter && is_news) {
-                self.setback = latest.clone();
+                self.failure = latest.clone();
             }
         }
         queued.spent += budget.spent() - before;
@@ -172,10 +172,10 @@ impl<'a> Scheduler<'a> {
                     }
                     budget.charge(0).err()
                 }
-                (None, None) => return self.setback.clone().verdict(self.starved),
+                (None, None) => return self.failure.clone().verdict(self.starved),
             };
             match halt {
-                Some(Halt::Spent) => return self.setback.clone().verdict(true),
+                Some(Halt::Spent) => return self.failure.clone().verdict(true),
                 Some(halt) => return halt.into(),
                 None => {}
             }

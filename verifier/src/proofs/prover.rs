@@ -40,16 +40,16 @@ pub struct Hint {
 
 /// Where and why an attempt at a proof failed.
 #[derive(Clone, Debug)]
-pub struct Setback {
+pub struct ProofFailure {
     pub cause: Cause,
     pub near: Option<Vec<f64>>,
     /// A run worth trying as a counterexample.
     pub hint: Option<Hint>,
 }
 
-impl From<Cause> for Setback {
-    fn from(cause: Cause) -> Setback {
-        Setback {
+impl From<Cause> for ProofFailure {
+    fn from(cause: Cause) -> ProofFailure {
+        ProofFailure {
             cause,
             near: None,
             hint: None,
@@ -57,7 +57,7 @@ impl From<Cause> for Setback {
     }
 }
 
-impl Setback {
+impl ProofFailure {
     pub fn verdict(self, effort_spent: bool) -> Verdict {
         Verdict::unknown(self.cause, self.near, effort_spent)
     }
@@ -81,7 +81,7 @@ pub trait Prover {
     fn step(&mut self, budget: Budget) -> Result<Standing, Halt>;
 
     /// The last failure, if there was one.
-    fn setback(&self) -> Option<&Setback>;
+    fn failure(&self) -> Option<&ProofFailure>;
 
     /// For how many periods every start in [`Starts::inside`] is proved safe.
     fn safe_periods(&self) -> u64 {

@@ -87,8 +87,8 @@ fn careful_line(function: Smooth, x: Interval) -> (f64, Ball<f64>) {
 
 #[test]
 fn a_smooth_function_stays_near_its_line() {
-    type Reference = fn(f64) -> f64;
-    let functions: [(Smooth, Reference, f64); 9] = [
+    type PlainFunction = fn(f64) -> f64;
+    let functions: [(Smooth, PlainFunction, f64); 9] = [
         (Smooth::Sin, f64::sin, -8.0),
         (Smooth::Cos, f64::cos, -8.0),
         (Smooth::Tanh, f64::tanh, -8.0),

@@ -6,16 +6,12 @@
 
 use super::geometry::Grid;
 use super::image::mode_of;
+use super::tuning::{NOTICEABLE, SWAMPED};
 use crate::budget::Budget;
 use crate::flow::{Dynamics, Stepper};
 use crate::numerics::Ball;
 use crate::proofs::prover::Problem;
 use crate::system::Event;
-
-/// In cells: the spread from other axes above which a state waits, and the spread that a parameter or
-/// register must cause to be cut.
-const SWAMPED: f64 = 3.0;
-const NOTICEABLE: f64 = 0.12;
 
 /// Into how many parts to cut each axis, judged at a few cells.
 pub fn parts(problem: Problem, grid: &Grid, samples: &[u64], budget: Budget) -> Vec<u64> {

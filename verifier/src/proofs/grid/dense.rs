@@ -7,6 +7,7 @@ use super::fixpoint::Graph;
 use super::geometry::{Grid, Span};
 use super::image::Image;
 use super::mapping::Mapping;
+use super::tuning::MAX_KEPT_CELLS;
 use crate::api::{Bound, Cause};
 use crate::budget::{Budget, Halt};
 use crate::flow::Dynamics;
@@ -15,8 +16,6 @@ use crate::system::{Event, System};
 
 /// The most cells of a whole grid. It takes about 30 bytes a cell.
 pub const MAX_CELLS: u64 = 20_000_000;
-/// Larger graphs are not sharpened, nor kept for reuse.
-const MAX_KEPT_CELLS: u64 = 300_000;
 
 /// A [`Span`] or a [`Cause`], in eight bytes.
 #[derive(Clone, Copy, PartialEq)]

@@ -1,14 +1,10 @@
 //! The box that a grid covers. An image is cut down to it, so no safe run may leave it.
 
+use super::tuning::{RANGE_WORK, ROUNDS};
 use crate::expr::{Op, ranges};
 use crate::numerics::{Extent, Interval};
 use crate::proofs::prover::Problem;
 use crate::system::{Update, outer, scale};
-
-/// Registers are cut into cells, so a tight range is worth this much work in each mode.
-const RANGE_WORK: u64 = 200_000;
-/// A register's range may grow this often before it counts as unbounded.
-const ROUNDS: usize = 4;
 
 /// A range for each axis, or else a state without limits or a register without bounds. It is the safe range
 /// if there is one, which every edge is checked against. Otherwise it holds the start, and every

@@ -55,10 +55,10 @@ fn of_slots(tape: &Tape, axes: &[Levels]) -> Vec<Levels> {
 /// By axis: the least sets that hold the start, and every update from within them.
 pub fn of_axes(Problem { system, starts, .. }: Problem) -> Vec<Levels> {
     let mut axes: Vec<Levels> = vec![None; system.layout.axes()];
-    for axis in system.layout.common()..axes.len() {
+    for (axis, levels) in axes.iter_mut().enumerate().skip(system.layout.common()) {
         let start = &starts.others[axis - system.layout.declared];
         let is_point = start.high.at_most(&start.low);
-        axes[axis] = (is_point && system.safe[axis].is_none()).then(|| vec![start.outer()]);
+        *levels = (is_point && system.safe[axis].is_none()).then(|| vec![start.outer()]);
     }
     let mut before = vec![None; axes.len()];
     while before != axes {

@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::geometry::Grid;
 use super::image::{Image, Map, Mapper};
+use super::tuning::{BATCH_OVERHEAD, BATCH_WORK, PARALLEL_WORK};
 use crate::budget::{Budget, Halt};
 use crate::flow::Dynamics;
 use crate::numerics::{ForLanes, Lanes};
@@ -11,11 +12,6 @@ use crate::system::Event;
 
 /// Cells are handed to threads in chunks of this many.
 const CHUNK: usize = 32;
-/// The work between two looks at the budget.
-const BATCH_WORK: u64 = 40_000_000;
-const BATCH_OVERHEAD: u64 = 6_000;
-/// Less work than this is not worth waking threads for.
-const PARALLEL_WORK: u64 = 700_000;
 
 #[derive(Clone, Copy)]
 pub struct Mapping<'a> {

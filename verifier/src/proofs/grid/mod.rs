@@ -22,6 +22,7 @@ mod sets;
 mod sparse;
 #[cfg(test)]
 mod tests;
+mod tuning;
 
 pub use dense::Cache;
 pub use extents::extents;

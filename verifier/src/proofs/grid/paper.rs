@@ -13,16 +13,15 @@ use super::fixpoint::Graph;
 use super::geometry::Grid;
 use super::paths::count_paths;
 use super::region::{Gaps, boxes, cell_counts, marked};
+use super::tuning::PARALLEL_CELLS;
 use crate::api::{Cause, Options, Outcome, PaperCounts, Proof, Refusal, Verdict};
 use crate::budget::{Budget, Halt};
 use crate::proofs::proved_box;
-use crate::proofs::prover::{Problem, Setback};
+use crate::proofs::prover::{Problem, ProofFailure};
 use crate::system::Event;
 
 /// Cells are handed to threads in chunks of this many.
 const CHUNK: usize = 1 << 10;
-/// Fewer cells than this are not worth waking threads for.
-const PARALLEL_CELLS: usize = 6_000;
 
 /// At most `misses` in each block of `periods`.
 #[derive(Clone, Copy)]
@@ -133,7 +132,7 @@ pub(super) fn losses(graph: &DenseGraph, blocks: Blocks, budget: Budget) -> Resu
 }
 
 /// Why a cell is not safe: the nearest missing edge among the unsafe cells that it leads to.
-fn setback(graph: &DenseGraph, losses: &[u32], gap: usize) -> Setback {
+fn failure(graph: &DenseGraph, losses: &[u32], gap: usize) -> ProofFailure {
     let mut seen = vec![false; graph.len()];
     let mut queue = VecDeque::from([gap]);
     while let Some(cell) = queue.pop_front() {
@@ -145,7 +144,7 @@ fn setback(graph: &DenseGraph, losses: &[u32], gap: usize) -> Setback {
                     }))
                 };
             if !graph.successors(cell, event, visit) {
-                return Setback {
+                return ProofFailure {
                     cause: graph.cause(cell, event),
                     near: Some(graph.grid.center(cell as u64)),
                     hint: None,
@@ -153,7 +152,7 @@ fn setback(graph: &DenseGraph, losses: &[u32], gap: usize) -> Setback {
             }
         }
     }
-    Setback {
+    ProofFailure {
         cause: Cause::Unsettled,
         near: Some(graph.grid.center(gap as u64)),
         hint: None,
@@ -220,7 +219,7 @@ pub fn verify_as_published(
     };
     let verdict = match (starts.overhang, gaps.cells.first()) {
         (Some(bound), _) => Verdict::unknown(Cause::MayCross(bound), None, false),
-        (None, Some(&gap)) => setback(&graph, &losses, gap as usize).verdict(false),
+        (None, Some(&gap)) => failure(&graph, &losses, gap as usize).verdict(false),
         (None, None) => Verdict::Safe(Proof::Paper),
     };
     let mut outcome = Outcome::bare(verdict, system.check);

@@ -11,21 +11,14 @@ use super::levels;
 use super::region::{Gaps, boxes, cell_counts, marked, starts_in};
 use super::sets::{ALL, Set, Sets};
 use super::sparse::{MAX_NODES, SparseGraph};
+use super::tuning::{
+    AUTOMATON_STATES, DEFAULT_CELLS, DEFAULT_TAPE_WORK, LARGE_AUTOMATON_STATES, WHOLE_LINE_CELLS,
+};
 use crate::api::{Block, Bound, Cause, Cells, Proof, Refusal};
 use crate::budget::{Budget, Halt};
 use crate::misses::Automaton;
 use crate::numerics::{Extent, Interval};
-use crate::proofs::prover::{Hint, Problem, Prover, Setback, Standing};
-
-/// A larger automaton is compressed at first, and tried whole only if refinement does not help.
-const AUTOMATON_STATES: usize = 3_000;
-const LARGE_AUTOMATON_STATES: usize = 50_000;
-/// About how many cells a grid has when the model gives none, unless its formulas are so long that
-/// they would take more than this work.
-const DEFAULT_CELLS: f64 = 2_500.0;
-const DEFAULT_TAPE_WORK: f64 = 500e6;
-/// With one axis, a whole grid of up to this many cells is cheaper than following paths.
-const WHOLE_LINE_CELLS: u64 = 1 << 17;
+use crate::proofs::prover::{Hint, Problem, ProofFailure, Prover, Standing};
 
 /// A solved grid.
 struct Level {
@@ -60,7 +53,7 @@ pub struct GridProver<'a> {
     gaps: Option<Gaps>,
     /// Some cells of the last level, spread over those that it followed.
     samples: Vec<u64>,
-    setback: Option<Setback>,
+    failure: Option<ProofFailure>,
 }
 
 impl<'a> GridProver<'a> {
@@ -120,7 +113,7 @@ impl<'a> GridProver<'a> {
                 gains: Vec::new(),
                 gaps: None,
                 samples: Vec::new(),
-                setback: None,
+                failure: None,
             }))
     }
 
@@ -288,7 +281,7 @@ impl<'a> GridProver<'a> {
                 ),
                 (None, None) => (Cause::Unsettled, start.clone(), Vec::new()),
             };
-            self.setback = Some(Setback {
+            self.failure = Some(ProofFailure {
                 cause,
                 near: Some(near),
                 hint: Some(Hint {
@@ -398,8 +391,8 @@ impl Prover for GridProver<'_> {
         )
     }
 
-    fn setback(&self) -> Option<&Setback> {
-        self.setback.as_ref()
+    fn failure(&self) -> Option<&ProofFailure> {
+        self.failure.as_ref()
     }
 
     fn cells(&self) -> Option<Cells> {

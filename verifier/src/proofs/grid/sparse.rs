@@ -10,6 +10,7 @@ use super::geometry::Grid;
 use super::image::Image;
 use super::mapping::Mapping;
 use super::sets::{NONE, Set, Sets};
+use super::tuning::MAX_IMAGE;
 use crate::api::Cause;
 use crate::budget::{Budget, Halt};
 use crate::flow::Dynamics;
@@ -19,8 +20,6 @@ use crate::system::Event;
 /// Together these keep a level under about 400 MB.
 pub const MAX_NODES: usize = 2_000_000;
 const MAX_LINKS: usize = 30_000_000;
-/// An image larger than this is all error, and is left for a finer level.
-const MAX_IMAGE: u64 = 20_000;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Link {

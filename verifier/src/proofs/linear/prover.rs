@@ -6,13 +6,13 @@ use super::tuning::TUNING;
 use crate::api::{Block, Cause, Instability, Proof};
 use crate::budget::{Budget, Halt};
 use crate::numerics::Extent;
-use crate::proofs::prover::{Hint, Problem, Prover, Setback, Standing};
+use crate::proofs::prover::{Hint, Problem, ProofFailure, Prover, Standing};
 use crate::system::outer;
 
 pub struct LinearProver<'a> {
     solver: LinearSolver<'a>,
     inside: &'a [Extent],
-    setback: Option<Setback>,
+    failure: Option<ProofFailure>,
     /// Up to a horizon, for a loop that has no tail.
     safe_before: Option<u64>,
     instability: Option<Instability>,
@@ -30,7 +30,7 @@ impl<'a> LinearProver<'a> {
         Some(LinearProver {
             solver,
             inside,
-            setback: None,
+            failure: None,
             safe_before: None,
             instability: None,
             hinted: None,
@@ -60,10 +60,10 @@ impl<'a> LinearProver<'a> {
             });
             if let Some(limit) = solver.doubtful() {
                 if let Some((_, run)) = solver.worst_of(limit) {
-                    (self.setback, suspect) = (
-                        setback(&solver).map(|setback| Setback {
+                    (self.failure, suspect) = (
+                        failure(&solver).map(|failure| ProofFailure {
                             cause: Cause::Unsettled,
-                            ..setback
+                            ..failure
                         }),
                         run.pattern.clone(),
                     );
@@ -87,9 +87,9 @@ impl<'a> LinearProver<'a> {
         });
         if let (Some(Instability { pattern, growth }), None) = (
             &found,
-            self.setback
+            self.failure
                 .as_ref()
-                .and_then(|setback| setback.hint.as_ref()),
+                .and_then(|failure| failure.hint.as_ref()),
         ) {
             let periods = ((20.0 / libm::log(*growth)).ceil() as usize)
                 .saturating_mul(pattern.len())
@@ -97,7 +97,7 @@ impl<'a> LinearProver<'a> {
             let misses = (0..periods)
                 .filter(|at| pattern[at % pattern.len()])
                 .collect();
-            self.setback = Some(Setback {
+            self.failure = Some(ProofFailure {
                 hint: Some(Hint {
                     misses,
                     ..Hint::default()
@@ -110,7 +110,7 @@ impl<'a> LinearProver<'a> {
     }
 }
 
-fn setback(solver: &LinearSolver) -> Option<Setback> {
+fn failure(solver: &LinearSolver) -> Option<ProofFailure> {
     let limit = solver.doubtful()?;
     let is_bounded = limit
         .pieces
@@ -121,7 +121,7 @@ fn setback(solver: &LinearSolver) -> Option<Setback> {
     } else {
         solver.obstacle
     };
-    Some(Setback {
+    Some(ProofFailure {
         cause,
         near: None,
         hint: solver.hint(limit),
@@ -149,15 +149,15 @@ impl Prover for LinearProver<'_> {
             if self.safe_before.is_none() && self.diagnose(budget) {
                 return Ok(Standing::Stuck);
             }
-            self.setback.get_or_insert(Cause::Unsettled.into());
+            self.failure.get_or_insert(Cause::Unsettled.into());
         } else if was_analysed && !lacks_tail {
-            self.setback = setback(&self.solver);
+            self.failure = failure(&self.solver);
         }
-        if let Some(setback) = &mut self.setback {
-            let hint = setback
+        if let Some(failure) = &mut self.failure {
+            let hint = failure
                 .hint
                 .take_if(|hint| self.hinted.as_ref() == Some(hint));
-            self.hinted = hint.or(setback.hint.clone()).or(self.hinted.take());
+            self.hinted = hint.or(failure.hint.clone()).or(self.hinted.take());
         }
         Ok(match stand {
             Stand::Open(work) => Standing::Open(work),
@@ -165,8 +165,8 @@ impl Prover for LinearProver<'_> {
         })
     }
 
-    fn setback(&self) -> Option<&Setback> {
-        self.setback.as_ref()
+    fn failure(&self) -> Option<&ProofFailure> {
+        self.failure.as_ref()
     }
 
     fn safe_periods(&self) -> u64 {

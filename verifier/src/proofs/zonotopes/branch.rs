@@ -40,9 +40,9 @@ pub trait Worker: Send {
 }
 
 pub fn worker<'a>(dynamics: &'a Dynamics<'a>) -> Box<dyn Worker + 'a> {
-    struct Build<'a>(&'a Dynamics<'a>);
+    struct WorkerFactory<'a>(&'a Dynamics<'a>);
 
-    impl<'a> ForLanes for Build<'a> {
+    impl<'a> ForLanes for WorkerFactory<'a> {
         type Output = Box<dyn Worker + 'a>;
 
         fn build<L: Lanes>(self) -> Self::Output {
@@ -57,7 +57,7 @@ pub fn worker<'a>(dynamics: &'a Dynamics<'a>) -> Box<dyn Worker + 'a> {
             })
         }
     }
-    dynamics.with_lanes(Build(dynamics))
+    dynamics.with_lanes(WorkerFactory(dynamics))
 }
 
 struct InLanes<'a, L> {

@@ -12,7 +12,7 @@ use crate::api::{Block, Bound, Cause, Proof};
 use crate::budget::{Budget, Halt};
 use crate::flow::Dynamics;
 use crate::numerics::{Extent, Interval, Real};
-use crate::proofs::prover::{Hint, Problem, Prover, Setback, Standing};
+use crate::proofs::prover::{Hint, Problem, ProofFailure, Prover, Standing};
 use crate::system::{inner, outer};
 
 /// A box of starts, on all axes, that is not proved yet.
@@ -62,7 +62,7 @@ pub struct ZonotopeProver<'a> {
     reach: &'a [Interval],
     havens: Vec<Haven>,
     sought: Vec<HavenKey>,
-    setback: Option<Setback>,
+    failure: Option<ProofFailure>,
 }
 
 impl<'a> ZonotopeProver<'a> {
@@ -79,7 +79,7 @@ impl<'a> ZonotopeProver<'a> {
             reach,
             havens: Vec::new(),
             sought: Vec::new(),
-            setback: None,
+            failure: None,
         };
         let whole = problem
             .starts
@@ -182,7 +182,7 @@ impl<'a> ZonotopeProver<'a> {
     }
 
     /// The two parts of a piece along the axis that matters most, the worse first, unless it is a point.
-    fn split(&self, piece: &Piece, failure: &Diagnosis) -> Option<[Piece; 2]> {
+    fn split(&self, piece: &Piece, diagnosis: &Diagnosis) -> Option<[Piece; 2]> {
         let divisible = |&axis: &usize| {
             let [low, high] = piece.ranges[axis].inner();
             piece.splits[axis] < MAX_SPLITS
@@ -191,7 +191,7 @@ impl<'a> ZonotopeProver<'a> {
         // Influence is measured to first order, and misses a width that does its harm through a
         // product. So an axis also gains by not having been split, and a parameter most, as its
         // width never shrinks.
-        let total = failure.influence.iter().sum::<f64>() + f64::MIN_POSITIVE;
+        let total = diagnosis.influence.iter().sum::<f64>() + f64::MIN_POSITIVE;
         let score = |axis: usize| {
             let urgency =
                 if !self.problem.system.layout.parameter_axes().contains(&axis) || self.convex {
@@ -199,7 +199,7 @@ impl<'a> ZonotopeProver<'a> {
                 } else {
                     2.0
                 };
-            failure.influence[axis] / total + urgency / f64::from(1 << piece.splits[axis])
+            diagnosis.influence[axis] / total + urgency / f64::from(1 << piece.splits[axis])
         };
         let axis = (0..piece.ranges.len())
             .filter(divisible)
@@ -223,7 +223,7 @@ impl<'a> ZonotopeProver<'a> {
             };
             part
         });
-        if failure.worst_side[axis] > 0.0 {
+        if diagnosis.worst_side[axis] > 0.0 {
             parts.reverse();
         }
         Some(parts)
@@ -236,7 +236,7 @@ impl<'a> ZonotopeProver<'a> {
         allowance: u64,
         budget: Budget,
     ) -> Result<Vec<Piece>, Halt> {
-        let Some(failure) = self.attempt(piece, allowance, budget)? else {
+        let Some(diagnosis) = self.attempt(piece, allowance, budget)? else {
             return Ok(Vec::new());
         };
         let end = |(range, &side): (&Extent, &f64)| {
@@ -249,7 +249,7 @@ impl<'a> ZonotopeProver<'a> {
         let corner: Vec<Extent> = piece
             .ranges
             .iter()
-            .zip(&failure.worst_side)
+            .zip(&diagnosis.worst_side)
             .map(end)
             .map(|end| Extent {
                 low: end.clone(),
@@ -263,18 +263,18 @@ impl<'a> ZonotopeProver<'a> {
             .collect();
         let hint = Some(Hint {
             start,
-            misses: failure.misses.clone(),
+            misses: diagnosis.misses.clone(),
             target: None,
         });
-        self.setback = Some(Setback {
-            cause: failure.cause,
-            near: Some(failure.near[..layout.declared].to_vec()),
+        self.failure = Some(ProofFailure {
+            cause: diagnosis.cause,
+            near: Some(diagnosis.near[..layout.declared].to_vec()),
             hint,
         });
         if self.haven_key(piece).is_some() {
             return Ok(vec![piece.clone()]);
         }
-        let Some(parts) = self.split(piece, &failure) else {
+        let Some(parts) = self.split(piece, &diagnosis) else {
             return Ok(vec![piece.raised()]);
         };
         if piece.level < CHEAP_LEVELS && piece.splits_at_level > layout.common() {
@@ -341,7 +341,7 @@ impl Prover for ZonotopeProver<'_> {
                 self.open.extend(parts);
             }
             Err(Halt::Spent) if budget.left() > 0 => {
-                self.setback.get_or_insert(Cause::Unsettled.into());
+                self.failure.get_or_insert(Cause::Unsettled.into());
                 if std::mem::replace(&mut self.patient, true) {
                     // The sets stopped changing, but did not close. The next scheme gets longer.
                     self.allowance = (2 * self.allowance).min(1 << 50);
@@ -361,8 +361,8 @@ impl Prover for ZonotopeProver<'_> {
         })
     }
 
-    fn setback(&self) -> Option<&Setback> {
-        self.setback.as_ref()
+    fn failure(&self) -> Option<&ProofFailure> {
+        self.failure.as_ref()
     }
 
     fn safe_periods(&self) -> u64 {

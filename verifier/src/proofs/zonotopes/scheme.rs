@@ -21,7 +21,7 @@ pub enum Kind {
 
 /// Where its kind cannot cover the longest window, a level rations misses by blocks instead.
 #[derive(Clone, Copy)]
-pub struct Level {
+pub struct SchemeLevel {
     pub kind: Kind,
     /// About how many zonotopes a dozen periods may take.
     pub nodes: usize,
@@ -76,7 +76,7 @@ impl Scheme {
         }: Problem,
         level: usize,
     ) -> Option<Scheme> {
-        let Level {
+        let SchemeLevel {
             kind,
             nodes,
             precision,

@@ -1,11 +1,11 @@
 //! The choices of the zonotope method. None of them bears on soundness.
 
 use super::scheme::Kind::{Forgetting, Remembering, Sliding};
-use super::scheme::{Kind, Level};
+use super::scheme::{Kind, SchemeLevel};
 
 // Schemes.
 
-/// The fields of each [`Level`], in order of cost.
+/// The fields of each [`SchemeLevel`], in order of cost.
 const LEVELS: [(Kind, usize, f64, usize); 8] = [
     (Forgetting, 700, 1.0, 0),
     (Remembering, 1_500, 1.0, 50),
@@ -20,14 +20,14 @@ const LEVELS: [(Kind, usize, f64, usize); 8] = [
 const MANY_AXES: usize = 4;
 const WITH_MANY_AXES: [usize; 8] = [0, 1, 3, 5, 2, 7, 4, 6];
 
-pub fn level(index: usize, axes: usize) -> Option<Level> {
+pub fn level(index: usize, axes: usize) -> Option<SchemeLevel> {
     let place = if axes < MANY_AXES {
         index
     } else {
         *WITH_MANY_AXES.get(index)?
     };
     let (kind, nodes, precision, longest) = *LEVELS.get(place)?;
-    Some(Level {
+    Some(SchemeLevel {
         kind,
         nodes,
         precision,
