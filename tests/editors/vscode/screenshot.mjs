@@ -4,11 +4,13 @@ import { reads, Workbench } from "./workbench.mjs";
 const code = new Workbench();
 try {
   code.add("../examples/motor_pid.saw");
+  code.write("models/motor_pid.saw", code.read("motor_pid.saw").replace("kd = 4", "kd = 3.5"));
   code.configure({
     "window.title": "saw",
     "window.commandCenter": false,
     "workbench.layoutControl.enabled": false,
     "workbench.activityBar.location": "hidden",
+    "saw.effort": 0.1,
     "saw.sweep.automatic": false,
     "breadcrumbs.enabled": false,
     "editor.fontSize": 14,
@@ -18,14 +20,14 @@ try {
     "editor.occurrencesHighlight": "off",
     "editor.renderLineHighlight": "none",
   });
-  await code.start({ view: { viewport: { width: 1480, height: 820 }, deviceScaleFactor: 1.3 } });
+  await code.start({ view: { viewport: { width: 1640, height: 860 }, deviceScaleFactor: 1.2 } });
   await code.open("motor_pid.saw");
   await code.run("View: Close Primary Side Bar");
   await code.run("saw: Show Plot");
   // One step of tuning, so that the hints show a change.
   const text = code.editor.locator(".view-lines");
   await reads(text, /to spare/);
-  await code.replaceLine(6, "const kd = 5");
+  await code.replaceLine(6, "const kd = 4");
   await code.save();
   await reads(text, /, was /);
   await code.panel.locator("#envelope:not(.old) img").waitFor();

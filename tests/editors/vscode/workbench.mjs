@@ -240,6 +240,7 @@ export class Workbench {
   }
 
   async save() {
+    await this.editor.locator("textarea, .native-edit-context").first().focus();
     await this.page.keyboard.press("Control+s");
     await this.page.locator(".tab.dirty").first().waitFor({ state: "detached" });
   }

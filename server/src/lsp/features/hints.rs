@@ -32,18 +32,24 @@ pub fn within(snapshot: &Snapshot, assessment: Assessment, visible: Span) -> Vec
         .chain(
             limits::margins(snapshot, assessment)
                 .into_iter()
-                .map(margin),
+                .map(|found| margin(snapshot, found)),
         )
         .filter(|hint| !hint.label.is_empty() && visible.touches(hint.offset))
         .collect()
 }
 
-fn margin(margin: SiteMargin) -> Hint {
+fn margin(snapshot: &Snapshot, margin: SiteMargin) -> Hint {
+    // The last limit of a statement stays together with its `after`.
+    let end = margin.site.span.end;
+    let is_last = snapshot.source[end..]
+        .trim_start_matches(' ')
+        .starts_with("after");
+    let statement = snapshot.outline().statement_at(end).filter(|_| is_last);
     let name = margin.is_shared.then_some(&margin.site.quantity);
     let name = name.map(|name| format!("{name} ")).unwrap_or_default();
     let change = margin.change.map(|change| format!(", {change}"));
     Hint {
-        offset: margin.site.span.end,
+        offset: statement.map_or(end, |statement| statement.span.end),
         label: format!("{name}{}{}", margin.text, change.unwrap_or_default()),
         leads: false,
     }
