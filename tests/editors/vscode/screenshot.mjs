@@ -20,7 +20,7 @@ try {
     "editor.occurrencesHighlight": "off",
     "editor.renderLineHighlight": "none",
   });
-  await code.start({ view: { viewport: { width: 1640, height: 860 }, deviceScaleFactor: 1.2 } });
+  await code.start({ view: { viewport: { width: 1700, height: 860 }, deviceScaleFactor: 1.2 } });
   await code.open("motor_pid.saw");
   await code.run("View: Close Primary Side Bar");
   await code.run("saw: Show Plot");
