@@ -160,7 +160,10 @@ impl Prover for LinearProver<'_> {
             self.hinted = hint.or(setback.hint.clone()).or(self.hinted.take());
         }
         Ok(match stand {
-            Stand::Open(work) => Standing::Open(work),
+            Stand::Open(work) if self.solver.affine.is_exact() => {
+                Standing::Open(work.min(TUNING.longest_wait))
+            }
+            Stand::Open(work) => Standing::Open(work.min(4 * TUNING.longest_wait)),
             Stand::Finished => Standing::Stuck,
         })
     }

@@ -98,6 +98,10 @@ pub struct Tuning {
     /// The work for that, and for the time up to which a loop without a tail is safe.
     pub diagnosis_work: u64,
 
+    /// The most work that is announced for a step, and four times this for a nonlinear loop. The other
+    /// methods would otherwise use up the budget before a long sweep, though they stand no chance.
+    pub longest_wait: u64,
+
     /// The stretches of time with assumptions of their own.
     pub stretches: usize,
     /// An assumed range is this share wider than what was last proved of it.
@@ -124,7 +128,7 @@ pub const TUNING: Tuning = Tuning {
     noise_weight: 1.0,
     drift_weight: 0.2,
     gramian_floor: 1e-4,
-    first_patience: 1.5,
+    first_patience: 4.0,
     noise_tolerance: 0.001,
 
     jacobi_tolerance: 0.01,
@@ -174,6 +178,8 @@ pub const TUNING: Tuning = Tuning {
     longest_cycle: 64,
     enumerated_cycle: 12,
     diagnosis_work: 200_000_000,
+
+    longest_wait: 200_000_000,
 
     stretches: 128,
     widening: 0.005,
