@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use ropey::Rope;
+
 /// What a column counts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Unit {
@@ -20,58 +22,35 @@ pub struct Place {
 
 /// An index of one text. A look-up takes logarithmic time, however long the line.
 #[derive(Clone, Debug)]
-pub struct Lines {
-    /// Each line without its end. There is at least one.
-    lines: Vec<Range<usize>>,
-    /// The start and the end of each character that is not ASCII, counted from the start of the
-    /// text in each [`Unit`]. Between two of them all units advance together.
-    wide: Vec<[[usize; 3]; 2]>,
-}
+pub struct Lines(Rope);
 
 impl Lines {
     /// LF, CRLF and CR each end a line, as in the model language and in LSP.
     pub fn new(text: &str) -> Self {
-        Self::split(text, true)
+        Lines(Rope::from_str(text))
     }
 
     /// For a viewer to which a CR without an LF is a character like any other.
     pub fn at_line_feeds(text: &str) -> Self {
-        Self::split(text, false)
-    }
-
-    fn split(text: &str, lone_cr_ends_line: bool) -> Self {
-        let (mut lines, mut wide) = (Vec::new(), Vec::new());
-        let (mut start, mut counts) = (0, [0; 3]);
-        for (offset, char) in text.char_indices() {
-            let before = counts;
-            counts = [
-                offset + char.len_utf8(),
-                before[1] + char.len_utf16(),
-                before[2] + 1,
-            ];
-            let end = match char {
-                '\n' => offset - usize::from(text[start..offset].ends_with('\r')),
-                '\r' if lone_cr_ends_line && !text[offset..].starts_with("\r\n") => offset,
-                _ => {
-                    wide.extend((!char.is_ascii()).then_some([before, counts]));
-                    continue;
-                }
-            };
-            lines.push(std::mem::replace(&mut start, offset + 1)..end);
-        }
-        lines.push(start..text.len());
-        Lines { lines, wide }
+        // A space counts as a CR does, in every unit.
+        let lines = text.split("\r\n").map(|part| part.replace('\r', " "));
+        Self::new(&lines.collect::<Vec<_>>().join("\r\n"))
     }
 
     /// The bytes of a line, without its end. Past the last line that is the end of the text.
     pub fn line(&self, line: usize) -> Range<usize> {
-        let end = self.lines[self.lines.len() - 1].end;
-        self.lines.get(line).cloned().unwrap_or(end..end)
+        let Some(whole) = self.0.get_line(line) else {
+            return self.0.len_bytes()..self.0.len_bytes();
+        };
+        let backward = whole.bytes_at(whole.len_bytes()).reversed();
+        let ending = backward.take_while(|byte| matches!(byte, b'\r' | b'\n'));
+        let start = self.0.line_to_byte(line);
+        start..start + whole.len_bytes() - ending.count()
     }
 
     /// The line that holds a byte offset.
     pub fn line_at(&self, offset: usize) -> usize {
-        self.lines.partition_point(|line| line.start <= offset) - 1
+        self.0.byte_to_line(offset.min(self.0.len_bytes()))
     }
 
     /// The place of a byte offset. One in a line's end, or past the text, means that end.
@@ -94,12 +73,15 @@ impl Lines {
 
     /// A count from the start of the text, in another unit. Inside a character it means its start.
     fn convert(&self, count: usize, from: Unit, to: Unit) -> usize {
-        let (from, to) = (from as usize, to as usize);
-        let begun = self.wide.partition_point(|[start, _]| start[from] < count);
-        match self.wide[..begun].last() {
-            None => count,
-            Some([start, end]) if count < end[from] => start[to],
-            Some([_, end]) => end[to] + (count - end[from]),
+        let char = match from {
+            Unit::Utf8 => self.0.byte_to_char(count),
+            Unit::Utf16 => self.0.utf16_cu_to_char(count),
+            Unit::Char => count,
+        };
+        match to {
+            Unit::Utf8 => self.0.char_to_byte(char),
+            Unit::Utf16 => self.0.char_to_utf16_cu(char),
+            Unit::Char => char,
         }
     }
 }
