@@ -49,27 +49,23 @@ impl Beam<'_> {
             pattern: vec![false; peak as usize + 1],
             at: peak as f64 + self.task.probe.instant,
         };
-        let (mut best, mut work) = (first, 0);
-        for pass in 0..TUNING.beam_passes {
-            // The first pass has no run to go by.
-            let samples = if pass == 0 {
-                Vec::new()
-            } else {
-                self.samples(&best.pattern)
-            };
-            let run = self.pass(
-                &samples,
-                (best.at as u64).max(peak),
-                &mut work,
-                allowed,
-                budget,
-            );
-            let gain = run.value - best.value;
-            if gain > 0.0 {
-                best = run;
-            }
-            if gain <= 1e-4 * best.value.abs() {
-                break;
+        let (mut best, mut work) = (first.clone(), 0);
+        // Each ascent can end in a local peak: one begins blind, and one from the run without misses.
+        for mut samples in [Vec::new(), self.samples(&first.pattern)] {
+            let (mut value, mut around) = (f64::MIN, peak);
+            for _ in 0..TUNING.beam_passes {
+                let run = self.pass(&samples, around, &mut work, allowed, budget);
+                if run.value <= value + 1e-4 * run.value.abs() {
+                    break;
+                }
+                (value, around, samples) = (
+                    run.value,
+                    peak.max(run.at as u64),
+                    self.samples(&run.pattern),
+                );
+                if value > best.value {
+                    best = run;
+                }
             }
         }
         (best, work)
