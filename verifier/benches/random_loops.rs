@@ -1,6 +1,6 @@
 //! How many seeded random loops get decided, with every answer held to an independent simulation.
 //!
-//! `cargo bench -p saw-verifier --bench random_loops [-- [--counted] [FAMILY [COUNT [SEED]]]]`
+//! `cargo bench -p saw-verifier --bench random_loops [-- [--counted] [--room=1.5] [FAMILY [COUNT [SEED]]]]`
 //!
 //! The families are `planar`, `small`, `larger` and `real`. With `--counted` each time limit becomes the
 //! effort that should take as long, so that the result is the same on a busy machine.
@@ -33,6 +33,10 @@ fn main() {
             .map(|word| word.parse::<usize>().expect("a count or a seed"))
     };
     let counted = arguments.iter().any(|word| word == "--counted");
+    let room = arguments
+        .iter()
+        .find_map(|word| word.strip_prefix("--room="));
+    let room = room.map_or(1.5, |text| text.parse().expect("a multiple of the reach"));
     let families = [
         ("planar", Family::Planar, 200, 2),
         ("small", Family::Small, 100, 2),
@@ -42,7 +46,14 @@ fn main() {
     for (name, family, count, seconds) in families {
         if words.first().is_none_or(|word| *word == name) {
             let seeds = number(2).unwrap_or(0) as u64..;
-            measure(family, seeds, number(1).unwrap_or(count), seconds, counted);
+            measure(
+                family,
+                seeds,
+                number(1).unwrap_or(count),
+                seconds,
+                counted,
+                room,
+            );
         }
     }
 }
@@ -53,6 +64,7 @@ fn measure(
     count: usize,
     seconds: u64,
     counted: bool,
+    room: f64,
 ) {
     let time_limit = (!counted).then_some(Duration::from_secs(seconds));
     let means = Means {
@@ -60,6 +72,7 @@ fn measure(
         doomed_effort: 0.02,
         time_limit,
         runs: 1000,
+        room,
     };
     let trials = seeds.filter_map(|seed| {
         let answers = match family {
@@ -72,9 +85,10 @@ fn measure(
         Some(answers)
     });
     let trials: Vec<Vec<Answer>> = trials.take(count).collect();
+    let roomy = format!("{room} times the reach");
     let safe_sets: &[&str] = match family {
         Family::Planar => &["a fixed safe set"],
-        _ => &["1.5 times the reach", "just inside the reach"],
+        _ => &[&roomy, "just inside the reach"],
     };
     for (column, safe_set) in safe_sets.iter().enumerate() {
         let answers = || trials.iter().map(|trial| &trial[column]);

@@ -8,10 +8,11 @@ use crate::loops::{Answer, Family, Means, planar_trial, reach_trial};
 use crate::oracle::{lone_provers, parse};
 
 const MEANS: Means = Means {
-    effort: 0.06,
+    effort: 0.03,
     doomed_effort: 0.005,
     time_limit: None,
     runs: 300,
+    room: 1.5,
 };
 
 /// Asserts that at least so many answers are safe, and so many unsafe.

@@ -26,6 +26,8 @@ pub struct Means {
     pub time_limit: Option<Duration>,
     /// The adversary's runs.
     pub runs: usize,
+    /// The width of a roomy safe set, as a multiple of the reach.
+    pub room: f64,
 }
 
 /// A model, and what the verifier said.
@@ -117,7 +119,7 @@ pub fn planar_trial(seed: u64, means: Means) -> Answer {
     judge(&drawn, text, &options(means.effort), means)
 }
 
-/// Verifies a loop with its safe set at 1.5 times the oracle's reach, and with one bound just
+/// Verifies a loop with its safe set at [`Means::room`] times the reach, and with one bound just
 /// inside that reach. Returns both answers, or nothing if the loop diverges.
 pub fn reach_trial(family: Family, seed: u64, means: Means) -> Option<[Answer; 2]> {
     let drawn = draw(family, seed);
@@ -136,7 +138,7 @@ pub fn reach_trial(family: Family, seed: u64, means: Means) -> Option<[Answer; 2
     };
     let roomy = judge(
         &drawn,
-        drawn.within(&grown(0.25)),
+        drawn.within(&grown((means.room - 1.0) / 2.0)),
         &options(means.effort),
         means,
     );
