@@ -5,7 +5,7 @@ use super::trial::{Trial, round_middle};
 use super::{Confirm, Search};
 use crate::api::Bound;
 use crate::proofs::prover::{Candidate, Problem};
-use crate::search::tuning::{CONFIRMATION_WORK, EXPLORATION, NOISE, OVERDRAFT};
+use crate::search::tuning::{CLEAR, CONFIRMATION_WORK, EXPLORATION, NOISE, OVERDRAFT};
 
 impl Search<'_> {
     /// Follows a trial again with care. If it does leave the safe set, offers it simplified, and
@@ -28,6 +28,11 @@ impl Search<'_> {
                 tracer.candidate(&simple, simple_exit),
                 tracer.candidate(trial, exit),
             ];
+            // A replay names the first limit that it sees broken, however slightly.
+            tracer.follow(&simple, simple_exit.periods());
+            if let Some(first) = tracer.exit_before(simple_exit) {
+                offers.insert(0, tracer.candidate(&simple, first));
+            }
             offers.dedup();
             found = offers.into_iter().find(|offer| confirm(offer));
             // Each refusal makes the next less likely to pay, and turns the search elsewhere.
@@ -81,6 +86,17 @@ impl Search<'_> {
 }
 
 impl Tracer<'_> {
+    /// The earliest peak before `exit` at which the run last followed breaks another limit.
+    fn exit_before(&mut self, exit: Peak) -> Option<Peak> {
+        let mut rivals = self.peaks.clone();
+        rivals.retain(|peak| {
+            peak.objective != exit.objective && peak.at < exit.at && peak.excess > -1.0
+        });
+        let zoomed = rivals.into_iter().map(|peak| self.zoom(peak, 0.0));
+        let outside = zoomed.filter(|peak| peak.excess > 0.05 * CLEAR && peak.at < exit.at);
+        outside.min_by(|a, b| a.at.total_cmp(&b.at))
+    }
+
     /// A start at each end of the initial set that lies beyond its safe range, however slightly.
     pub(super) fn starts_outside(&self) -> Vec<Candidate> {
         let Problem { system, starts, .. } = self.space.problem;
