@@ -240,9 +240,12 @@ export class Workbench {
   }
 
   async save() {
-    await this.editor.locator("textarea, .native-edit-context").first().focus();
-    await this.page.keyboard.press("Control+s");
-    await this.page.locator(".tab.dirty").first().waitFor({ state: "detached" });
+    // After a click in the panel, the focus may yet move there and take the key with it.
+    await eventually(async () => {
+      await this.editor.locator("textarea, .native-edit-context").first().focus();
+      await this.page.keyboard.press("Control+s");
+      await this.page.locator(".tab.dirty").first().waitFor({ state: "detached", timeout: 5000 });
+    });
   }
 
   /** Closes all editors and messages, so that a failed test does not fail the next. */
