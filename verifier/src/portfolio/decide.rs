@@ -162,9 +162,10 @@ impl<'a> Decision<'a> {
         let focus = move || focus.get_or_init(|| Focus::new(self.problem, self.budget));
         let mut queue = Vec::new();
         if self.provers.linear {
-            queue.push(QueuedProver::new(tuning::LINEAR, move || {
-                Some(Box::new(LinearProver::new(problem)?))
-            }));
+            queue.push(QueuedProver::new(
+                tuning::linear(problem.system.is_affine()),
+                move || Some(Box::new(LinearProver::new(problem)?)),
+            ));
         }
         if self.provers.zonotopes {
             queue.push(QueuedProver::new(tuning::zonotopes(axes), move || {

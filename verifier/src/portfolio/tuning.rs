@@ -33,11 +33,14 @@ pub fn zonotopes(axes: usize) -> Priority {
     }
 }
 
-/// Its first step only sets the matrices up, and tells what a sweep will cost.
-pub const LINEAR: Priority = Priority {
-    first_step: 300_000,
-    handicap: 2,
-};
+/// Its first step only sets the matrices up, and tells what a sweep will cost. On a nonlinear loop it
+/// waits for the zonotopes' first attempt, which is quicker wherever it succeeds.
+pub fn linear(is_affine: bool) -> Priority {
+    Priority {
+        first_step: if is_affine { 300_000 } else { 2_000_000 },
+        handicap: 2,
+    }
+}
 /// A prover that is all but exact on a problem has no handicap, and the others this much more.
 pub const OUTCLASSED: u64 = 10;
 
