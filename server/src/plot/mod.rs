@@ -28,7 +28,7 @@ use course::Course;
 pub use plane::default_axes;
 use timeline::Extent;
 
-/// Whether [`envelope`] says more than [`region`], which knows only the ranges of two states.
+/// Whether [`envelope()`] says more than [`region`], which knows only the ranges of two states.
 pub fn prefers_envelope(model: &ControlLoop) -> bool {
     model.states.len() > 2
         || !model.memories.is_empty()
