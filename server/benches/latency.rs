@@ -212,6 +212,8 @@ fn repository() -> PathBuf {
 /// The models in a folder of the repository and below it, by name.
 fn models_in(folder: &str) -> Vec<PathBuf> {
     let walk = ignore::WalkBuilder::new(repository().join(folder))
+        // A model in a folder of its own loads data, which a buffer with no file cannot find.
+        .max_depth(Some(1))
         .sort_by_file_path(Path::cmp)
         .build();
     let paths = walk.map(|entry| entry.unwrap().into_path());
