@@ -12,13 +12,16 @@ jobs:
   checks:
     runs-on: ubuntu-latest
     container: rust:1-bookworm
-    timeout-minutes: 60
+    timeout-minutes: 90
     steps:
       - uses: actions/checkout@v5
       - uses: actions/setup-node@v5
         with:
           node-version: 20
       - run: apt-get update && apt-get install -y --no-install-recommends python3-pip python3-venv
+      - uses: mamba-org/setup-micromamba@v2
+        with:
+          micromamba-binary-path: /usr/local/bin/micromamba
       - run: git config --global --add safe.directory "$PWD"
       - run: bash .ci/run
 
