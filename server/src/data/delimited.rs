@@ -1,20 +1,48 @@
 //! Tables of text, as spreadsheets, `numpy.savetxt`, pandas and `writematrix` save them.
 
 use std::io::Read;
+use std::ops::Range;
 
 use saw_grammar::internal::StoredMatrix;
 use saw_grammar::limits::FILE_BYTES;
 
 use super::stored::{self, Fault};
 
-/// What spreadsheets and R write for a missing value. None of them is a heading.
-const NO_VALUE: [&str; 6] = ["na", "n/a", "nan", "inf", "null", "none"];
+/// What programs write for a value that is no finite number. None of them is a heading.
+const NO_VALUE: [&str; 12] = [
+    "na",
+    "n/a",
+    "nan",
+    "nat",
+    "inf",
+    "infinity",
+    "null",
+    "none",
+    "missing",
+    "undefined",
+    "true",
+    "false",
+];
+
+/// What programs and people call a column that numbers the rows. It may hold data all the same.
+const NUMBERING: [&str; 8] = [
+    "row",
+    "rowname",
+    "rownames",
+    "row.names",
+    "index",
+    "idx",
+    "id",
+    "level_0",
+];
 
 /// The cells of a line that has any.
 struct Record {
     /// Counted from 1.
     number: usize,
     cells: Vec<String>,
+    /// Whether the first of several cells is in quotes and no other is, as R writes a row's name.
+    is_first_quoted: bool,
 }
 
 pub fn read(file: impl Read) -> Result<StoredMatrix, Fault> {
@@ -27,8 +55,9 @@ pub fn read(file: impl Read) -> Result<StoredMatrix, Fault> {
     let delimiter = delimiter(&text);
     let mut lines = lines(&text, delimiter)?;
     let headings = lines.iter().take_while(|line| is_heading(line)).count();
-    lines.drain(..headings);
-    let columns = columns_of_numbers(&mut lines);
+    let mut headings: Vec<_> = lines.drain(..headings).collect();
+    headings.retain(|line| !line.cell(0).starts_with("sep="));
+    let columns = columns_of_numbers(&headings, &mut lines)?;
     if columns.is_empty() {
         return Err(table("it holds none"));
     }
@@ -70,7 +99,8 @@ fn is_comment(line: &str) -> bool {
 fn delimiter(text: &str) -> u8 {
     let mut lines = text.lines().rev().filter(|line| !is_comment(line));
     let last = lines.find(|line| line.contains(|c: char| c.is_ascii_digit()));
-    let unquoted: String = last.unwrap_or_default().split('"').step_by(2).collect();
+    let outside: Vec<_> = last.unwrap_or_default().split('"').step_by(2).collect();
+    let unquoted = outside.join("_");
     let mut known = [b';', b'\t', b'|', b','].into_iter();
     let found = known.find(|&mark| unquoted.contains(char::from(mark)));
     let is_spaced = unquoted.trim().contains(' ');
@@ -88,7 +118,7 @@ fn lines(text: &str, delimiter: u8) -> Result<Vec<Record>, Fault> {
         .has_headers(false)
         .flexible(true)
         .delimiter(delimiter);
-    let mut lines = Vec::new();
+    let (mut lines, written) = (Vec::new(), Vec::from_iter(text.lines()));
     for record in reader.from_reader(text.as_bytes()).records() {
         let record = record.map_err(|_| table("it is not text"))?;
         let cells = record.iter().map(|cell| cell.trim().trim_matches('"'));
@@ -102,7 +132,14 @@ fn lines(text: &str, delimiter: u8) -> Result<Vec<Record>, Fault> {
         );
         if !cells.is_empty() {
             let number = record.position().map_or(0, |at| at.line() as usize);
-            lines.push(Record { number, cells });
+            let line = written.get(number.wrapping_sub(1)).unwrap_or(&"");
+            let is_first_quoted =
+                cells.len() > 1 && line.starts_with('"') && line.matches('"').count() == 2;
+            lines.push(Record {
+                number,
+                cells,
+                is_first_quoted,
+            });
         }
     }
     Ok(lines)
@@ -120,28 +157,92 @@ fn is_heading(line: &Record) -> bool {
     cells.all(|cell| cell.is_empty() || is_unit(cell))
 }
 
-/// Leaves out empty columns on the left, the rows' names, and the numbering that pandas adds.
-fn columns_of_numbers(lines: &mut Vec<Record>) -> std::ops::Range<usize> {
-    let counts_from_zero = |cells: &mut dyn Iterator<Item = &str>| {
-        (cells.enumerate()).all(|(index, cell)| cell == index.to_string())
-    };
+/// pandas calls a column `Unnamed: 0` once it has read it without a name.
+fn is_nameless(heading: &str) -> bool {
+    heading.is_empty() || heading.starts_with("Unnamed: ")
+}
+
+fn counts_from<'a>(first: usize, cells: impl Iterator<Item = &'a str>) -> bool {
+    cells
+        .zip(first..)
+        .all(|(cell, count)| cell == count.to_string())
+}
+
+/// Leaves out empty columns on the left, the rows' names and numbers, and the line in which pandas
+/// numbers the columns.
+fn columns_of_numbers(headings: &[Record], lines: &mut Vec<Record>) -> Result<Range<usize>, Fault> {
     let end = lines.iter().map(|line| line.cells.len()).max().unwrap_or(0);
     if let [top, rest @ ..] = &lines[..]
-        && top.cell(0).is_empty()
+        && is_nameless(top.cell(0))
         && !rest.is_empty()
-        && counts_from_zero(&mut (1..end).map(|column| top.cell(column)))
-        && counts_from_zero(&mut rest.iter().map(|line| line.cell(0)))
+        && counts_from(0, (1..end).map(|column| top.cell(column)))
+        && (counts_from(0, rest.iter().map(|line| line.cell(0)))
+            || rest.iter().all(|line| is_label(line.cell(0))))
     {
         lines.remove(0);
-        return 1..end;
+        return Ok(1..end);
     }
     let indents = lines.iter().map(|line| {
         let cells = line.cells.iter();
         cells.take_while(|cell| cell.is_empty()).count()
     });
-    let first = indents.min().unwrap_or(0);
-    let is_named = lines.iter().all(|line| is_label(line.cell(first)));
-    first + usize::from(is_named)..end
+    let indent = indents.min().unwrap_or(0);
+    let is_named = lines.iter().all(|line| is_label(line.cell(indent)));
+    let mut columns = indent + usize::from(is_named)..end;
+    while !columns.is_empty() && numbers_rows(headings, lines, &columns, columns.start == indent)? {
+        columns.start += 1;
+    }
+    Ok(columns)
+}
+
+/// Whether the first of `columns` numbers the rows. A wrong guess either way would give another
+/// matrix, so a doubt is a fault.
+fn numbers_rows(
+    headings: &[Record],
+    lines: &[Record],
+    columns: &Range<usize>,
+    is_leftmost: bool,
+) -> Result<bool, Fault> {
+    let (column, cells) = (columns.start, || {
+        lines.iter().map(|line| line.cell(columns.start))
+    });
+    let is_whole = cells().all(|cell| !cell.is_empty() && cell.bytes().all(|c| c.is_ascii_digit()));
+    let doubt = |why: &str, remedy: &str| {
+        Err(table(&format!(
+            "column {} may number the rows, as {why}; save the table without row numbers, or {remedy}",
+            column + 1
+        )))
+    };
+
+    // A heading that does not end with the table may be a title.
+    let full = || {
+        headings
+            .iter()
+            .filter(|line| line.cells.len() == columns.end)
+    };
+    let mut names = full().map(|line| line.cell(column));
+    if let Some(name) = names.find(|name| !is_nameless(name)) {
+        return match is_whole && NUMBERING.iter().any(|word| name.eq_ignore_ascii_case(word)) {
+            true => doubt("its heading suggests", "rename the column"),
+            false => Ok(false),
+        };
+    }
+    let is_quoted = column == 0 && is_whole && lines.iter().all(|line| line.is_first_quoted);
+    let is_marked = is_quoted || full().next().is_some();
+    if is_marked && (counts_from(0, cells()) || counts_from(1, cells())) {
+        return Ok(true);
+    }
+    let mut above = headings.iter().filter(|line| line.cells.len() > column);
+    if is_marked || above.clone().any(|line| is_nameless(line.cell(column))) {
+        return doubt("it has no heading", "give every column a heading");
+    }
+    // R's `write.table` has no heading cell for the rows' names. One word is more often a title.
+    let is_short =
+        |line: &Record| line.cells.len() + 1 == columns.end && (is_whole || columns.len() > 2);
+    match is_leftmost && above.any(is_short) {
+        true => doubt("the heading is one cell short", "start a title with `# `"),
+        false => Ok(false),
+    }
 }
 
 /// Semicolons go with a decimal comma. Elsewhere `1,234` may be a thousand and more, unless

@@ -212,6 +212,69 @@ fn tables_are_read_as_spreadsheets_save_them() {
 }
 
 #[test]
+fn row_numbers_are_left_out() {
+    for text in [
+        // pandas: as it is, with tabs, saved twice, and with several levels of names.
+        ",kp,kd\n0,5.0,0.5\n1,2.0,3.0\n",
+        "\tkp\tkd\n0\t5.0\t0.5\n1\t2.0\t3.0\n",
+        "Unnamed: 0,kp,kd\n0,5.0,0.5\n1,2.0,3.0\n",
+        ",Unnamed: 0,kp,kd\n0,0,5.0,0.5\n1,1,2.0,3.0\n",
+        "Unnamed: 0,0,1\n0,5.0,0.5\n1,2.0,3.0\n",
+        ",0,1\na,5.0,0.5\nb,2.0,3.0\n",
+        ",gain,gain\n,p,d\n0,5.0,0.5\n1,2.0,3.0\n",
+        ",,kp,kd\na,0,5.0,0.5\nb,1,2.0,3.0\n",
+        // R: `write.csv`, `write.csv2` and `write.table`.
+        "\"\",\"V1\",\"V2\"\n\"1\",5,0.5\n\"2\",2,3\n",
+        "\"\";\"V1\";\"V2\"\n\"1\";5;0,5\n\"2\";2;3\n",
+        "\"V1\" \"V2\"\n\"1\" 5 0.5\n\"2\" 2 3\n",
+        "\"V1\" \"V2\"\n\"a\" 5 0.5\n\"b\" 2 3\n",
+        "\"1\" 5 0.5\n\"2\" 2 3\n",
+        // MATLAB's `writetable`.
+        "Row,kp,kd\na,5,0.5\nb,2,3\n",
+    ] {
+        let expected = vec![vec![5.0, 0.5], vec![2.0, 3.0]];
+        assert_eq!(load_bytes("a.csv", text), Ok(expected), "{text:?}");
+    }
+    for series in [",0\n0,5\n", ",kp\n0,5\n", "\"x\"\n\"1\" 5\n"] {
+        assert_eq!(
+            load_bytes("a.csv", series),
+            Ok(vec![vec![5.0]]),
+            "{series:?}"
+        );
+    }
+}
+
+#[test]
+fn a_column_that_counts_is_data_unless_something_marks_it() {
+    for heading in ["", "a,b\n", "t,x\n,m\n", "sep=,\n", "# Plant\n"] {
+        let loaded = load_bytes("a.csv", format!("{heading}0,1\n1,0.5\n"));
+        assert_eq!(
+            loaded,
+            Ok(vec![vec![0.0, 1.0], vec![1.0, 0.5]]),
+            "{heading:?}"
+        );
+    }
+}
+
+#[test]
+fn a_column_that_may_number_the_rows_is_refused() {
+    for (text, cause) in [
+        (",kp,kd\n3,5,0.5\n7,2,3\n", "it has no heading"),
+        (",x\n0.0,5\n0.1,2\n", "it has no heading"),
+        (",,x\n0,0,5\n0,1,2\n", "it has no heading"),
+        (",Gains,\n1,5,0.5\n", "it has no heading"),
+        ("\"V1\" \"V2\"\n\"3\" 5 0.5\n", "it has no heading"),
+        ("V1 V2\n1 5 0.5\n", "one cell short"),
+        (" kp kd\n0.1 5 0.5\n", "one cell short"),
+        ("Plant\n0,1\n1,0\n", "one cell short"),
+        ("index,kp,kd\n0,5,0.5\n", "its heading suggests"),
+        ("Row,kp,kd\n1,5,0.5\n", "its heading suggests"),
+    ] {
+        assert_refused(load_bytes("a.csv", text), cause);
+    }
+}
+
+#[test]
 fn a_bad_table_is_placed_but_never_quoted() {
     for (text, cause) in [
         ("1,2\n\n3,secret\n", "line 3, column 2 is not a number"),
@@ -219,6 +282,9 @@ fn a_bad_table_is_placed_but_never_quoted() {
         ("1,2\n3\n", "line 2, column 2 is empty"),
         (",2\n3,4\n", "line 1, column 1 is empty"),
         ("nan\n1\n", "line 1, column 1 is not finite"),
+        ("Infinity\n1\n", "line 1, column 1 is not finite"),
+        ("Infinity,1\n", "line 1, column 1 is not finite"),
+        ("True,False\n1,0\n", "line 1, column 1 is not a number"),
         ("#DIV/0!\n1\n", "line 1, column 1 is not a number"),
         ("1,1e999\n", "is not finite"),
         ("1+2i,3\n", "is complex"),
