@@ -71,6 +71,23 @@ fn a_limit_that_starts_later_has_a_row_of_its_own() {
 }
 
 #[test]
+fn a_limit_that_starts_past_the_horizon_changes_no_margin() {
+    let plain = with_gain() + "horizon 1 s\n";
+    let late = format!("{plain}safe x <= 0.1 after 2 s\n");
+    for (command, options, key) in [
+        ("bounds", "", "bounds"),
+        ("tune", "k 2 3 --steps 2", "rows"),
+    ] {
+        let [late, plain] = [&late, &plain].map(|text| table(text, command, options)[key].take());
+        assert_eq!(late.as_array().unwrap().len(), 2, "{late}");
+        let margins = [&late, &plain].map(|rows| rows[0]["margin"].as_f64().unwrap());
+        assert!((margins[0] - margins[1]).abs() < 0.01, "{late}");
+    }
+    let worst = run(&Sandbox::with("a.saw", late), "simulate a.saw --worst");
+    assert_eq!(worst.code, Some(0), "{worst}");
+}
+
+#[test]
 fn a_loop_that_runs_away_has_no_proved_bound() {
     let report = table(SAFE, "bounds", "--misses 4,4 --effort 0.02");
     let x = &report["bounds"][0];

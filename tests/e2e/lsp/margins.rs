@@ -35,6 +35,14 @@ impl Editor {
 }
 
 #[test]
+fn a_limit_that_starts_past_the_horizon_has_no_margin() {
+    let (mut editor, buffer) = verifying(&format!("{RAMP}horizon 1\nsafe x <= 0.1 after 2\n"));
+    let margins = editor.measured(&buffer)["margins"].take();
+    assert_eq!(list(&margins).len(), 1, "{margins}");
+    assert_eq!(buffer.slice(&margins[0]["range"]), "x in [-2, 2]");
+}
+
+#[test]
 fn the_margin_follows_the_verdict_and_tells_the_change_since_the_last_save() {
     let (mut editor, mut buffer) = verifying(RAMP);
     let first = editor.reaches(&buffer, "safe");

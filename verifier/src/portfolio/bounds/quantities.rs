@@ -65,6 +65,7 @@ pub struct QuantityLimit {
     pub value: Option<ExprId>,
 }
 
+/// Without those that start after the horizon: they hold at no instant, so nothing bounds them.
 pub fn limits(model: &ControlLoop, lowering: &Lowering) -> Vec<QuantityLimit> {
     let mut limits = Vec::new();
     for (index, state) in model.states.iter().enumerate() {
@@ -101,6 +102,9 @@ pub fn limits(model: &ControlLoop, lowering: &Lowering) -> Vec<QuantityLimit> {
         },
     ) in model.conditions.iter().enumerate()
     {
+        if model.horizon.is_some_and(|last| after > last) {
+            continue;
+        }
         let (quantity, side, value) = match [lesser, greater].map(|side| lowering.is_constant(side))
         {
             [true, true] => continue,

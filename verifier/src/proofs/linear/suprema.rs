@@ -109,7 +109,8 @@ fn record(solver: &LinearSolver, found: &mut [Supremum]) {
                 )
             })
         };
-        if proved.is_finite() {
+        // Past the horizon `proved` is the supremum of nothing, which is finite.
+        if after <= end && proved.is_finite() {
             let bands = solver.bands.iter().enumerate().filter_map(band).collect();
             found[index] = Supremum {
                 proved: Some(proved),
