@@ -181,7 +181,10 @@ impl<'a> LinearSolver<'a> {
         budget: Budget,
     ) -> Result<Stand, Halt> {
         if analysis.tail.is_none() {
-            (0..=self.level).for_each(|level| _ = analysis.has_level(level));
+            // A new analysis builds its levels anew, and may have room for fewer than the last.
+            if !(0..=self.level).all(|level| analysis.has_level(level)) {
+                return Ok(Stand::Finished);
+            }
             analysis.find_tail(self.level, budget)?;
         }
         match analysis.tail {
