@@ -177,7 +177,7 @@ fn method(proof: Proof) -> &'static str {
         Proof::Grid => "a fixed point on a uniform grid",
         Proof::RefinedGrid => "a fixed point on a refined grid",
         Proof::Zonotopes => "sets around all runs (zonotopes), followed from period to period",
-        Proof::Linear => "the loop is linear, so the worst case was bounded for each limit",
+        Proof::Linear => "each limit's worst case, bounded on a linear model that covers every run",
         other => other.name(),
     }
 }

@@ -94,7 +94,7 @@ pub enum Proof {
     RefinedGrid,
     /// Zonotopes, carried forward until they return inside themselves.
     Zonotopes,
-    /// For a linear loop: each limit, carried backward to the start.
+    /// For a loop that is linear or nearly so: each limit, carried backward to the start.
     Linear,
 }
 
