@@ -46,7 +46,8 @@ pub fn refusal(analysis: &LoopAnalysis, refusal: &Refusal) -> Diagnostic {
         Refusal::TooManyCells(_) => (
             Code::Limit,
             grid.map(|statement| statement.span),
-            "use fewer cells; plain `saw check` refines the grid only where it has to",
+            "use fewer cells, or let saw choose them: \
+             drop any `--grid`, `grid` line, `--no-refine` and `--method paper`",
         ),
         Refusal::TooManyVariables(_) => (
             Code::Limit,
@@ -66,7 +67,7 @@ pub fn refusal(analysis: &LoopAnalysis, refusal: &Refusal) -> Diagnostic {
         Refusal::NotInPaper(_) => (
             Code::Unsupported,
             None,
-            "plain `saw check` verifies every construct",
+            "drop `--method paper`; the default method verifies every construct",
         ),
         Refusal::NothingToCheck => (
             Code::MissingRange,

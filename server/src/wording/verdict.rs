@@ -165,6 +165,7 @@ fn blockage(subject: &Subject, obstacle: &Obstacle) -> String {
         Cause::Unsettled => {
             "the runs are safe as far as they were followed, but do not settle".into()
         }
+        Cause::Ungriddable(construct) => format!("no grid can be laid on a loop with {construct}"),
         Cause::Cancelled => "cancelled".into(),
         Cause::TimedOut => "the time limit ran out".into(),
         _ => "no proof was found".into(),
@@ -234,6 +235,7 @@ fn advice(
     let mut ideas = Vec::new();
     match (obstacle.cause, audience) {
         (Cause::Cancelled, _) => return vec!["verifying again".to_owned()],
+        (Cause::Ungriddable(_), _) => return vec!["leaving out `--no-refine`".to_owned()],
         (Cause::TimedOut, Audience::CommandLine(_)) => {
             return vec!["a longer `--timeout`, or none".to_owned()];
         }

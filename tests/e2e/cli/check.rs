@@ -206,6 +206,36 @@ fn a_refusal_is_an_error_with_a_hint() {
 }
 
 #[test]
+fn where_no_grid_can_be_laid_the_cause_is_named() {
+    let stable = SAFE.replace("x + u", "u").replace("-2 * x", "-0.2 * x");
+    for (addition, cause) in [
+        ("on overrun skip", "`on overrun skip`"),
+        ("safe x <= 1.5 after 1", "`after`"),
+        ("safe x - nominal(x) <= 5", "`nominal`"),
+        (
+            "state y\ny' = -y\ninitial y = 0",
+            "a state that has no safe range",
+        ),
+        ("memory z\nnext z = z + x\ninitial z = 0", "a memory"),
+    ] {
+        let output = shown(&format!("{stable}{addition}\n"), UNREFINED);
+        let headline = format!("unknown: no grid can be laid on a loop with {cause}");
+        assert!(output.contains(&headline), "{output}");
+        assert!(
+            output.contains("try  leaving out `--no-refine`"),
+            "{output}"
+        );
+    }
+}
+
+#[test]
+fn too_fine_a_grid_is_refused_with_what_to_drop() {
+    let report = check_text(&model_text("paper/bench1"), &["--grid=5000"]);
+    let hint = report["diagnostics"][0]["hint"].as_str().unwrap();
+    assert!(hint.contains("drop any `--grid`"), "{hint}");
+}
+
+#[test]
 fn a_domain_that_the_safe_set_leaves_is_a_warning_at_the_call() {
     let report = check_text(&SAFE.replace("x + u", "x + u + 0.01 * log(x + 1.9)"), &[]);
     let warning = &report["diagnostics"][0];

@@ -171,6 +171,9 @@ pub enum Cause {
     Cancelled,
     /// The deadline passed.
     TimedOut,
+    /// Only a grid was allowed, and none can be laid on a loop with this.
+    #[doc(hidden)]
+    Ungriddable(&'static str),
 }
 
 /// The size of a uniform grid, and how much of it is proved safe.

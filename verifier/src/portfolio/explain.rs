@@ -1,13 +1,24 @@
 //! What is said beside a verdict: which starts are proved, and for how long.
 
 use super::scheduler::Scheduler;
-use crate::api::{Block, Outcome, Proof, Verdict};
+use crate::api::{Block, Cause, Outcome, Proof, Verdict};
 use crate::budget::Budget;
 use crate::numerics::Interval;
+use crate::proofs::grid::ground;
 use crate::proofs::linear::unstable_pattern;
 use crate::proofs::proved_box;
 use crate::proofs::prover::Problem;
 use crate::system::inner;
+
+/// For a verification on the model's grid alone: if none could be laid, no run was followed.
+pub fn blame_missing_grid(problem: Problem, outcome: &mut Outcome) {
+    if let Verdict::Unknown(obstacle) = &mut outcome.verdict
+        && obstacle.cause == Cause::Unsettled
+        && let Err(construct) = ground(problem)
+    {
+        obstacle.cause = Cause::Ungriddable(construct);
+    }
+}
 
 pub struct Explanation<'a> {
     problem: Problem<'a>,

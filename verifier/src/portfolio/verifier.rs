@@ -5,6 +5,7 @@ use saw_grammar::{Check, MissConstraint};
 
 use super::decide::{Decision, Provers};
 use super::detached;
+use super::explain::blame_missing_grid;
 use super::tuning::OWN_GRID_SHARE;
 use crate::api::{Method, Monitor, Options, Outcome, Refusal};
 use crate::budget::{Halt, Meter};
@@ -109,7 +110,7 @@ impl Portfolio {
             }
             Method::Auto => {
                 let (provers, cells) = (self.provers, model.grid.as_deref());
-                Decision {
+                let mut outcome = Decision {
                     problem,
                     options,
                     provers,
@@ -117,7 +118,11 @@ impl Portfolio {
                     explain,
                     budget,
                 }
-                .decide(&mut self.cache)
+                .decide(&mut self.cache)?;
+                if !options.refine {
+                    blame_missing_grid(problem, &mut outcome);
+                }
+                Ok(outcome)
             }
         }
     }

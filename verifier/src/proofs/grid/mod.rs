@@ -28,4 +28,4 @@ pub use dense::Cache;
 pub use extents::extents;
 pub use levels::continuous_axes;
 pub use paper::verify_as_published;
-pub use prover::GridProver;
+pub use prover::{GridProver, ground};

@@ -39,6 +39,22 @@ impl Level {
     }
 }
 
+/// The box to lay a grid on, or else what rules a grid out. No graph here knows the time, or the
+/// event before a period.
+pub fn ground(problem: Problem) -> Result<Vec<Extent>, &'static str> {
+    let (system, layout) = (problem.system, &problem.system.layout);
+    if system.recalls_event() {
+        return Err("`on overrun skip`");
+    } else if system.last_onset() > 0 {
+        return Err("`after`");
+    }
+    extents(problem).map_err(|axis| match axis {
+        _ if axis < layout.declared => "a state that has no safe range",
+        _ if axis < layout.states => "`nominal`",
+        _ => "a memory or a stored input that has no bound over the safe set",
+    })
+}
+
 pub struct GridProver<'a> {
     problem: Problem<'a>,
     cache: &'a mut Cache,
@@ -57,9 +73,8 @@ pub struct GridProver<'a> {
 }
 
 impl<'a> GridProver<'a> {
-    /// `hint` is the model's grid. `None` if there is no box to lay a grid on, or if a period depends
-    /// on the time or on the event before it, which no graph here knows. A horizon is passed over, as
-    /// what is safe for ever is safe up to it.
+    /// `hint` is the model's grid. `None` if there is no [`ground`] for one. A horizon is passed
+    /// over, as what is safe for ever is safe up to it.
     pub fn new(
         problem: Problem<'a>,
         hint: Option<&[u32]>,
@@ -68,8 +83,7 @@ impl<'a> GridProver<'a> {
     ) -> Result<Option<Self>, Refusal> {
         let system = problem.system;
         let (axes, states) = (system.layout.axes(), system.layout.declared);
-        let is_timeless = !system.recalls_event() && system.last_onset() == 0;
-        let Some(extents) = is_timeless.then(|| extents(problem).ok()).flatten() else {
+        let Ok(extents) = ground(problem) else {
             return Ok(None);
         };
         let levels = levels::of_axes(problem);
