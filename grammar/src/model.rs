@@ -31,7 +31,7 @@ pub struct Model {
     pub check: Check,
     /// A hint: the number of cells along each state.
     pub grid: Option<Vec<u32>>,
-    /// A hint: the integration step in seconds, a positive constant.
+    /// The classic format's integration step in seconds, a positive constant. It has no effect.
     pub step: Option<ExprId>,
 }
 

@@ -75,7 +75,7 @@ pub const STATEMENTS: &[Entry] = entries! {
     "grid" "grid 50" "grid ${1:50}"
         "Suggests a number of cells: one for all states, or one for each.",
     "step" "step 0.01" "step ${1:0.01}"
-        "Suggests an integration step, in seconds unless `ms` or `us` follows.",
+        "The classic format's integration step. It has no effect, as saw chooses its own steps.",
 };
 
 /// Every function.

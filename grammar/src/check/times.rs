@@ -49,7 +49,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn step(&mut self, span: Span, time: Time) {
-        let hint = "it is a hint for the integrator; a tenth of the period will do";
+        let hint = "any positive time will do, as saw chooses its own steps";
         let value = self.positive_seconds(time, "the step", hint);
         self.set(|all| &mut all.step, "the step", span, value);
     }

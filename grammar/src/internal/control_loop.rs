@@ -39,7 +39,7 @@ pub struct ControlLoop {
     pub horizon: Option<u64>,
     /// A hint: the number of cells along each state.
     pub grid: Option<Vec<u32>>,
-    /// A hint: the integration step in seconds, a positive constant.
+    /// The classic format's integration step in seconds, a positive constant. It has no effect.
     pub step: Option<ExprId>,
 }
 
