@@ -44,7 +44,7 @@ export async function findProgram(
   if (fault) {
     throw new Error(
       `There is no saw program on PATH, and the one inside the extension ${fault}. ` +
-        "Install it with `cargo install --path server` in saw's source tree, or set saw.path.",
+        "Install it with `cargo install --locked --path server` in saw's source tree, or set saw.path.",
     );
   }
   return carried;

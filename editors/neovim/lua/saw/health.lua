@@ -15,7 +15,7 @@ function M.check()
   else
     vim.health.error(
       tostring(fault),
-      "Install it with `cargo install --path server` in saw's source tree.",
+      "Install it with `cargo install --locked --path server` in saw's source tree.",
       "Or name it: vim.lsp.config('saw', { cmd = { '/path/to/saw', 'lsp' } })"
     )
   end

@@ -3,7 +3,7 @@
 import type { ModelView, Section } from "../view";
 import { button, type Child, element, prose, send } from "./dom";
 
-export interface Frame {
+interface Frame {
   title: string;
   /** Buttons and pickers in the heading, while the contents are current. */
   tools?: Child[];
