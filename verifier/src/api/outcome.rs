@@ -227,9 +227,10 @@ pub enum Refusal {
     TooManyVariables(usize),
     /// A constant is undefined or too large, or a range is not provably in order.
     BadConstant(String),
-    /// No method knows this construct.
-    Unsupported(&'static str),
+    /// Following the model's runs is expected to take more than 1 GB of memory.
+    TooMuchMemory,
     /// The model limits nothing.
+    #[doc(hidden)]
     NothingToCheck,
 }
 
@@ -245,7 +246,10 @@ impl fmt::Display for Refusal {
                 write!(f, "the model has more than {limit} variables")
             }
             Refusal::BadConstant(what) => write!(f, "{what}"),
-            Refusal::Unsupported(construct) => write!(f, "no method can verify {construct}"),
+            Refusal::TooMuchMemory => write!(
+                f,
+                "no method can verify a model this large in 1 GB of memory"
+            ),
             Refusal::NothingToCheck => write!(f, "there is nothing to check: no limit is given"),
         }
     }

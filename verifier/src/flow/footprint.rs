@@ -28,7 +28,7 @@ impl Footprint {
 
     pub fn check(self) -> Result<(), Refusal> {
         if self.0 > MAX_STEPPER_BYTES {
-            return Err(Refusal::Unsupported("a model this large in 1 GB of memory"));
+            return Err(Refusal::TooMuchMemory);
         }
         Ok(())
     }
@@ -41,5 +41,20 @@ impl Footprint {
     pub fn steppers(self) -> usize {
         let lanes = if self.allows_lanes() { LANES } else { 1 };
         (MAX_STEPPER_BYTES / (lanes * self.0).max(1)).max(1)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_system_is_refused_once_a_single_stepper_does_not_fit() {
+        let largest = Footprint(MAX_STEPPER_BYTES);
+        assert_eq!((largest.check(), largest.steppers()), (Ok(()), 1));
+        assert_eq!(
+            Footprint(MAX_STEPPER_BYTES + 1).check(),
+            Err(Refusal::TooMuchMemory)
+        );
     }
 }
