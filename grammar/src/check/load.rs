@@ -2,7 +2,7 @@
 
 use super::value::Value;
 use super::{Checker, Quota};
-use crate::internal::{LoadSite, Shape, StoredMatrix, limits};
+use crate::internal::{Shape, StoredMatrix, limits};
 use crate::report::{is_invisible, quote};
 use crate::syntax::{ExprKind, ExprRef};
 use crate::{Code, Diagnostic, Span};
@@ -31,11 +31,7 @@ impl Checker<'_> {
             }
         };
         self.take(LOADS, 1, span)?;
-        self.loads.push(LoadSite {
-            path: path.to_owned(),
-            name: name.map(str::to_owned),
-            span,
-        });
+        self.loads_data = true;
         match (self.environment?.load)(path, name) {
             Ok(stored) => self.stored(&stored, quote(name.unwrap_or(path)), span),
             Err(reason) => {

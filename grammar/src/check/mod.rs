@@ -33,7 +33,7 @@ use settings::Settings;
 use subjects::Part;
 use value::Value;
 
-use crate::internal::{ControlLoop, Environment, LoadSite, LoopOutline, LoopStatement};
+use crate::internal::{ControlLoop, Environment, LoopOutline, LoopStatement};
 use crate::report::{Report, over_limit};
 use crate::syntax::{ExprRef, Tree};
 use crate::{Diagnostic, Span, Spelling};
@@ -56,7 +56,7 @@ struct Checker<'a> {
     statements: Vec<LoopStatement>,
     settings: Settings,
     conditions: Vec<Inequality>,
-    loads: Vec<LoadSite>,
+    loads_data: bool,
     /// How much of each quota is taken.
     taken: FxHashMap<&'static str, usize>,
 }
@@ -89,7 +89,7 @@ pub(crate) fn check(
         statements: tree.statements.clone(),
         settings: Settings::default(),
         conditions: Vec::new(),
-        loads: Vec::new(),
+        loads_data: false,
         taken: FxHashMap::default(),
     };
     checker.collect_subjects();

@@ -63,7 +63,7 @@ impl Checker<'_> {
                 .unwrap_or_default(),
             built_in_names,
             initial_slots: states.flat_map(|state| self.initial_slots(state)).collect(),
-            loads: self.loads,
+            loads_data: self.loads_data,
             statements: self.statements,
         }
     }
@@ -129,7 +129,6 @@ impl Checker<'_> {
             name: binding.name.to_owned(),
             kind: binding.kind,
             shape: binding.value.map(|value| self.pool.shape(value)),
-            first_index: element.map(|_| binding.first_index),
             clauses: binding.clauses.clone(),
             declaration: binding.span,
             statement,

@@ -17,8 +17,6 @@ pub use control_loop::{
 pub(crate) use edits::replace_initial;
 pub use environment::{Environment, LoadHook, Override, StoredMatrix};
 pub(crate) use outline::{InitialSlot, token_at};
-pub use outline::{
-    LimitSite, LoadSite, LoopOutline, LoopStatement, LoopSymbol, NameKind, StatementForm,
-};
+pub use outline::{LimitSite, LoopOutline, LoopStatement, LoopSymbol, NameKind, StatementForm};
 pub use shape::Shape;
 pub use terms::{Binary, Term, Terms, Test, Unary, Variable};

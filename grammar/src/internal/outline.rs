@@ -21,8 +21,8 @@ pub struct LoopOutline {
     pub state_limits: Vec<Option<[LimitSite; 2]>>,
     /// One for each of the model's conditions.
     pub conditions: Vec<LimitSite>,
-    /// The calls of `load`, whether they succeeded or not.
-    pub loads: Vec<LoadSite>,
+    /// Whether the text calls `load`, with success or not.
+    pub loads_data: bool,
     /// Where each node of the model was first written.
     pub(crate) expr_spans: Vec<Span>,
     /// The names that a declaration would take from a built-in constant that the text uses.
@@ -40,9 +40,6 @@ pub struct LoopSymbol {
     pub kind: NameKind,
     /// The shape of its value, unless an error hides it.
     pub shape: Option<Shape>,
-    /// The place of its first element in the model's list of its kind, unless it is a `const` or a
-    /// `let`.
-    pub first_index: Option<usize>,
     /// Each equation and range of it or of one of its elements, from the name on, ascending.
     pub clauses: Vec<(StatementForm, Span)>,
     /// The name in its declaration.
@@ -142,17 +139,6 @@ pub struct LimitSite {
     pub label: String,
     /// The side that is limited, as in `x[2]`.
     pub quantity: String,
-}
-
-/// A call of `load`.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct LoadSite {
-    /// As written.
-    pub path: String,
-    /// The variable in the file.
-    pub name: Option<String>,
-    /// The whole call.
-    pub span: Span,
 }
 
 /// The text that gives the initial range of a state, or of all the elements of one.

@@ -114,7 +114,7 @@ fn a_stored_double_means_its_exact_value() {
         model.terms.exact(model.inputs[0].law),
         BigRational::from_float(-0.1).as_ref()
     );
-    assert_eq!(inspect(&text).outline.loads[0].path, "A.csv");
+    assert!(inspect(&text).outline.loads_data);
 }
 
 #[test]

@@ -42,7 +42,7 @@ impl Session {
     /// again that was written too lately for its stamp to be trusted.
     pub(super) fn reread_data(&mut self, uri: &Url) {
         if let Some(document) = self.documents.get_mut(uri)
-            && !document.snapshot.outline().loads.is_empty()
+            && document.snapshot.outline().loads_data
         {
             document.reopen();
             self.analyse_edits(uri);
