@@ -1,4 +1,5 @@
-//! The released entry points, which take the frozen [`Model`]. Each converts, and does nothing else.
+//! The released entry points, which take the frozen [`Model`]. Each converts it and calls its
+//! counterpart in `internal`.
 
 use saw_grammar::{ExprId, Model};
 

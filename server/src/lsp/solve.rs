@@ -22,7 +22,7 @@ pub fn solve(
     let mut options = Options::default();
     options.effort = job.budget.effort;
     options.region = job.task == Task::Plot;
-    let mut bounds = |coverage| portfolio.bounds(model, coverage, &options, monitor);
+    let bounds = |coverage| portfolio.bounds(model, coverage, &options, monitor);
     Ok(match &job.task {
         Task::Margins => Findings::Bounds(bounds(Coverage::Limited)?),
         Task::Bounds => Findings::Bounds(bounds(Coverage::Everything)?),

@@ -1,4 +1,4 @@
-//! The entry point.
+//! One verification: lowers the loop, refuses what cannot start, and hands it to the chosen method.
 
 use saw_grammar::internal::ControlLoop;
 use saw_grammar::{Check, MissConstraint};

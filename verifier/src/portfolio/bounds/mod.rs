@@ -33,9 +33,10 @@ use crate::system::{Starts, System, Typical};
 
 impl Portfolio {
     /// Bounds a loop's quantities, whatever its safe set says. If stopped, it returns what is known
-    /// so far. Of the options only the effort and the use of vector instructions count.
+    /// so far. The paper's method is refused. Of the other options only the effort and the use of
+    /// vector instructions count.
     pub fn bounds(
-        &mut self,
+        &self,
         model: &ControlLoop,
         coverage: Coverage,
         options: &Options,
