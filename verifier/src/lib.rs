@@ -19,7 +19,7 @@ pub use api::{
     Block, Bound, Cause, Cells, Counterexample, Method, Monitor, Obstacle, Options, Outcome,
     PaperCounts, PathCounts, Progress, Proof, Refusal, Scenario, Signal, Verdict,
 };
-pub use expr::ranges::DomainFault;
+pub use expr::domains::DomainFault;
 pub use misses::{allows, greedy_pattern};
 pub use portfolio::Tolerance;
 pub use released::{

@@ -2,6 +2,7 @@
 
 mod builder;
 mod derive;
+pub mod domains;
 mod lower;
 mod mean_value;
 mod polynomial;

@@ -17,11 +17,13 @@ mod steps;
 #[cfg(test)]
 pub mod tests;
 mod tuning;
+mod values;
 
 pub use estimate::estimate_reach;
 pub use falsify::Search;
 pub use objectives::Intent;
-pub use simulate::{Run, RunPoint, Trace, constant_value, keeps_conditions, simulate, trace};
+pub use simulate::{Run, RunPoint, Trace, simulate, trace};
+pub use values::{constant_value, keeps_conditions};
 
 /// The sum of products, in an order that is the same on every CPU.
 #[inline(always)]

@@ -21,6 +21,7 @@ mod history;
 mod instability;
 mod join;
 mod limit;
+mod march;
 mod motion;
 mod periods;
 mod polytope;

@@ -1,7 +1,7 @@
 //! The method as a member of the portfolio.
 
 use super::instability;
-use super::solver::{Aim, LinearSolver, Stand};
+use super::solver::{Aim, LinearSolver, Outlook};
 use super::tuning::TUNING;
 use crate::api::{Block, Cause, Instability, Proof};
 use crate::budget::{Budget, Halt};
@@ -52,7 +52,7 @@ impl<'a> LinearProver<'a> {
                 break;
             };
             solver.horizon = Some(horizon);
-            (0..4).all(|_| matches!(solver.step(limited), Ok(Stand::Open(_))));
+            (0..4).all(|_| matches!(solver.step(limited), Ok(Outlook::Open(_))));
             safe_before = safe_before.max(if solver.is_safe() {
                 horizon
             } else {
@@ -135,11 +135,11 @@ impl Prover for LinearProver<'_> {
 
     fn step(&mut self, budget: Budget) -> Result<Standing, Halt> {
         let (was_analysed, level) = (self.solver.analysis.is_some(), self.solver.level);
-        let stand = self.solver.step(budget)?;
+        let outlook = self.solver.step(budget)?;
         if self.solver.is_safe() {
             return Ok(Standing::Proved(Proof::Linear));
         }
-        let has_failed = matches!(stand, Stand::Finished);
+        let has_failed = matches!(outlook, Outlook::Finished);
         let lacks_tail = self
             .solver
             .analysis
@@ -159,12 +159,12 @@ impl Prover for LinearProver<'_> {
                 .take_if(|hint| self.hinted.as_ref() == Some(hint));
             self.hinted = hint.or(failure.hint.clone()).or(self.hinted.take());
         }
-        Ok(match stand {
-            Stand::Open(work) if self.solver.affine.is_exact() => {
+        Ok(match outlook {
+            Outlook::Open(work) if self.solver.affine.is_exact() => {
                 Standing::Open(work.min(TUNING.longest_wait))
             }
-            Stand::Open(work) => Standing::Open(work.min(4 * TUNING.longest_wait)),
-            Stand::Finished => Standing::Stuck,
+            Outlook::Open(work) => Standing::Open(work.min(4 * TUNING.longest_wait)),
+            Outlook::Finished => Standing::Stuck,
         })
     }
 
@@ -200,7 +200,7 @@ impl Prover for LinearProver<'_> {
     fn proves(&mut self, block: &[Extent], budget: Budget) -> bool {
         let problem = self.solver.problem;
         let settle =
-            |solver: &mut LinearSolver| while let Ok(Stand::Open(_)) = solver.step(budget) {};
+            |solver: &mut LinearSolver| while let Ok(Outlook::Open(_)) = solver.step(budget) {};
         let boxes = self.boxes.get_or_insert_with(|| {
             let mut solver = LinearSolver::new(problem, self.inside, Aim::Glance, |_| true)
                 .filter(|solver| solver.affine.is_exact())?;

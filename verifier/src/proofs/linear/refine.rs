@@ -12,7 +12,7 @@ use super::analysis::Analysis;
 use super::instability::longest_window;
 use super::polytope::Polytope;
 use super::probe::Probe;
-use super::solver::{Aim, LinearSolver, Stand, UNBOUNDED, during};
+use super::solver::{Aim, LinearSolver, Outlook, UNBOUNDED, during};
 use super::sweep::{Finding, SweepKind, Task};
 use super::tail::Tail;
 use super::tube::LANES;
@@ -85,7 +85,7 @@ impl LinearSolver<'_> {
         analysis: &mut Analysis,
         tail: Tail,
         budget: Budget,
-    ) -> Result<Stand, Halt> {
+    ) -> Result<Outlook, Halt> {
         let before = budget.spent();
         let is_fresh = self.refinement.probes.len() < self.watches.len();
         if is_fresh {
@@ -120,9 +120,9 @@ impl LinearSolver<'_> {
             self.bands = bands(&self.refinement.traces);
         }
         Ok(if goes_on {
-            Stand::Open(budget.spent() - before)
+            Outlook::Open(budget.spent() - before)
         } else {
-            Stand::Finished
+            Outlook::Finished
         })
     }
 

@@ -6,7 +6,7 @@ use super::assumptions::Assumptions;
 use super::limit::{SafeLimit, Watch, limits};
 use super::probe::Probe;
 use super::refine::Refinement;
-use super::sweep::{Finding, Task};
+use super::sweep::{Finding, NOTHING, Task};
 use super::tuning::TUNING;
 use super::worst::WorstRun;
 use crate::api::Cause;
@@ -29,7 +29,8 @@ pub enum Aim {
     Bounds,
 }
 
-pub enum Stand {
+/// What a step says of the next.
+pub enum Outlook {
     /// Another step may help, and would take about this much work.
     Open(u64),
     /// The aim is met, or is out of reach.
@@ -150,7 +151,7 @@ impl<'a> LinearSolver<'a> {
         })
     }
 
-    pub fn step(&mut self, budget: Budget) -> Result<Stand, Halt> {
+    pub fn step(&mut self, budget: Budget) -> Result<Outlook, Halt> {
         let is_nonlinear = self.affine.noises.iter().any(|noise| noise.is_assumed);
         let Some(mut analysis) = self.analysis.take() else {
             if is_nonlinear {
@@ -160,18 +161,18 @@ impl<'a> LinearSolver<'a> {
             return Ok(match &mut self.analysis {
                 Some(analysis) if analysis.time_constant.is_some() || self.horizon.is_some() => {
                     analysis.has_level(0);
-                    Stand::Open(analysis.work(0) * (1 + self.watches.len() as u64 / 4))
+                    Outlook::Open(analysis.work(0) * (1 + self.watches.len() as u64 / 4))
                 }
-                Some(_) => Stand::Finished,
+                Some(_) => Outlook::Finished,
                 None => {
                     self.obstacle = Cause::Integration;
-                    Stand::Finished
+                    Outlook::Finished
                 }
             });
         };
-        let stand = self.tighten(&mut analysis, is_nonlinear, budget);
+        let outlook = self.tighten(&mut analysis, is_nonlinear, budget);
         self.analysis = Some(analysis);
-        stand
+        outlook
     }
 
     fn tighten(
@@ -179,11 +180,11 @@ impl<'a> LinearSolver<'a> {
         analysis: &mut Analysis<'a>,
         is_nonlinear: bool,
         budget: Budget,
-    ) -> Result<Stand, Halt> {
+    ) -> Result<Outlook, Halt> {
         if analysis.tail.is_none() {
             // A new analysis builds its levels anew, and may have room for fewer than the last.
             if !(0..=self.level).all(|level| analysis.has_level(level)) {
-                return Ok(Stand::Finished);
+                return Ok(Outlook::Finished);
             }
             analysis.find_tail(self.level, budget)?;
         }
@@ -191,10 +192,10 @@ impl<'a> LinearSolver<'a> {
             None if !self.favours_slow => {
                 self.favours_slow = true;
                 let Some(other) = self.analyse(budget)? else {
-                    return Ok(Stand::Finished);
+                    return Ok(Outlook::Finished);
                 };
                 *analysis = other;
-                Ok(Stand::Open(analysis.work(self.level)))
+                Ok(Outlook::Open(analysis.work(self.level)))
             }
             None => Ok(self.next_level(analysis)),
             Some(tail) if is_nonlinear => self.assume_and_prove(analysis, tail, budget),
@@ -202,12 +203,12 @@ impl<'a> LinearSolver<'a> {
         }
     }
 
-    pub fn next_level(&mut self, analysis: &mut Analysis) -> Stand {
+    pub fn next_level(&mut self, analysis: &mut Analysis) -> Outlook {
         if self.aim == Aim::Glance || !analysis.has_level(self.level + 1) {
-            return Stand::Finished;
+            return Outlook::Finished;
         }
         self.level += 1;
-        Stand::Open(analysis.work(self.level))
+        Outlook::Open(analysis.work(self.level))
     }
 
     /// An operation's operands are kept even if no limit depends on them, as it must stay defined.
@@ -321,7 +322,7 @@ impl Watch {
 
 /// What some findings prove from one period to another, both included.
 pub fn during<'f>(findings: impl Iterator<Item = &'f Finding>, first: u64, last: u64) -> [f64; 2] {
-    let mut bounds = [f64::MIN; 2];
+    let mut bounds = NOTHING;
     for finding in findings {
         let traced = finding
             .trace

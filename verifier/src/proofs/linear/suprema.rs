@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::assumptions::is_idle;
-use super::solver::{Aim, LinearSolver, Stand};
+use super::solver::{Aim, LinearSolver, Outlook};
 use crate::api::Bound;
 use crate::budget::Budget;
 use crate::proofs::prover::{Hint, Problem};
@@ -30,7 +30,7 @@ pub fn suprema(problem: Problem, reached: &[Option<f64>], budget: Budget) -> Opt
             .iter()
             .map(|limit| condition(limit.bound).and_then(|index| reached[index]))
             .collect();
-        while let Ok(Stand::Open(_)) = solver.step(budget) {}
+        while let Ok(Outlook::Open(_)) = solver.step(budget) {}
         Some(solver)
     };
     let whole = solve(&|_| true, budget)?;
