@@ -11,6 +11,7 @@ mod margin;
 mod plot;
 mod replay;
 mod subject;
+mod sweep;
 mod tune;
 mod wording;
 

@@ -1,10 +1,12 @@
 //! The verdict and the least margin at each of several values of a constant.
 
+use saw_grammar::Severity;
 use saw_verifier::internal::{Coverage, Portfolio};
 use saw_verifier::{Cause, Method, Monitor, Options, Progress, Verdict};
+use serde_json::{Value, json};
 
 use crate::margin;
-use crate::wording::{self, Align, Subject};
+use crate::wording::{self, Subject};
 
 /// How many values are tried, unless told otherwise, and at most.
 pub const DEFAULT_STEPS: u32 = 11;
@@ -97,14 +99,8 @@ pub fn row(value: f64, subject: &Subject, options: &Options, monitor: Monitor) -
         margin,
         limit: bound.map(|bound| wording::bound(subject, bound)),
         message: Some(wording::headline(subject, &outcome)),
-        is_cut_short: is_stopped || has_run_out(monitor),
+        is_cut_short: is_stopped || monitor.has_run_out(),
     }
-}
-
-/// Whether the time limit of some work has passed.
-pub fn has_run_out(monitor: Monitor) -> bool {
-    let now = std::time::Instant::now();
-    monitor.deadline.is_some_and(|deadline| deadline <= now)
 }
 
 /// The safe row with the most to spare.
@@ -112,38 +108,6 @@ pub fn best(rows: &[Row]) -> Option<&Row> {
     let safe = rows.iter().rev().filter(|row| row.verdict == "safe");
     let measured = safe.filter_map(|row| Some((row, row.margin?)));
     Some(measured.max_by(|a, b| a.1.total_cmp(&b.1))?.0)
-}
-
-/// The rows of a tuning as aligned columns under a header, with the best one marked.
-pub fn table(name: &str, rows: &[Row]) -> String {
-    let best = best(rows);
-    let lines = rows.iter().map(|row| {
-        let margin = match (row.verdict, row.margin) {
-            ("unknown", Some(..0.0) | None) => "not proved".to_owned(),
-            (_, Some(share)) => wording::share_in_words(share),
-            (_, None) => "-".to_owned(),
-        };
-        let remark = match row.verdict {
-            "error" => row.message.as_deref(),
-            _ => row.limit.as_deref(),
-        };
-        let is_best = best.is_some_and(|best| std::ptr::eq(best, row));
-        let mark = if is_best { "  <- most to spare" } else { "" };
-        let remark = format!("{}{mark}", remark.unwrap_or("-"));
-        [
-            wording::rounded(row.value, 12),
-            row.verdict.to_owned(),
-            margin,
-            remark,
-        ]
-    });
-    let header = [
-        (name, Align::Right),
-        ("verdict", Align::Left),
-        ("margin", Align::Right),
-        ("tightest limit", Align::Left),
-    ];
-    wording::table(header, lines)
 }
 
 impl Row {
@@ -156,6 +120,31 @@ impl Row {
             message: Some(message),
             is_cut_short: false,
         }
+    }
+
+    /// For a value that leaves no model: the first error among the text's problems.
+    pub fn rejected<'a>(
+        value: f64,
+        mut problems: impl Iterator<Item = (Severity, &'a String)>,
+    ) -> Row {
+        let error = problems.find(|&(severity, _)| severity == Severity::Error);
+        Row::invalid(
+            value,
+            error
+                .map(|(_, message)| message.clone())
+                .unwrap_or_default(),
+        )
+    }
+
+    /// As `saw tune` and the editor protocol both give it.
+    pub fn json(&self) -> Value {
+        json!({
+            "value": self.value,
+            "verdict": self.verdict,
+            "margin": self.margin,
+            "limit": self.limit,
+            "message": self.message,
+        })
     }
 }
 

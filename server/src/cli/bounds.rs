@@ -12,7 +12,7 @@ use super::settings::{MethodName, Misses, Picture, VerifierArgs};
 use super::table::{Table, TableFormat};
 use super::{Ending, Stop};
 use crate::margin::{self, Margin};
-use crate::{plot, tune, wording};
+use crate::{plot, wording};
 
 #[derive(clap::Args)]
 pub struct BoundsArgs {
@@ -44,7 +44,7 @@ pub fn run(args: &BoundsArgs) -> Result<Ending, Stop> {
     let (bounds, is_cut_short) = file.verify_alone(settings, |monitor| {
         let (model, options) = (subject.model, settings.options());
         let bounds = Portfolio::default().bounds(model, Coverage::Everything, &options, monitor)?;
-        Ok((bounds, tune::has_run_out(monitor)))
+        Ok((bounds, monitor.has_run_out()))
     })?;
     let margins = margin::of(&subject, &bounds);
 

@@ -11,6 +11,7 @@ use super::session::Loaded;
 use super::settings::{Misses, VerifierArgs};
 use super::table::{Table, TableFormat};
 use super::{Ending, Stop};
+use crate::sweep::{DEFAULT_WINDOW, LONGEST_WINDOW};
 use crate::wording;
 
 #[derive(clap::Args)]
@@ -20,8 +21,8 @@ pub struct SweepArgs {
     file: PathBuf,
 
     /// The longest window, in periods
-    #[arg(long, short = 'k', value_name = "K", default_value_t = 10)]
-    #[arg(value_parser = value_parser!(u32).range(1..=1000))]
+    #[arg(long, short = 'k', value_name = "K", default_value_t = DEFAULT_WINDOW)]
+    #[arg(value_parser = value_parser!(u32).range(1..=i64::from(LONGEST_WINDOW)))]
     max_window: u32,
 
     /// How to print the table

@@ -4,7 +4,6 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use clap::{ValueHint, value_parser};
-use saw_grammar::Severity;
 use saw_grammar::internal::Override;
 use serde_json::{Value, json};
 
@@ -85,8 +84,8 @@ pub fn run(args: &TuneArgs) -> Result<Ending, Stop> {
         model,
         checked,
         title: format!("the verdict and the least margin for each {}", args.name),
-        text: tune::table(&args.name, &rows),
-        keys: json!({ "name": args.name, "rows": rows.iter().map(entry).collect::<Value>() }),
+        text: wording::tuning_table(&args.name, &rows),
+        keys: json!({ "name": args.name, "rows": rows.iter().map(Row::json).collect::<Value>() }),
         cut_short: (cut > 0).then(|| format!("at {cut} of {} values", rows.len())),
     };
     let status = table.print(args.format, started)?;
@@ -130,22 +129,11 @@ fn with_value(
 
 fn row(varied: &Loaded, value: f64, watch: &Watch, index: usize, settings: &VerifierArgs) -> Row {
     let Some(subject) = varied.subject() else {
-        let mut problems = varied.problems.iter();
-        let error = problems.find(|problem| problem.severity == Severity::Error);
-        return Row::invalid(value, error.map(|e| e.message.clone()).unwrap_or_default());
+        let problems = varied.problems.iter();
+        return Row::rejected(value, problems.map(|it| (it.severity, &it.message)));
     };
     watch.over(index, &varied.source, settings, |monitor| {
         tune::row(value, &subject, &settings.options(), monitor)
-    })
-}
-
-fn entry(row: &Row) -> Value {
-    json!({
-        "value": row.value,
-        "verdict": row.verdict,
-        "margin": row.margin,
-        "limit": row.limit,
-        "message": row.message,
     })
 }
 

@@ -76,11 +76,8 @@ fn row(
     match analysis::subject(&analysis) {
         Some(subject) => tune::row(value, &subject, options, monitor),
         None => {
-            let error = analysis.diagnostics.iter().find(|fault| fault.is_error());
-            tune::Row::invalid(
-                value,
-                error.map(|error| error.message.clone()).unwrap_or_default(),
-            )
+            let problems = analysis.diagnostics.iter();
+            tune::Row::rejected(value, problems.map(|it| (it.severity(), &it.message)))
         }
     }
 }

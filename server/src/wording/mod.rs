@@ -7,6 +7,7 @@ mod quantities;
 mod story;
 mod sweep;
 mod table;
+mod tuning;
 mod unlimited;
 mod verdict;
 
@@ -20,7 +21,7 @@ pub use margins::{
 pub use quantities::{block, count, duration, exact, listed, number, rounded, seconds, tidy};
 pub use story::pattern;
 pub use sweep::sweep_table;
-pub use table::{Align, table};
+pub use tuning::tuning_table;
 pub use unlimited::unlimited_states;
 pub use verdict::{Audience, Detail, bound, details, headline, reason, verdict_name};
 

@@ -23,3 +23,12 @@ pub struct Monitor<'a> {
     /// Once past, the verification soon ends with [`Cause::TimedOut`](crate::Cause::TimedOut).
     pub deadline: Option<Instant>,
 }
+
+impl Monitor<'_> {
+    /// Whether the deadline has passed.
+    #[doc(hidden)]
+    pub fn has_run_out(self) -> bool {
+        self.deadline
+            .is_some_and(|deadline| deadline <= Instant::now())
+    }
+}

@@ -14,7 +14,7 @@ pub(super) enum Limit {
 
 /// Whether every pattern that keeps `stronger` also keeps all of `weaker`. It is never wrongly true,
 /// and exact between windows.
-pub(crate) fn implies(stronger: MissConstraint, weaker: &[MissConstraint]) -> bool {
+pub fn implies(stronger: MissConstraint, weaker: &[MissConstraint]) -> bool {
     let stronger = Limit::new(stronger);
     let mut weaker = weaker
         .iter()

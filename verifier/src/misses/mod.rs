@@ -12,6 +12,6 @@ mod rule;
 mod tests;
 
 pub(crate) use automaton::Automaton;
-pub(crate) use limit::implies;
+pub use limit::implies;
 pub(crate) use pattern::Pattern;
 pub use pattern::{allows, greedy_pattern};

@@ -8,10 +8,8 @@ use tower_lsp::lsp_types::Url;
 use crate::lsp::job::Task;
 use crate::lsp::snapshot::Snapshot;
 use crate::plot::Theme;
+use crate::sweep::{DEFAULT_WINDOW, LONGEST_WINDOW};
 use crate::tune::{self, DEFAULT_STEPS, MOST_STEPS};
-
-const DEFAULT_WINDOW: u32 = 10;
-const LONGEST_WINDOW: u32 = 1000;
 
 #[derive(Default, Deserialize)]
 #[serde(default)]

@@ -182,16 +182,8 @@ pub fn tuning(material: &Material) -> Result<Product> {
         &wording::caveat(model, model.check),
         material.theme,
     );
-    let text = tune::table(name, rows);
-    let rows = rows.iter().map(|row| {
-        json!({
-            "value": row.value,
-            "verdict": row.verdict,
-            "margin": row.margin,
-            "limit": row.limit,
-            "message": row.message,
-        })
-    });
+    let text = wording::tuning_table(name, rows);
+    let rows = rows.iter().map(tune::Row::json);
     let result = json!({
         "complete": finished.is_complete(),
         "name": name,
