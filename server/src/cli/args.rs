@@ -72,7 +72,7 @@ Examples:
 #[command(override_usage = "saw <COMMAND>\n       saw <FILE>")]
 pub struct Cli {
     #[command(subcommand)]
-    pub command: Action,
+    pub command: CliCommand,
 
     /// When to use colour; auto follows the terminal and NO_COLOR
     #[arg(long, global = true, value_name = "WHEN", default_value = "auto")]
@@ -83,7 +83,7 @@ pub struct Cli {
 // Only the options of the command that is called are set up.
 #[derive(Subcommand)]
 #[command(defer = true)]
-pub enum Action {
+pub enum CliCommand {
     /// Verify models
     #[command(after_help = CHECK_EXAMPLES)]
     Check(check::CheckArgs),

@@ -7,7 +7,7 @@ use clap::ValueHint;
 use saw_verifier::internal::{Coverage, Portfolio};
 use serde_json::{Value, json};
 
-use super::session::Loaded;
+use super::loaded::Loaded;
 use super::settings::{MethodName, Misses, Picture, VerifierArgs};
 use super::table::{Table, TableFormat};
 use super::{Ending, Stop};

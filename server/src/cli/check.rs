@@ -11,9 +11,10 @@ use saw_verifier::internal::{Coverage, Portfolio};
 use saw_verifier::{Method, Options, Outcome, Verdict};
 
 use super::files::{self, Source, Target};
+use super::loaded::Loaded;
 use super::problem::{FileFault, FileProblem};
+use super::progress::Watch;
 use super::report::{Answer, Format, Report};
-use super::session::{Loaded, Watch};
 use super::settings::{MethodName, Misses, Picture, VerifierArgs};
 use super::terminal::{self, Stream};
 use super::{Ending, Stop, parallel};

@@ -6,6 +6,7 @@ mod check;
 mod excerpt;
 mod files;
 mod folders;
+mod loaded;
 mod original;
 mod parallel;
 mod position;
@@ -13,7 +14,6 @@ mod problem;
 mod progress;
 mod report;
 mod rewrite;
-mod session;
 mod settings;
 mod simulate;
 mod sweep;
@@ -27,7 +27,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use args::{Action, Cli};
+use args::{Cli, CliCommand};
 use terminal::Stream;
 
 /// How a command ended. With several files the greatest counts.
@@ -66,15 +66,17 @@ pub fn run() -> ExitCode {
             Ok(Cli { command, color }) => {
                 terminal::choose_colour(color);
                 match command {
-                    Action::Lsp { client_process, .. } => return crate::lsp::run(client_process),
-                    Action::Check(args) => check::run(&args),
-                    Action::Fmt(args) => rewrite::format(&args),
-                    Action::Convert { file } => rewrite::convert(&file),
-                    Action::Bounds(args) => bounds::run(&args),
-                    Action::Tune(args) => tune::run(&args),
-                    Action::Sweep(args) => sweep::run(&args),
-                    Action::Simulate(args) => simulate::run(&args),
-                    Action::Completions { shell } => completions(shell),
+                    CliCommand::Lsp { client_process, .. } => {
+                        return crate::lsp::run(client_process);
+                    }
+                    CliCommand::Check(args) => check::run(&args),
+                    CliCommand::Fmt(args) => rewrite::format(&args),
+                    CliCommand::Convert { file } => rewrite::convert(&file),
+                    CliCommand::Bounds(args) => bounds::run(&args),
+                    CliCommand::Tune(args) => tune::run(&args),
+                    CliCommand::Sweep(args) => sweep::run(&args),
+                    CliCommand::Simulate(args) => simulate::run(&args),
+                    CliCommand::Completions { shell } => completions(shell),
                 }
             }
             Err(help) if help.print().is_ok() && !help.use_stderr() => Ok(Ending::Success),
@@ -95,7 +97,7 @@ pub fn run() -> ExitCode {
 /// Whether a first argument is meant as a file. A misspelt command is left for clap to correct.
 fn names_a_file(argument: &OsStr) -> bool {
     let word = argument.to_string_lossy();
-    if word.starts_with('-') || word == "help" || Action::has_subcommand(&word) {
+    if word.starts_with('-') || word == "help" || CliCommand::has_subcommand(&word) {
         return word == "-";
     }
     word.contains(['.', '/', '\\']) || Path::new(argument).exists()

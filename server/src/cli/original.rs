@@ -6,7 +6,7 @@ use saw_grammar::internal::ControlLoop;
 use saw_verifier::internal::{Portfolio, constant_value};
 use saw_verifier::{Block, Outcome, Verdict};
 
-use super::session::Loaded;
+use super::loaded::Loaded;
 use super::settings::{Misses, VerifierArgs};
 use super::terminal::{self, Stream};
 use super::{Ending, Stop};

@@ -1,18 +1,59 @@
-//! The progress bar, on a terminal only and only once the wait is long enough to notice.
+//! Watching verifications. The bar shows on a terminal only, once the wait is long enough to notice.
 
 use std::collections::BTreeMap;
 use std::io::{IsTerminal, stderr};
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
+use saw_verifier::{Monitor, Progress};
 
+use super::files::Source;
+use super::settings::VerifierArgs;
 use crate::escape;
 
 const PATIENCE: Duration = Duration::from_millis(250);
 const TICK: Duration = Duration::from_millis(100);
 const STEPS: f64 = 1000.0;
+
+/// A command's hold on its verifications.
+pub struct Watch {
+    pub bar: ProgressLine,
+    pub cancel: AtomicBool,
+}
+
+impl Watch {
+    pub fn new(files: usize) -> Self {
+        Watch {
+            bar: ProgressLine::new(files),
+            cancel: AtomicBool::new(false),
+        }
+    }
+
+    /// Runs the verifier on one of the files, whose time limit starts now.
+    pub fn over<T>(
+        &self,
+        index: usize,
+        source: &Source,
+        settings: &VerifierArgs,
+        work: impl FnOnce(Monitor) -> T,
+    ) -> T {
+        let name = source.name();
+        let show = |progress: Progress| {
+            self.bar
+                .advance(index, &name, progress.stage, progress.fraction)
+        };
+        self.bar.advance(index, &name, "verifying", 0.0);
+        let timeout = settings.timeout;
+        work(Monitor {
+            progress: self.bar.is_wanted().then_some(&show),
+            cancel: Some(&self.cancel),
+            deadline: timeout.and_then(|limit| Instant::now().checked_add(limit)),
+        })
+    }
+}
 
 /// Empty, and with no thread, unless standard error is a terminal.
 pub struct ProgressLine(Option<Arc<Mutex<State>>>);

@@ -7,7 +7,7 @@ use clap::{ValueHint, value_parser};
 use saw_verifier::internal::Portfolio;
 use serde_json::{Value, json};
 
-use super::session::Loaded;
+use super::loaded::Loaded;
 use super::settings::{Misses, VerifierArgs};
 use super::table::{Table, TableFormat};
 use super::{Ending, Stop};

@@ -7,7 +7,8 @@ use clap::{ValueHint, value_parser};
 use saw_grammar::internal::Override;
 use serde_json::{Value, json};
 
-use super::session::{Loaded, Watch};
+use super::loaded::Loaded;
+use super::progress::Watch;
 use super::settings::{Misses, Picture, VerifierArgs};
 use super::table::{Table, TableFormat};
 use super::{Ending, Stop};

@@ -9,7 +9,7 @@ use tower_lsp::lsp_types::{
 
 use super::client::{Declared, ENCODINGS};
 use super::features::Command;
-use super::features::actions::Kind;
+use super::features::actions::ActionKind;
 use super::to_lsp;
 
 pub fn offered(declared: Declared) -> ServerCapabilities {
@@ -33,7 +33,11 @@ pub fn offered(declared: Declared) -> ServerCapabilities {
         work_done_progress_options: Default::default(),
     };
     let actions = CodeActionOptions {
-        code_action_kinds: Some([Kind::Fix, Kind::Source].map(to_lsp::action_kind).into()),
+        code_action_kinds: Some(
+            [ActionKind::Fix, ActionKind::Source]
+                .map(to_lsp::action_kind)
+                .into(),
+        ),
         ..Default::default()
     };
     let tokens = SemanticTokensOptions {

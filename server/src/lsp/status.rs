@@ -25,7 +25,7 @@ pub struct Status {
     blamed: Option<Blamed>,
     measuring: bool,
     margins: Vec<LimitMargin>,
-    remedies: Vec<Remedy>,
+    remedies: Vec<RemedyEntry>,
     can_try_harder: bool,
     constants: Vec<Constant>,
     prefers_envelope: bool,
@@ -48,7 +48,7 @@ struct LimitMargin {
 }
 
 #[derive(Clone, Debug, Deserialize, PartialEq, Serialize)]
-struct Remedy {
+struct RemedyEntry {
     title: String,
     edits: Vec<TextEdit>,
 }
@@ -84,7 +84,7 @@ impl Status {
             change: margin.change,
         });
         let remedies = remedies::offered(snapshot, assessment).into_iter();
-        let remedies = remedies.map(|remedy| Remedy {
+        let remedies = remedies.map(|remedy| RemedyEntry {
             title: remedy.brief.to_owned(),
             edits: to.edits(&remedy.edits),
         });

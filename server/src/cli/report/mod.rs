@@ -14,8 +14,8 @@ use saw_grammar::internal::LoopOutline;
 use saw_verifier::{Bound, Outcome, Verdict};
 
 use super::Ending;
+use super::loaded::Loaded;
 use super::position::Position;
-use super::session::Loaded;
 use crate::wording::{self, Detail, count, duration};
 pub use json::{VERSION as JSON_VERSION, microseconds};
 

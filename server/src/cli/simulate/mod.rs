@@ -9,7 +9,7 @@ use saw_grammar::internal::ControlLoop;
 use saw_verifier::internal::{ControllerStart, Coverage, Portfolio, Witness, simulate};
 use saw_verifier::{Run, Scenario, Verdict};
 
-use super::session::Loaded;
+use super::loaded::Loaded;
 use super::settings::{Misses, Picture, VerifierArgs};
 use super::terminal::{self, Stream};
 use super::{Ending, Stop};

@@ -14,7 +14,7 @@ const TRIAL_BYTES: usize = 100_000;
 const FEWEST_TRIALS: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum ActionKind {
     Fix,
     Source,
 }
@@ -43,10 +43,10 @@ impl Action {
         }
     }
 
-    pub fn kind(&self) -> Kind {
+    pub fn kind(&self) -> ActionKind {
         match self.effect {
-            Effect::Edits(_) => Kind::Fix,
-            Effect::Run(_) => Kind::Source,
+            Effect::Edits(_) => ActionKind::Fix,
+            Effect::Run(_) => ActionKind::Source,
         }
     }
 }

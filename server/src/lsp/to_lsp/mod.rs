@@ -12,7 +12,7 @@ use tower_lsp::lsp_types::*;
 
 pub use self::symbols::token_legend;
 use super::client::Declared;
-use super::features::actions::{Action, Effect, Kind};
+use super::features::actions::{Action, ActionKind, Effect};
 use super::features::diagnostics::{Level, Problem};
 use super::features::hints::Hint;
 use super::features::lens::Lens;
@@ -218,10 +218,10 @@ impl ToLsp<'_> {
     }
 }
 
-pub fn action_kind(kind: Kind) -> CodeActionKind {
+pub fn action_kind(kind: ActionKind) -> CodeActionKind {
     match kind {
-        Kind::Fix => CodeActionKind::QUICKFIX,
-        Kind::Source => CodeActionKind::SOURCE,
+        ActionKind::Fix => CodeActionKind::QUICKFIX,
+        ActionKind::Source => CodeActionKind::SOURCE,
     }
 }
 

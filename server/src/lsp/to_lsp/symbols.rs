@@ -12,7 +12,7 @@ use tower_lsp::lsp_types::{
 };
 
 use super::ToLsp;
-use crate::lsp::features::completion::Kind;
+use crate::lsp::features::completion::ItemKind;
 
 /// Standard types only, which every theme colours.
 const TYPES: [SemanticTokenType; 10] = [
@@ -45,14 +45,14 @@ pub fn token_legend() -> SemanticTokensLegend {
     }
 }
 
-pub fn completion_kind(kind: Kind) -> CompletionItemKind {
+pub fn completion_kind(kind: ItemKind) -> CompletionItemKind {
     match kind {
-        Kind::Name(Input) => CompletionItemKind::PROPERTY,
-        Kind::Name(Constant) => CompletionItemKind::VALUE,
-        Kind::Name(_) => CompletionItemKind::VARIABLE,
-        Kind::Function => CompletionItemKind::FUNCTION,
-        Kind::Keyword => CompletionItemKind::KEYWORD,
-        Kind::Template => CompletionItemKind::SNIPPET,
+        ItemKind::Name(Input) => CompletionItemKind::PROPERTY,
+        ItemKind::Name(Constant) => CompletionItemKind::VALUE,
+        ItemKind::Name(_) => CompletionItemKind::VARIABLE,
+        ItemKind::Function => CompletionItemKind::FUNCTION,
+        ItemKind::Keyword => CompletionItemKind::KEYWORD,
+        ItemKind::Template => CompletionItemKind::SNIPPET,
     }
 }
 

@@ -11,7 +11,7 @@ use crate::lsp::snapshot::Snapshot;
 const TIME_UNITS: &[&str] = &["s", "ms", "us"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum ItemKind {
     Name(NameKind),
     Function,
     Keyword,
@@ -20,7 +20,7 @@ pub enum Kind {
 
 pub struct Item {
     pub label: String,
-    pub kind: Kind,
+    pub kind: ItemKind,
     pub detail: String,
     pub doc: Option<String>,
     /// In the protocol's snippet syntax.
@@ -113,7 +113,7 @@ impl<'a> Cursor<'a> {
     fn statements(&self) -> Vec<Item> {
         let template = |template: &templates::Template| Item {
             detail: template.detail.into(),
-            ..self.item(template.label, Kind::Template, template.snippet)
+            ..self.item(template.label, ItemKind::Template, template.snippet)
         };
         let mut items = Vec::new();
         let mut others = self.snapshot.outline().statements.iter();
@@ -159,7 +159,7 @@ impl<'a> Cursor<'a> {
     }
 
     fn keywords(&self, words: &[&str]) -> Vec<Item> {
-        let item = |word: &&str| self.item(word, Kind::Keyword, word);
+        let item = |word: &&str| self.item(word, ItemKind::Keyword, word);
         words.iter().map(item).collect()
     }
 
@@ -233,7 +233,7 @@ impl<'a> Cursor<'a> {
                 items
             }
             StatementForm::Constraint(_) if words.ends_with(" in ") && !words.contains("row") => {
-                vec![self.item("a row", Kind::Keyword, "a row")]
+                vec![self.item("a row", ItemKind::Keyword, "a row")]
             }
             StatementForm::Constraint(_)
             | StatementForm::OnMiss
@@ -300,17 +300,17 @@ impl<'a> Cursor<'a> {
         let is_free = |entry: &&Entry| self.symbols().all(|symbol| symbol.name != entry.name);
         let fits = |entry: &&Entry| may_stand_in(kind, entry.name);
         let constants = CONSTANTS.iter().filter(is_free).filter(fits);
-        items.extend(constants.map(|entry| self.built_in(entry, Kind::Name(Constant))));
+        items.extend(constants.map(|entry| self.built_in(entry, ItemKind::Name(Constant))));
         items.extend(
             FUNCTIONS
                 .iter()
                 .filter(fits)
-                .map(|entry| self.built_in(entry, Kind::Function)),
+                .map(|entry| self.built_in(entry, ItemKind::Function)),
         );
         items
     }
 
-    fn item(&self, label: &str, kind: Kind, snippet: &str) -> Item {
+    fn item(&self, label: &str, kind: ItemKind, snippet: &str) -> Item {
         Item {
             label: label.to_owned(),
             kind,
@@ -330,11 +330,11 @@ impl<'a> Cursor<'a> {
                 (None, _) => keyword.to_owned(),
             },
             doc: symbol.doc.clone(),
-            ..self.item(&symbol.name, Kind::Name(symbol.kind), &symbol.name)
+            ..self.item(&symbol.name, ItemKind::Name(symbol.kind), &symbol.name)
         }
     }
 
-    fn built_in(&self, entry: &Entry, kind: Kind) -> Item {
+    fn built_in(&self, entry: &Entry, kind: ItemKind) -> Item {
         Item {
             detail: entry.example.to_owned(),
             doc: Some(entry.doc.to_owned()),
@@ -356,7 +356,7 @@ impl<'a> Cursor<'a> {
         Item {
             label: label.to_owned(),
             span,
-            ..self.built_in(entry, Kind::Keyword)
+            ..self.built_in(entry, ItemKind::Keyword)
         }
     }
 }

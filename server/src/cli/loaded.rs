@@ -1,18 +1,16 @@
 //! From a file to a model with the command's overrides, and from there to the verifier.
 
 use std::path::Path;
-use std::sync::atomic::AtomicBool;
-use std::time::Instant;
 
 use saw_grammar::Code;
 use saw_grammar::internal::{Environment, LoopAnalysis, Override};
-use saw_verifier::{Monitor, Progress, Refusal};
+use saw_verifier::{Monitor, Refusal};
 
 use super::Stop;
 use super::excerpt;
 use super::files::{Source, Target};
 use super::problem::{FileFault, FileProblem};
-use super::progress::ProgressLine;
+use super::progress::Watch;
 use super::settings::{Misses, VerifierArgs};
 use super::terminal::{self, Stream};
 use crate::wording::Subject;
@@ -132,42 +130,5 @@ impl Loaded {
 
     fn tell(&self, problems: &[FileProblem]) {
         terminal::aside(&excerpt::render(&self.source, problems, Stream::Err));
-    }
-}
-
-/// A command's hold on its verifications.
-pub struct Watch {
-    pub bar: ProgressLine,
-    pub cancel: AtomicBool,
-}
-
-impl Watch {
-    pub fn new(files: usize) -> Self {
-        Watch {
-            bar: ProgressLine::new(files),
-            cancel: AtomicBool::new(false),
-        }
-    }
-
-    /// Runs the verifier on one of the files, whose time limit starts now.
-    pub fn over<T>(
-        &self,
-        index: usize,
-        source: &Source,
-        settings: &VerifierArgs,
-        work: impl FnOnce(Monitor) -> T,
-    ) -> T {
-        let name = source.name();
-        let show = |progress: Progress| {
-            self.bar
-                .advance(index, &name, progress.stage, progress.fraction)
-        };
-        self.bar.advance(index, &name, "verifying", 0.0);
-        let timeout = settings.timeout;
-        work(Monitor {
-            progress: self.bar.is_wanted().then_some(&show),
-            cancel: Some(&self.cancel),
-            deadline: timeout.and_then(|limit| Instant::now().checked_add(limit)),
-        })
     }
 }
