@@ -77,7 +77,7 @@ fn row(
         Some(subject) => tune::row(value, &subject, options, monitor),
         None => {
             let problems = analysis.diagnostics.iter();
-            tune::Row::rejected(value, problems.map(|it| (it.severity(), &it.message)))
+            tune::Row::rejected(value, problems.map(|it| (it.severity, &it.message)))
         }
     }
 }
