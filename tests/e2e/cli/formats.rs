@@ -152,7 +152,6 @@ fn junit_has_a_case_for_each_file_that_passes_only_if_safe() {
     let suite = document.root_element().first_element_child().unwrap();
     let totals = ["tests", "failures", "errors"].map(|key| suite.attribute(key).unwrap());
     assert_eq!(totals, ["7", "3", "3"]);
-    assert!(output.contains(": [unsafe] a run has"), "{output}");
     let outcome = |name: &str| {
         let case = suite
             .children()

@@ -21,8 +21,6 @@ fn case(report: &Report) -> String {
     let findings = report.findings();
     let lines = findings.iter().flat_map(|finding| {
         let Finding { code, text, .. } = finding;
-        // A verdict's text starts with its code.
-        let text = text.strip_prefix(&format!("{code}: ")).unwrap_or(text);
         let start = finding.range[0];
         let placed = format!("{}:{}: [{code}] {text}", start.line, start.column);
         placed.lines().map(xml).collect::<Vec<_>>()
