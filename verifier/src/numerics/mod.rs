@@ -13,6 +13,7 @@ mod jumps;
 mod lanes;
 mod matrix;
 mod real;
+mod symmetric;
 #[cfg(test)]
 mod tests;
 
@@ -25,3 +26,4 @@ pub use jumps::Stair;
 pub use lanes::{Lanes, Wide};
 pub use matrix::Matrix;
 pub use real::{Extent, Real};
+pub use symmetric::{cholesky, dominates, inner, norm, propose_shape, rounding, trace};

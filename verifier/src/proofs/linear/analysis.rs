@@ -3,7 +3,6 @@
 use saw_grammar::MissConstraint;
 
 use super::affine::AffineLoop;
-use super::cell::norm;
 use super::form::Form;
 use super::frame::GramianFrame;
 use super::history::{Detail, Histories};
@@ -18,7 +17,7 @@ use super::tube::{LANES, in_lanes};
 use super::tuning::TUNING;
 use crate::budget::{Budget, Halt};
 use crate::misses::greedy_pattern;
-use crate::numerics::{Interval, Isa, round_up};
+use crate::numerics::{Interval, Isa, norm, round_up};
 use crate::proofs::prover::Problem;
 
 pub struct Analysis<'a> {

@@ -8,18 +8,10 @@
 //! of their sizes, which Cauchy-Schwarz turns into norms, and each step adds that much. A shape is
 //! positive semidefinite, so its trace bounds its norms. NaN or infinity reaches the offsets.
 
-use super::join::{propose_centre, propose_shape};
-use crate::numerics::{Ball, Lanes, Matrix, round_up};
-
-/// Twice the relative error of a sum of this many products, with room for a few more operations.
-pub fn rounding(terms: usize) -> f64 {
-    (terms + 8) as f64 * f64::EPSILON
-}
-
-/// An upper bound on the Euclidean norm.
-pub fn norm(values: impl IntoIterator<Item = f64>) -> f64 {
-    round_up(round_up(values.into_iter().map(|x| x * x).sum::<f64>()).sqrt())
-}
+use super::join::propose_centre;
+use crate::numerics::{
+    Ball, Lanes, Matrix, dominates, inner, norm, propose_shape, round_up, rounding, trace,
+};
 
 /// An upper bound on `a + b`.
 #[inline(always)]
@@ -44,26 +36,8 @@ fn dot<L: Lanes>(row: &[f64], values: &[L]) -> L {
 }
 
 #[inline(always)]
-pub fn inner<L: Lanes>(left: &[L], right: &[L]) -> L {
-    let mut sum = L::zero();
-    for (&a, &b) in left.iter().zip(right) {
-        sum = sum + a * b;
-    }
-    sum
-}
-
-#[inline(always)]
 fn root_up<L: Lanes>(square: L) -> L {
     round_up(round_up(square.abs()).sqrt())
-}
-
-#[inline(always)]
-pub fn trace<L: Lanes>(matrix: &[L], size: usize) -> L {
-    let mut sum = L::zero();
-    for &entry in matrix.iter().step_by(size + 1) {
-        sum = sum + entry;
-    }
-    sum
 }
 
 /// `rows · shape · rowsᵀ`, exactly symmetric.
@@ -81,27 +55,6 @@ fn congruence<L: Lanes>(rows: &[f64], shape: &[L], size: usize) -> Vec<L> {
         }
     }
     image
-}
-
-/// The mask of `upper - lower` being positive definite, even after errors of a few roundings in
-/// `lower`, which is semidefinite. If Cholesky's factorisation runs to its end, it is exact for a
-/// matrix within `rounding(size)` of the trace, so that much is taken off first (Rump, "Verification
-/// of positive definiteness", BIT 46, 2006).
-#[inline(always)]
-fn dominates<L: Lanes>(upper: &[L], lower: &[L], size: usize) -> L {
-    let shift = round_up((trace(upper, size).abs() + trace(lower, size)).times(rounding(size)));
-    let (mut factor, mut holds) = (vec![L::zero(); size * size], L::splat(1.0));
-    for j in 0..size {
-        let (own, later) = factor[j * size..].split_at_mut(size);
-        let pivot = upper[j * size + j] - lower[j * size + j] - shift - inner(&own[..j], own);
-        holds = holds * L::zero().less(pivot);
-        let reciprocal = L::splat(1.0) / pivot.sqrt();
-        for (row, i) in later.chunks_exact_mut(size).zip(j + 1..) {
-            let entry = upper[j * size + i] - lower[j * size + i];
-            row[j] = (entry - inner(&own[..j], row)) * reciprocal;
-        }
-    }
-    holds
 }
 
 /// A set of points: a centre, plus each generator times `[-1, 1]`, plus a ball.

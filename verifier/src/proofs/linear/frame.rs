@@ -7,7 +7,7 @@
 use super::motion::{Motions, mode_of};
 use super::tuning::TUNING;
 use crate::budget::{Budget, Halt};
-use crate::numerics::{Ball, Interval, Matrix};
+use crate::numerics::{Ball, Interval, Matrix, cholesky};
 
 /// The coordinates are `to · (axes - origin)`.
 pub struct GramianFrame {
@@ -191,8 +191,8 @@ impl GramianFrame {
                     .filter(|&own| own > 1e-60)
                     .unwrap_or(least)
         });
-        let lower =
-            cholesky(&(0..=u8::from(favours_slow)).try_fold(shape, |shape, _| gramian(&shape))?);
+        let shape = (0..=u8::from(favours_slow)).try_fold(shape, |shape, _| gramian(&shape))?;
+        let lower = cholesky(&shape.entries(|entry| entry.mid), moving);
 
         let unit = |j: usize| {
             start[j]
@@ -213,25 +213,6 @@ impl GramianFrame {
             time_constant,
         })
     }
-}
-
-fn cholesky(matrix: &Matrix) -> Vec<f64> {
-    let size = matrix.columns();
-    let mut lower = vec![0.0; size * size];
-    for i in 0..size {
-        for j in 0..=i {
-            let rest = matrix[(i, j)].mid
-                - (0..j)
-                    .map(|k| lower[i * size + k] * lower[j * size + k])
-                    .sum::<f64>();
-            lower[i * size + j] = if i == j {
-                rest.max(1e-12 * matrix[(i, i)].mid).sqrt()
-            } else {
-                rest / lower[j * size + j]
-            };
-        }
-    }
-    lower
 }
 
 /// Of a matrix that is lower triangular once the axes from `moving` on are put first.

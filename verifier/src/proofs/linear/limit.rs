@@ -9,13 +9,12 @@
 use std::collections::BTreeSet;
 
 use super::affine::plant_symbol;
-use super::cell::norm;
 use super::form::{Form, Reading, Symbol};
 use super::probe::most;
 use super::tuning::TUNING;
 use crate::api::Bound;
 use crate::expr::{Op, Slot, Tape};
-use crate::numerics::Interval;
+use crate::numerics::{Interval, norm};
 use crate::system::System;
 
 /// A form with no constant and no noise, and when it counts.

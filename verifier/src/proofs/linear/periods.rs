@@ -1,11 +1,11 @@
 //! The loop from sample to sample, in the coordinates of a frame: `next = map · y + push`.
 
-use super::cell::{LinearMap, Support, norm};
+use super::cell::{LinearMap, Support};
 use super::frame::{GramianFrame, floats};
 use super::motion::{ModeMotion, Motions, mode_of};
 use super::tuning::TUNING;
 use crate::budget::{Budget, Halt};
-use crate::numerics::{Ball, Interval, Matrix, round_up};
+use crate::numerics::{Ball, Interval, Matrix, norm, round_up};
 
 type Row = Vec<Ball<f64>>;
 

@@ -13,13 +13,13 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use super::cell::{Cell, norm, rounding};
+use super::cell::Cell;
 use super::periods::Periods;
 use super::probe::Probe;
 use super::simplex::propose_weights;
 use crate::budget::{Budget, Halt};
 use crate::misses::Automaton;
-use crate::numerics::{Interval, round_up};
+use crate::numerics::{Interval, norm, round_up, rounding};
 
 /// Where the events read so far lead: a state of the automaton, and whether the last was a miss if
 /// modes depend on that.

@@ -5,12 +5,12 @@
 //! response leaves its chord by at most `|row| · sag · |x'(0)|`, and `w` by at most a quarter of the
 //! length times the spread of `w'`. So `F` is at most its larger end plus these two, the *slack*.
 
-use super::cell::{add_up, norm};
+use super::cell::add_up;
 use super::motion::{Motions, Rows};
 use super::periods::Periods;
 use super::tuning::TUNING;
 use crate::budget::{Budget, Halt};
-use crate::numerics::{Matrix, round_up};
+use crate::numerics::{Matrix, norm, round_up};
 
 /// `±q <= offsets± ± direction · y` in one mode.
 pub struct Root {

@@ -1,7 +1,7 @@
 //! Proposes the mix of a polytope's faces that bounds a direction best, by the dual simplex method.
 //! Floating point: [`polytope`](super::polytope) checks the result.
 
-use super::cell::inner;
+use crate::numerics::inner;
 
 /// `faces` has each normal and then its bound, and they lie in a box of this `radius`. It stops at a
 /// bound below `enough`. Returns some faces' indices with their weights, and the pivots that it took.

@@ -27,11 +27,6 @@ pub struct Tuning {
     /// The share of a disturbance's effect that may be lost in cutting the period into pieces.
     pub noise_tolerance: f64,
 
-    /// What is left off the diagonal in a merge, as a share of the matrix.
-    pub jacobi_tolerance: f64,
-    /// The most sweeps of rotations in a merge.
-    pub jacobi_sweeps: usize,
-
     /// The tail's peak may be this many times too high before it is bounded with care.
     pub tail_slack: f64,
     /// Enough to tell a contraction of 1e-6 a period from none.
@@ -130,9 +125,6 @@ pub const TUNING: Tuning = Tuning {
     gramian_floor: 1e-4,
     first_patience: 4.0,
     noise_tolerance: 0.001,
-
-    jacobi_tolerance: 0.01,
-    jacobi_sweeps: 4,
 
     tail_slack: 1.5,
     bisections: 24,

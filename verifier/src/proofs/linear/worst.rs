@@ -5,13 +5,14 @@
 
 use rustc_hash::FxHashMap;
 
-use super::cell::{Cell, Support, inner};
+use super::cell::{Cell, Support};
 use super::motion::mode_of;
 use super::periods::Periods;
 use super::sweep::Task;
 use super::tuning::TUNING;
 use crate::budget::Budget;
 use crate::misses::Automaton;
+use crate::numerics::inner;
 
 #[derive(Clone, Debug)]
 pub struct WorstRun {
