@@ -174,9 +174,14 @@ impl Search<'_> {
                 };
                 let score = score - price * debt;
                 let key = if drawn.horizon.is_some() || depth < 10 {
-                    (events, 0, 0)
+                    (events, 0, 0, None)
                 } else {
-                    (events & 3, events.trailing_ones(), ages.count())
+                    (
+                        events & 3,
+                        events.trailing_ones(),
+                        ages.clone().count(),
+                        ages.min(),
+                    )
                 };
                 if next.get(&key).is_none_or(|rival| score > rival.0) {
                     next.insert(
