@@ -78,6 +78,51 @@ fn a_limit_that_a_clamp_meets_exactly_is_proved() {
     }
 }
 
+#[test]
+fn a_lagging_actuator_stays_within_a_clamp_that_is_held() {
+    // The torque follows a command in [-1, 1], and the first one is -1 for over ten time constants.
+    let lagging = |limit: f64, rest: &str| {
+        format!(
+            "state p, v, torque; input u; p' = v; v' = torque - 0.5 * v - 0.3 * sin(p); \
+             torque' = 30 * (u - torque); u = clamp(-4 * p - 3 * v, -1, 1); period 0.05; on miss hold; \
+             misses at most 2 in 10; safe p in [-2, 2], v in [-2, 2], torque in [-{limit}, {limit}]; \
+             initial p in [-1, 1], v in [-0.5, 0.5], torque = 0; {rest}"
+        )
+    };
+    assert!(is_proved(ZONOTOPES, &lagging(1.001, "")));
+    assert!(!is_proved(ZONOTOPES, &lagging(0.999, "")));
+    // Two misses hold it for 0.1 s: 1.1 (1 - e^-3) = 1.045.
+    assert!(!is_proved(ZONOTOPES, &lagging(1.04, "initial u = 1.1")));
+}
+
+#[test]
+fn a_curved_limit_is_not_lost_to_the_corners_of_a_box() {
+    // A box turns, and its corners stay at 1.25. Those of the box around it reach 2.25.
+    let turning = |limit: f64| {
+        format!(
+            "state x, y; x' = -y; y' = x; period 0.02; misses at most 0 in 1; horizon 3; \
+             safe x^2 + y^2 <= {limit}; initial x in [-1, 1], y in [-0.5, 0.5]"
+        )
+    };
+    assert!(is_proved(ZONOTOPES, &turning(1.3)));
+    assert!(!is_proved(ZONOTOPES, &turning(1.249)));
+}
+
+#[test]
+fn a_decay_under_dense_misses_is_followed_into_a_haven() {
+    // Simulated runs take `a` to 1.004. Joins in boxes take it past 1.3.
+    let chain = |limit: f64| {
+        format!(
+            "state a, b, c, d; input u; a' = b; b' = c - 0.5 * b * abs(b); c' = d; d' = u; \
+             u = -(a + 3.1 * b + 4.2 * c + 3.1 * d); period 0.02; misses at most 2 in 5; \
+             safe a in [-{limit}, {limit}]; \
+             initial a in [-0.3, 0.3], b in [-0.3, 0.3], c in [-0.3, 0.3], d in [-0.3, 0.3]"
+        )
+    };
+    assert!(is_proved(ZONOTOPES, &chain(1.2)));
+    assert!(!is_proved(ZONOTOPES, &chain(1.0)));
+}
+
 const PENDULUM: &str = "state a, w; input u; a' = w; w' = 4.9 * sin(a) + u; u = -14 * a - 5 * w; \
     period 0.1; misses at most 2 in 8; initial a in [-0.3, 0.3], w in [-0.5, 0.5]";
 

@@ -6,6 +6,8 @@
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Instant;
 
+use rayon::prelude::*;
+
 use crate::api::{Cause, Monitor, Progress, Verdict};
 
 /// The work that an effort of 1 allows.
@@ -96,6 +98,29 @@ impl<'a> Budget<'a> {
         Budget {
             until: self.spent() + work.min(self.left()),
             ..self
+        }
+    }
+
+    /// Runs jobs side by side, each on a meter of its own with an equal part of what is left, and
+    /// counts their work. The next charge tells whether to go on.
+    pub fn share_out<T: Send, R: Send>(
+        self,
+        jobs: &mut [T],
+        run: impl Fn(&mut T, Budget) -> R + Sync,
+    ) -> Vec<R> {
+        let part = self.left() / jobs.len() as u64;
+        let metered = |job: &mut T| {
+            let meter = Meter::new(self.meter.monitor);
+            let result = run(job, meter.allow_work(part));
+            self.meter
+                .spent
+                .fetch_add(meter.spent.into_inner(), Relaxed);
+            result
+        };
+        match jobs {
+            // A quick verification need never start a thread.
+            [job] => vec![metered(job)],
+            _ => jobs.par_iter_mut().with_max_len(1).map(metered).collect(),
         }
     }
 

@@ -12,6 +12,7 @@
 use saw_grammar::Check;
 
 use super::Stepper;
+use super::tuning::CONDITION_PARTS;
 use crate::api::{Bound, Cause};
 use crate::budget::Budget;
 use crate::expr::Slot;
@@ -59,10 +60,18 @@ pub struct Lane<'s, 'a, L> {
 }
 
 impl<L: Lanes> Lane<'_, '_, L> {
-    /// Cuts a range of a slot of the sample down to its plain range.
+    /// Cuts a range of a slot of the sample down to its plain range, and to what clamps allow.
     fn narrowed(&self, range: Interval, slot: Slot) -> Interval {
-        let plain = self.stepper.sampled_range(slot);
-        plain.map_or(range, |plain| range.intersect(plain.interval(self.lane)))
+        let Stepper { clamped, mode, .. } = self.stepper;
+        let plain = self
+            .stepper
+            .sampled_range(slot)
+            .map(|plain| plain.interval(self.lane));
+        let clamped = clamped.and_then(|clamped| clamped.of(*mode, slot));
+        plain
+            .into_iter()
+            .chain(clamped)
+            .fold(range, Interval::intersect)
     }
 }
 
@@ -400,7 +409,7 @@ impl<'a> Judge<'a> {
             })
             .collect();
         if let Some(nodes) = nodes {
-            open.retain(|&index| !holds(self.mean_value(at, index, nodes)));
+            open.retain(|&index| !self.holds_in_parts(at, index, nodes));
         }
         open
     }
@@ -418,16 +427,50 @@ impl<'a> Judge<'a> {
             .collect()
     }
 
+    /// Whether a condition holds wherever the runs are in the block. The corners of a box that no run
+    /// comes near can break a curved condition, so a block with a [`Spread`] is halved a few times.
+    fn holds_in_parts<L: Lanes>(
+        &mut self,
+        at: &Lane<L>,
+        condition: usize,
+        nodes: (usize, usize),
+    ) -> bool {
+        let (whole, mut parts) = (self.block.clone(), vec![self.block.clone()]);
+        for _ in 0..if at.spread.is_some() {
+            CONDITION_PARTS
+        } else {
+            1
+        } {
+            let Some(part) = parts.last() else { break };
+            self.block.clone_from(part);
+            match self.mean_value(at, condition, nodes) {
+                (excess, _) if excess.hi <= 0.0 => _ = parts.pop(),
+                (_, Some(variable)) => {
+                    parts.pop();
+                    for half in self.block[variable].halves() {
+                        self.block[variable] = half;
+                        parts.push(self.block.clone());
+                    }
+                }
+                (_, None) => break,
+            }
+        }
+        self.block = whole;
+        parts.is_empty()
+    }
+
     /// With `m` the block's middle and `s` that of the gradient `G`, a condition is in
-    /// `g(m) + s (x - m) + (G - s)(x - m)`, and the nodes' forms bound `s x`.
+    /// `g(m) + s (x - m) + (G - s)(x - m)`, and the nodes' forms bound `s x`. That holds for the runs that
+    /// are in the block, also if others are not. With it comes the variable that adds most to the last
+    /// term, if that term is all that stands in the way.
     fn mean_value<L: Lanes>(
         &mut self,
         at: &Lane<L>,
         condition: usize,
         (from, to): (usize, usize),
-    ) -> Interval {
+    ) -> (Interval, Option<usize>) {
         if at.budget.ends(self.work) {
-            return Interval::UNDEFINED;
+            return (Interval::UNDEFINED, None);
         }
         let gradient = self.gradient(condition);
         let middle: Vec<Interval> = self
@@ -443,17 +486,21 @@ impl<'a> Judge<'a> {
             .combination(at, from, &weights)
             .hull(self.combination(at, to, &weights));
         let mut total = self.system.conditions.tape.evaluate(&middle)[condition] + linear;
+        let (mut curvature, mut most) = (Interval::ZERO, (0.0, None));
         for (variable, slope) in gradient {
             let weight = Interval::point(slope.mid());
-            total = total - weight * middle[variable]
-                + (slope - weight) * (self.block[variable] - middle[variable]);
+            let own = (slope - weight) * (self.block[variable] - middle[variable]);
+            (total, curvature) = (total - weight * middle[variable], curvature + own);
+            if own.hi > most.0 {
+                most = (own.hi, Some(variable));
+            }
             if from < to && variable < self.system.layout.states {
                 let bulge = at.stepper.path.bulges[from * self.system.layout.states + variable]
                     .lane(at.lane);
                 total = total + weight * Interval::new(-bulge, bulge);
             }
         }
-        total
+        (total + curvature, most.1.filter(|_| total.hi <= 0.0))
     }
 
     /// Whether a condition, which held when the step began, only gains margin during it.

@@ -5,13 +5,15 @@ use super::{Flow, Footprint, Forms, Integrator, Path, Reach, Settings};
 use crate::budget::Budget;
 use crate::expr::{Op, Slot};
 use crate::numerics::{Ball, ForLanes, Isa, Lanes, MAX_TERMS};
-use crate::system::{Mode, System, Update, affine_slots};
+use crate::system::{ClampedRanges, Mode, System, Update, affine_slots};
 
 /// What all threads share to step a system at some precision.
 pub struct Dynamics<'a> {
     pub system: &'a System,
     pub settings: Settings,
     pub footprint: Footprint,
+    /// If it is known where the runs start.
+    pub clamped: Option<ClampedRanges>,
     /// By plant.
     flows: Vec<Flow>,
 }
@@ -37,6 +39,7 @@ impl<'a> Dynamics<'a> {
             system,
             settings,
             footprint: Footprint::of(system),
+            clamped: None,
             flows,
         }
     }
@@ -138,6 +141,7 @@ impl<'a, L: Lanes> Wiring<'a, L> {
 pub struct Stepper<'a, L> {
     pub system: &'a System,
     pub isa: Isa,
+    pub clamped: Option<&'a ClampedRanges>,
     /// By mode, and by plant.
     wirings: Vec<Wiring<'a, L>>,
     integrators: Vec<Integrator<'a, L>>,
@@ -178,6 +182,7 @@ impl<'a, L: Lanes> Stepper<'a, L> {
             least_work: samplers.map(|sampler| sampler.work).sum::<u64>() + axes.pow(3) as u64,
             system,
             isa: settings.isa,
+            clamped: dynamics.clamped.as_ref(),
             wirings,
             integrators: system
                 .plants

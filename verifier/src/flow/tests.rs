@@ -135,6 +135,31 @@ fn a_wide_set_holds_its_curvature_with_less_error() {
 }
 
 #[test]
+fn a_line_holds_a_square_or_a_kink_with_about_the_least_error() {
+    // On [-1, 1] the best lines miss these by 0.5, 0.17 and 0.25, and secants by 1.25, 1.25 and 0.5.
+    let square: fn(f64) -> f64 = |x| x * x;
+    let rates = [
+        ("x^2", square, 0.55),
+        ("x * abs(x)", |x| x * x.abs(), 0.55),
+        ("max(x, 0)", |x| x.max(0.0), 0.28),
+    ];
+    for (rate, exact, most) in rates {
+        let model = model(&format!(
+            "state x, z; x' = 0; z' = {rate}; period 0.1; safe x in [-2, 2], z in [-9, 9]; initial x = 0, z = 0"
+        ));
+        let start = [Interval::new(-1.0, 1.0), Interval::ZERO];
+        let (value, slope) = step(&model, Event::Meet, &start, (true, 1.0), |stepper| {
+            (stepper.end.values[1], stepper.end.row(1)[0])
+        });
+        assert!(value.rad < 0.1 * most, "{rate}: {value:?}");
+        for x in (-20..=20).map(|part| f64::from(part) / 20.0) {
+            let miss = 0.1 * exact(x) - value.mid - slope * x;
+            assert!(miss.abs() <= value.rad, "{rate} at {x}");
+        }
+    }
+}
+
+#[test]
 fn no_linear_flow_is_built_once_cancelled() {
     let model = model("state x; x' = -x; period 1; safe x in [-4, 4]; initial x = 0");
     let (system, _) = System::new(&(&model).into()).unwrap();

@@ -14,6 +14,8 @@ pub const MAX_TAYLOR_WORK: u64 = 200_000_000;
 pub const ESCAPE: f64 = 200.0;
 /// For wide sets. More shells would take little more off the error.
 pub const SHELLS: usize = 4;
+/// Lines are also tried on wide sets, if the rates have at most this many operations times variables.
+pub const MAX_LINE_SLOPES: usize = 20_000;
 
 // Linear flows.
 
@@ -33,6 +35,11 @@ pub const STIFF_RATE: f64 = 15.0;
 /// calls that this would be most of the work.
 pub const CURVE_PARTS: usize = 8;
 pub const MAX_CAREFUL_CALLS: u64 = 100;
+
+// Conditions.
+
+/// The most parts of a box on which a curved condition is evaluated.
+pub const CONDITION_PARTS: usize = 64;
 
 // Memory.
 

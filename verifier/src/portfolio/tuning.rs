@@ -34,11 +34,12 @@ pub fn zonotopes(axes: usize) -> Priority {
 }
 
 /// Its first step only sets the matrices up, and tells what a sweep will cost. On a nonlinear loop it
-/// waits for the zonotopes' first attempt, which is quicker wherever it succeeds.
+/// waits for the zonotopes' first attempt, which is quicker wherever it succeeds, and its later steps
+/// seldom help.
 pub fn linear(is_affine: bool) -> Priority {
     Priority {
-        first_step: if is_affine { 300_000 } else { 2_000_000 },
-        handicap: 2,
+        first_step: if is_affine { 300_000 } else { 1_000_000 },
+        handicap: if is_affine { 2 } else { 4 },
     }
 }
 /// A prover that is all but exact on a problem has no handicap, and the others this much more.

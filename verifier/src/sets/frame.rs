@@ -36,6 +36,11 @@ impl Frame {
                 back[axis * size + coordinate] = entry * scales[axis];
             }
         }
+        Frame::of(into, back, size)
+    }
+
+    /// From two matrices that are about each other's inverse.
+    pub fn of(into: Vec<f64>, back: Vec<f64>, size: usize) -> Frame {
         let defect = |at: usize| {
             let (row, column) = (at / size, at % size);
             let (mut product, mut magnitude) = (Dot::new(), 0.0);

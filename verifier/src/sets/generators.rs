@@ -1,6 +1,6 @@
 //! Lists of vectors, laid out so that eight are transformed at once.
 
-use crate::numerics::{Isa, Lanes, Wide};
+use crate::numerics::{Isa, Lanes, Wide, norm};
 
 #[derive(Clone, Default)]
 pub struct Generators {
@@ -35,6 +35,12 @@ impl Generators {
             lanes.0[self.count % 8] = entry(row);
         }
         self.count += 1;
+    }
+
+    pub fn scale(&mut self, index: usize, factor: f64) {
+        for lanes in &mut self.chunks[index / 8 * self.rows..][..self.rows] {
+            lanes.0[index % 8] *= factor;
+        }
     }
 
     /// The products with a square matrix, given row by row, rounded to nearest.
@@ -73,6 +79,33 @@ impl Generators {
                 }
             },
         );
+    }
+
+    /// About the sum of the Euclidean distances from each vector to its like in another list.
+    pub fn distance(&self, other: &Generators) -> f64 {
+        let distances = |(own, other): (&[Wide], &[Wide])| {
+            let squares = own.iter().zip(other).map(|(&a, &b)| (a - b) * (a - b));
+            squares
+                .fold(Wide::zero(), |sum, square| sum + square)
+                .sqrt()
+                .total()
+        };
+        let chunks = self.chunks.chunks_exact(self.rows);
+        chunks
+            .zip(other.chunks.chunks_exact(self.rows))
+            .map(distances)
+            .sum()
+    }
+
+    /// The Euclidean length of a row, rounded up.
+    pub fn row_length(&self, row: usize) -> f64 {
+        norm((0..self.count).map(|index| self.get(index, row)))
+    }
+
+    /// The Euclidean length of the products `weights · g`, each rounded to nearest.
+    pub fn round_support(&self, weights: &[f64]) -> f64 {
+        let chunks = self.chunks.chunks_exact(self.rows);
+        norm(chunks.flat_map(|chunk| combine(chunk, weights).0))
     }
 
     /// The sum of `|weights · g|`, rounded to nearest. Missing weights are zero.

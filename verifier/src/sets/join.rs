@@ -65,6 +65,7 @@ impl Joiner {
         let kept = self.worth_keeping(&groups, scales);
         // The centre is treated as one more generator, whose coefficient happens to be 1.
         for member in groups.iter_mut().flatten() {
+            assert_eq!(member.round.count, 0, "this join knows no round generators");
             member.shared.push(|row| member.center[row]);
         }
         let frame = Frame::new(&self.moments(&groups), scales, &self.constant);
@@ -204,7 +205,7 @@ impl Joiner {
 
 /// Entry by entry, halfway between the least and the greatest. Where all agree it is exact.
 #[inline(always)]
-fn middle<'a>(mut members: impl Iterator<Item = &'a Generators>) -> Generators {
+pub fn middle<'a>(mut members: impl Iterator<Item = &'a Generators>) -> Generators {
     let mut least = members.next().cloned().unwrap_or_default();
     let mut greatest = least.chunks.clone();
     for member in members {

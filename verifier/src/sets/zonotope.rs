@@ -8,8 +8,9 @@ use crate::numerics::{Ball, DOT_ERROR, Interval, Isa, Lanes, round_up};
 /// which is cheaper, but grows when it turns.
 const NOTABLE_ERROR: f64 = 1e-5;
 
-/// The points `center + Σ ξ g + e`, over both lists of generators `g`, with each `|ξ| <= 1` and
-/// `|e| <= rest`.
+/// The points `center + Σ ξ g + Σ η h + e`, over the shared and own generators `g` and the round ones
+/// `h`, with each `|ξ| <= 1`, `Σ η² <= 1` and `|e| <= rest`. Round ones come from a
+/// [`Metric`](super::Metric).
 ///
 /// A *constant* axis is one that no period changes. Its row is copied and never rounded, and has no
 /// entry but that of the generator that it started with.
@@ -20,6 +21,8 @@ pub struct Zonotope {
     pub shared: Generators,
     /// These belong to this miss pattern alone.
     pub own: Generators,
+    /// These span an ellipsoid.
+    pub round: Generators,
     pub rest: Vec<f64>,
     /// Bounds the distance from the centre along each axis.
     pub radius: Vec<f64>,
@@ -29,6 +32,7 @@ impl Zonotope {
     pub fn new(center: Vec<f64>, shared: Generators, rest: Vec<f64>, isa: Isa) -> Zonotope {
         let mut zonotope = Zonotope {
             own: Generators::new(center.len()),
+            round: Generators::new(center.len()),
             center,
             shared,
             rest,
@@ -56,6 +60,11 @@ impl Zonotope {
         self.radius.clone_from(&self.rest);
         self.shared.add_sizes(&mut self.radius, isa);
         self.own.add_sizes(&mut self.radius, isa);
+        if self.round.count > 0 {
+            for (row, radius) in self.radius.iter_mut().enumerate() {
+                *radius += self.round.row_length(row);
+            }
+        }
         self.radius
             .iter_mut()
             .for_each(|radius| *radius = round_up(*radius));
@@ -72,16 +81,21 @@ impl Zonotope {
     /// Bounds `|weights · (x - center)|`. Missing weights are zero.
     pub fn support(&self, weights: &[f64], isa: Isa) -> f64 {
         let sizes = weights.iter().zip(self.rest.iter().zip(&self.radius));
-        let slack: f64 = sizes
+        let mut slack: f64 = sizes
             .map(|(weight, (rest, radius))| weight.abs() * (rest + DOT_ERROR * radius))
             .sum();
+        if self.round.count > 0 {
+            slack += self.round.round_support(weights);
+        }
         round_up(self.shared.support(weights, isa) + self.own.support(weights, isa) + slack)
     }
 
     /// The work of one pass over the generators with a square matrix.
     pub fn work(&self) -> u64 {
         let rows = self.center.len();
-        (400 + (self.shared.chunks.len() + self.own.chunks.len()) * (rows + 6) / 2
+        (400 + (self.shared.chunks.len() + self.own.chunks.len() + 2 * self.round.chunks.len())
+            * (rows + 6)
+            / 2
             + 3 * rows * rows) as u64
     }
 
@@ -153,6 +167,7 @@ impl Zonotope {
             center,
             shared,
             own,
+            round: self.round.transformed(&matrix, *isa),
             rest,
             radius: Vec::new(),
         };

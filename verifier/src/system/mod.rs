@@ -7,6 +7,7 @@
 //! A system holds neither the initial set nor the miss constraints, so that work on it can be
 //! reused when only those change.
 
+mod clamped;
 mod clamps;
 mod held;
 mod layout;
@@ -17,6 +18,7 @@ mod typical;
 
 use saw_grammar::Check;
 
+pub use self::clamped::ClampedRanges;
 pub use self::layout::Layout;
 pub use self::starts::{Starts, inner, outer};
 pub use self::typical::{Typical, scale};

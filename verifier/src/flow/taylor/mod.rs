@@ -19,13 +19,14 @@
 //! "A Lohner-type algorithm for control systems and ordinary differential inclusions", 2009.
 
 mod center;
+mod lines;
 mod offsets;
 mod series;
 
 use self::series::{Coefficients, ORDER, Series};
 use super::secants::Secants;
-use super::tuning::{MAX_ATTEMPTS, MAX_PATH_SLOPES, MAX_TAYLOR_WORK};
-use super::{Forms, Path, Reach, Settings};
+use super::tuning::{MAX_ATTEMPTS, MAX_LINE_SLOPES, MAX_PATH_SLOPES, MAX_TAYLOR_WORK};
+use super::{Forms, Path, Reach, Sampler, Settings};
 use crate::budget::{Budget, WORK_PER_POLL};
 use crate::expr::Entry;
 use crate::numerics::{Ball, Lanes, dot_error, round_up};
@@ -44,6 +45,9 @@ struct Coordinate<L> {
     /// `F`, in the last accepted step and in this one.
     known_forcing: L,
     forcing: L,
+    /// What a line adds to the rate of `d`: a constant, and a disturbance.
+    drift: L,
+    line_error: L,
     /// What the step adds to the error: by its own fault, and through the disturbances.
     error: L,
     push: L,
@@ -90,6 +94,8 @@ pub struct TaylorIntegrator<'a, L> {
     /// A tighter enclosure of `A`, for the series alone, if it is worth its cost.
     secants: Option<Secants<'a, L>>,
     secant_slopes: Vec<Ball<L>>,
+    /// With the secants, unless the plant is large.
+    lines: Option<Sampler<'a, L>>,
     /// The sum of the series for `d`, and its last two terms, by state and variable.
     transition: Vec<Ball<L>>,
     terms: [Vec<Ball<L>>; 2],
@@ -120,16 +126,23 @@ impl<'a, L: Lanes> TaylorIntegrator<'a, L> {
             end: Ball::zero(),
             known_forcing: zero,
             forcing: zero,
+            drift: zero,
+            line_error: zero,
             error: zero,
             push: zero,
             bulge: zero,
         };
         let series = Series::new(plant);
         let secants = Secants::new(plant, settings.shells);
+        let has_lines = secants.is_some() && plant.rates.ops.len() * variables <= MAX_LINE_SLOPES;
+        let lines = has_lines.then(|| Sampler::new(&plant.rates, variables));
         let tapes = 8 * plant.rates.ops.len() as u64
             + 2 * plant.rates.work()
             + plant.jacobian.tape.work()
-            + secants.as_ref().map_or(0, Secants::work);
+            + secants.as_ref().map_or(0, Secants::work)
+            + lines
+                .as_ref()
+                .map_or(0, |lines| lines.work + (2 * states * variables) as u64);
         let matrices = (2 * entries.len() + states * variables) * variables;
         let work = tapes + matrices as u64 / 2 + 25 * states as u64;
         TaylorIntegrator {
@@ -164,6 +177,7 @@ impl<'a, L: Lanes> TaylorIntegrator<'a, L> {
             known_slopes: balls(entries.len()),
             slopes: balls(entries.len()),
             secants,
+            lines,
             secant_slopes: balls(entries.len()),
             transition: balls(states * variables),
             terms: [balls(states * variables), balls(states * variables)],

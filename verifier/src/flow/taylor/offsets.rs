@@ -117,9 +117,10 @@ impl<L: Lanes> TaylorIntegrator<'_, L> {
             let growth = self.growth(&self.slopes, state) + self.coordinates[state].forcing;
             valid = valid * round_up(self.offsets[state] + h * growth).less(self.bounds[state]);
         }
+        self.take_lines(h);
         self.sum_transition(h);
         self.bound_remainder(h);
-        if !self.plant.disturbances.is_empty() {
+        if !self.plant.disturbances.is_empty() || self.lines.is_some() {
             self.bound_forcing(h);
         }
         self.bound_bulge(h);
@@ -190,17 +191,16 @@ impl<L: Lanes> TaylorIntegrator<'_, L> {
         }
     }
 
-    /// The disturbances' terms, `Σ h |hA|^k / (k + 1)! F`.
+    /// The disturbances' terms, `Σ h |hA|^k / (k + 1)! F`, and those of a drift after its first.
     ///
     /// The first two are `∫ (1 + (h - s) A) δ(s) ds`. A negative diagonal entry makes that smaller
     /// as long as `h |a| <= 1`, which matters: its absolute value would turn damping into growth.
     #[inline(always)]
     fn bound_forcing(&mut self, h: L) {
-        let states = self.plant.states;
         self.vectors[0].fill(L::zero());
-        for state in 0..states {
-            self.vectors[0][state] = h * self.coordinates[state].forcing;
-            self.coordinates[state].push = self.vectors[0][state];
+        for (coordinate, entry) in self.coordinates.iter_mut().zip(&mut self.vectors[0]) {
+            coordinate.push = h * (coordinate.forcing + coordinate.line_error);
+            *entry = coordinate.push + h * coordinate.drift.abs();
         }
         for (entry, slope) in self.entries.iter().zip(&self.slopes) {
             if entry.row == entry.variable {

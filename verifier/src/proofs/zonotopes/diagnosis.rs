@@ -1,8 +1,11 @@
 //! Where an attempt failed, and which starts are to blame. It only steers the next attempt.
 
-use super::branch::Branch;
+use super::branch::{BATCH, Batch, Branch, Worker};
 use crate::api::{Bound, Cause};
-use crate::sets::{Joiner, Zonotope};
+use crate::budget::Budget;
+use crate::flow::Dynamics;
+use crate::sets::{Joiner, Metric, Zonotope};
+use crate::system::Event;
 
 /// How an attempt failed.
 pub struct Diagnosis {
@@ -68,4 +71,61 @@ pub fn add_influence(influence: &mut [f64], set: &Zonotope, joiner: &Joiner, uni
             .map(|(row, unit)| set.shared.get(place, row).abs() / unit)
             .sum::<f64>();
     }
+}
+
+/// Adds to each axis' `blame` how much less error one period would make of a branch, were its start
+/// half as wide along that axis. Returns the work.
+pub fn add_blame(
+    blame: &mut [f64],
+    branch: &Branch,
+    dynamics: &Dynamics,
+    worker: &mut dyn Worker,
+    metric: &Metric,
+    constant: &[bool],
+    budget: Budget,
+) -> u64 {
+    let halved = |axis: Option<usize>| {
+        let mut set = branch.set.clone();
+        axis.inspect(|&axis| set.shared.scale(axis, 0.5));
+        set.measure(dynamics.settings.isa);
+        Branch { set, ..*branch }
+    };
+    let wide: Vec<usize> = (0..blame.len())
+        .filter(|&axis| (0..blame.len()).any(|row| branch.set.shared.get(axis, row) != 0.0))
+        .collect();
+    if wide.is_empty() {
+        return 0;
+    }
+    let trials: Vec<Branch> = wide
+        .iter()
+        .map(|&axis| Some(axis))
+        .chain([None])
+        .map(halved)
+        .collect();
+    let parents: Vec<_> = trials.iter().map(|trial| (trial, trial.history)).collect();
+    let (mut errors, mut work) = (Vec::new(), 0);
+    for parents in parents.chunks(BATCH) {
+        let event = Event::Meet;
+        let mode = dynamics.system.mode(branch.history.previous, event);
+        let (children, own) = worker.step(
+            Batch {
+                period: 0,
+                mode,
+                event,
+                parents,
+            },
+            constant,
+            budget,
+        );
+        errors.extend(
+            children
+                .iter()
+                .map(|(child, _)| metric.length(&child.set.own)),
+        );
+        work += own;
+    }
+    for (&axis, error) in wide.iter().zip(&errors) {
+        blame[axis] += (errors[wide.len()] - error).max(0.0);
+    }
+    work
 }

@@ -8,12 +8,14 @@ use rayon::prelude::*;
 
 use super::branch::{BATCH, Batch, Branch, Worker, worker};
 use super::cluster::subdivide;
-use super::diagnosis::{Diagnosis, add_influence};
+use super::diagnosis::{Diagnosis, add_blame, add_influence};
 use super::haven::Haven;
 use super::invariant::Invariant;
-use super::pacing::{Pacing, WorkLimit, hull};
+use super::pacing::{Pacing, WorkLimit};
+use super::rest::Rest;
 use super::scheme::{History, Scheme};
-use super::tuning::{MAX_BYTES, MAX_INVARIANTS, PARALLEL_WORK, THINNING};
+use super::tuning::{BLAME, MAX_BYTES, MAX_INVARIANTS, PARALLEL_WORK, PIECES_AT_ONCE, THINNING};
+use crate::api::Cause;
 use crate::budget::{Budget, Halt};
 use crate::flow::Dynamics;
 use crate::numerics::{Interval, Wide};
@@ -48,7 +50,9 @@ pub struct Flowpipe<'a> {
     work_per_batch: u64,
     /// The periods in which every run is shown to be safe.
     pub periods: u64,
+    /// By axis, for a [`Diagnosis`].
     influence: Vec<f64>,
+    blame: Vec<f64>,
 }
 
 impl<'a> Flowpipe<'a> {
@@ -84,7 +88,28 @@ impl<'a> Flowpipe<'a> {
             workers: Vec::new(),
             work_per_batch: 0,
             periods: 0,
+            blame: vec![0.0; start.len()],
             influence: vec![0.0; start.len()],
+        }
+    }
+
+    /// The haven's own runs, with all limits due from the start, and no horizon.
+    pub fn of_haven(
+        dynamics: &'a Dynamics<'a>,
+        scheme: &'a Scheme,
+        haven: &'a Haven,
+        limit: WorkLimit,
+    ) -> Self {
+        let matters = |event: &Event| !event.missed() || dynamics.system.recalls_event();
+        let root = |previous| Branch {
+            set: haven.set.clone(),
+            history: History::after(previous),
+            misses: 0,
+        };
+        Flowpipe {
+            is_timeless: true,
+            branches: Event::BOTH.into_iter().filter(matters).map(root).collect(),
+            ..Flowpipe::new(dynamics, scheme, &haven.base, Some(haven), limit)
         }
     }
 
@@ -94,19 +119,6 @@ impl<'a> Flowpipe<'a> {
             relief: Some((period, dynamics, scheme)),
             ..self
         }
-    }
-
-    /// With all limits due from the start, and no horizon.
-    pub fn timeless(self) -> Self {
-        Flowpipe {
-            is_timeless: true,
-            ..self
-        }
-    }
-
-    /// A box around the branches, if there are any.
-    pub fn hull(&self) -> Option<Vec<Interval>> {
-        (!self.branches.is_empty()).then(|| hull(&self.branches))
     }
 
     /// Succeeds if every run that starts safe stays safe for as long as the system asks.
@@ -119,40 +131,27 @@ impl<'a> Flowpipe<'a> {
         };
         let mut invariants: Vec<Invariant> = Vec::new();
         loop {
-            let scheme = self.scheme;
-            for period in 0..scheme.length {
-                if self.relief.is_some_and(|(from, ..)| self.periods >= from) {
-                    break;
-                }
-                if self.pacing.limit.is_spent(budget.spent()) {
-                    return Err(Halt::Spent.into());
-                }
-                if let Some(wanted) = scheme
-                    .thin_to
-                    .filter(|_| period > 0 && period % THINNING == 0)
-                {
-                    self.join(wanted, budget)?;
-                }
-                self.advance(budget)?;
-                if self.branches.is_empty() || horizon.is_some_and(|horizon| self.periods > horizon)
-                {
-                    return Ok(());
-                }
+            self.note_blame(budget)?;
+            if self.follow_block(horizon, budget)? {
+                return Ok(());
             }
-            let relief = self.relief.take_if(|(from, ..)| self.periods >= *from);
-            for Branch { history, .. } in &mut self.branches {
-                *history = if relief.is_some() {
-                    history.forgotten()
-                } else {
-                    scheme.carried(*history)
-                };
-            }
-            if let Some((_, dynamics, scheme)) = relief {
-                (self.dynamics, self.scheme) = (dynamics, scheme);
-                self.workers.clear();
+            if self.carry_over() {
                 invariants.clear();
             }
             self.join(0, budget)?;
+            if self.branches.is_empty() {
+                return Ok(());
+            }
+            if let Some(rest) = self.round_rest() {
+                if self
+                    .pacing
+                    .has_stalled(&self.branches, rest, self.periods, budget.spent())
+                {
+                    let branch = self.branches.swap_remove(0);
+                    return Err(self.failure(&branch, Cause::Unsettled));
+                }
+                continue;
+            }
             let closes = |invariant: &Invariant| {
                 let mut branches = self.branches.iter();
                 branches.all(|branch| invariant.contains(branch, &self.joiner, &self.pacing.units))
@@ -174,6 +173,79 @@ impl<'a> Flowpipe<'a> {
                 );
             }
         }
+    }
+
+    /// What ellipsoids are measured from, if the joins are such.
+    fn round_rest(&self) -> Option<&'a Rest> {
+        self.haven
+            .filter(|_| self.scheme.is_round)
+            .map(|haven| &haven.rest)
+    }
+
+    /// Returns whether all runs are past the horizon or in the haven.
+    fn follow_block(&mut self, horizon: Option<u64>, budget: Budget) -> Result<bool, Interruption> {
+        for period in 0..self.scheme.length {
+            if self.relief.is_some_and(|(from, ..)| self.periods >= from) {
+                break;
+            }
+            if self.pacing.limit.is_spent(budget.spent()) {
+                return Err(Halt::Spent.into());
+            }
+            if let Some(wanted) = self
+                .scheme
+                .thin_to
+                .filter(|_| period > 0 && period % THINNING == 0)
+            {
+                self.join(wanted, budget)?;
+                if self.branches.is_empty() {
+                    return Ok(true);
+                }
+            }
+            self.advance(budget)?;
+            if self.branches.is_empty() || horizon.is_some_and(|horizon| self.periods > horizon) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Gives each branch the history that it begins the next block with. Returns whether that block
+    /// has another scheme.
+    fn carry_over(&mut self) -> bool {
+        let relief = self.relief.take_if(|(from, ..)| self.periods >= *from);
+        for Branch { history, .. } in &mut self.branches {
+            *history = if relief.is_some() {
+                history.forgotten()
+            } else {
+                self.scheme.carried(*history)
+            };
+        }
+        if let Some((_, dynamics, scheme)) = relief {
+            (self.dynamics, self.scheme) = (dynamics, scheme);
+            self.workers.clear();
+        }
+        relief.is_some()
+    }
+
+    /// From one branch of each block in turn. A haven is never split, and needs none.
+    fn note_blame(&mut self, budget: Budget) -> Result<(), Halt> {
+        let Some(rest) = self.round_rest().filter(|_| !self.is_timeless) else {
+            return Ok(());
+        };
+        if self.workers.is_empty() {
+            self.workers.push(worker(self.dynamics));
+        }
+        let branch =
+            &self.branches[self.periods as usize / self.scheme.length % self.branches.len()];
+        budget.charge(add_blame(
+            &mut self.blame,
+            branch,
+            self.dynamics,
+            &mut *self.workers[0],
+            &rest.joins,
+            &self.joiner.constant,
+            budget,
+        ))
     }
 
     /// Takes every branch one period on, with each event that its history allows.
@@ -214,8 +286,14 @@ impl<'a> Flowpipe<'a> {
             }));
         }
         let is_parallel = self.work_per_batch * batches.len() as u64 >= PARALLEL_WORK;
+        let steppers = dynamics.footprint.steppers()
+            / if self.scheme.is_round {
+                PIECES_AT_ONCE
+            } else {
+                1
+            };
         let share = batches.len().div_ceil(if is_parallel {
-            (2 * rayon::current_num_threads()).min(dynamics.footprint.steppers())
+            (2 * rayon::current_num_threads()).min(steppers.max(1))
         } else {
             1
         });
@@ -244,24 +322,42 @@ impl<'a> Flowpipe<'a> {
         for (child, verdict) in results.into_iter().flat_map(|(children, _)| children) {
             self.pacing.note(&child.set);
             if let Err(cause) = verdict {
-                let mut influence = std::mem::take(&mut self.influence);
-                add_influence(&mut influence, &child.set, &self.joiner, &self.pacing.units);
-                let diagnosis =
-                    Diagnosis::new(&child, cause, self.periods + 1, &self.joiner, influence);
-                return Err(Interruption::Failed(diagnosis));
+                return Err(self.failure(&child, cause));
             }
-            if !self
-                .haven
-                .is_some_and(|haven| haven.contains(&child, constant))
-            {
-                self.branches.push(child);
-            }
+            self.branches.push(child);
         }
         self.periods += 1;
         Ok(())
     }
 
+    fn failure(&mut self, branch: &Branch, cause: Cause) -> Interruption {
+        let mut influence = std::mem::take(&mut self.influence);
+        add_influence(
+            &mut influence,
+            &branch.set,
+            &self.joiner,
+            &self.pacing.units,
+        );
+        let (total, blamed) = (
+            influence.iter().sum::<f64>(),
+            self.blame.iter().sum::<f64>(),
+        );
+        if blamed > 0.0 {
+            for (influence, blame) in influence.iter_mut().zip(&self.blame) {
+                *influence += BLAME * total * blame / blamed;
+            }
+        }
+        Interruption::Failed(Diagnosis::new(
+            branch,
+            cause,
+            self.periods + 1,
+            &self.joiner,
+            influence,
+        ))
+    }
+
     /// Joins the branches with the same history, in several groups if that leaves fewer than `wanted`.
+    /// Those that are then in the haven are dropped.
     fn join(&mut self, wanted: usize, budget: Budget) -> Result<(), Halt> {
         let (branches, units) = (std::mem::take(&mut self.branches), &self.pacing.units);
         let passes = if wanted > 0 { 6 } else { 3 };
@@ -286,8 +382,23 @@ impl<'a> Flowpipe<'a> {
                 .map(|(group, sets)| (histories[group], sets))
                 .unzip();
         }
-        let sets = self.joiner.join(groups, units);
-        let joined = histories.into_iter().zip(sets);
+        let sets = match self.round_rest() {
+            Some(rest) => {
+                let (sets, work): (Vec<_>, Vec<u64>) =
+                    groups.iter().map(|group| rest.joins.join(group)).unzip();
+                budget.charge(work.iter().sum())?;
+                sets
+            }
+            None => self.joiner.join(groups, units),
+        };
+        let is_home = |set: &Zonotope| {
+            self.haven
+                .is_some_and(|haven| haven.contains(set, &self.joiner.constant))
+        };
+        let joined = histories
+            .into_iter()
+            .zip(sets)
+            .filter(|(_, set)| !is_home(set));
         self.branches = joined
             .map(|(history, set)| Branch {
                 set,

@@ -6,6 +6,9 @@
 //! are joined, and the next block begins. Once the sets have settled they are widened a little; if a
 //! later block ends inside that widened set, every block after it does too, and the proof is complete.
 //! Where a window has too many patterns, similar branches are also joined along the way.
+//!
+//! If that fails, a `haven` is sought around the loop's rest. The runs then need only be followed into
+//! it, and their joins may be ellipsoids, which lose far less under fast sampling.
 
 mod branch;
 mod cluster;
@@ -14,7 +17,9 @@ mod flowpipe;
 mod haven;
 mod invariant;
 mod pacing;
+mod piece;
 mod prover;
+mod rest;
 mod scheme;
 mod tuning;
 

@@ -4,7 +4,8 @@
 //! way to the next. In the first the sets still change in size.
 
 use super::branch::Branch;
-use super::tuning::{BOLDER, BOLDEST, EXTENSION, NEWS, WIDENING};
+use super::rest::Rest;
+use super::tuning::{APPROACH, BOLDER, BOLDEST, EXTENSION, NEWS, TRANSIENT, WIDENING};
 use crate::numerics::Interval;
 use crate::sets::Zonotope;
 use crate::system::System;
@@ -70,6 +71,8 @@ pub struct Pacing<'a> {
     checkpoint: u64,
     earlier: Vec<Interval>,
     has_proposed: bool,
+    /// A period, and how far the sets then were from the haven.
+    approach: (u64, f64),
 }
 
 impl<'a> Pacing<'a> {
@@ -85,6 +88,7 @@ impl<'a> Pacing<'a> {
             checkpoint: 1,
             earlier: hull(std::slice::from_ref(start)),
             has_proposed: false,
+            approach: (0, f64::INFINITY),
         }
     }
 
@@ -92,6 +96,27 @@ impl<'a> Pacing<'a> {
         for (axis, unit) in self.units.iter_mut().enumerate() {
             *unit = unit.max((set.center[axis] - self.origin[axis]).abs() + set.radius[axis]);
         }
+    }
+
+    /// Whether the sets no longer draw nearer to a haven, at the end of a block.
+    pub fn has_stalled(
+        &mut self,
+        branches: &[Branch],
+        rest: &Rest,
+        periods: u64,
+        now: u64,
+    ) -> bool {
+        self.blocks += 1;
+        if 2 * periods < 3 * self.approach.0 {
+            return false;
+        }
+        let remoteness = |branch: &Branch| rest.distances.remoteness(&branch.set, &rest.point);
+        let size = branches.iter().map(remoteness).fold(0.0, f64::max);
+        self.limit.observe(now, size);
+        let (since, earlier) = std::mem::replace(&mut self.approach, (periods, size));
+        self.blocks > 4
+            && since as f64 > TRANSIENT * rest.time_constant
+            && size > APPROACH * earlier
     }
 
     /// At the end of a block: by how much to widen the sets along each axis, if they have settled.
@@ -134,7 +159,7 @@ impl<'a> Pacing<'a> {
     }
 }
 
-pub fn hull(branches: &[Branch]) -> Vec<Interval> {
+fn hull(branches: &[Branch]) -> Vec<Interval> {
     let along = |axis| {
         let ranges = branches
             .iter()

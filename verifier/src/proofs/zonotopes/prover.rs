@@ -6,50 +6,38 @@ use super::diagnosis::Diagnosis;
 use super::flowpipe::{Flowpipe, Interruption};
 use super::haven::Haven;
 use super::pacing::WorkLimit;
-use super::scheme::Scheme;
-use super::tuning::{self, CHEAP_LEVELS, FIRST_ALLOWANCE, MAX_SPLITS};
+use super::piece::Piece;
+use super::rest::Rest;
+use super::scheme::{Kind, Scheme};
+use super::tuning::{self, CORNER_SHARE, FIRST_ALLOWANCE, PIECES_AT_ONCE};
 use crate::api::{Block, Bound, Cause, Proof};
 use crate::budget::{Budget, Halt};
 use crate::flow::Dynamics;
-use crate::numerics::{Extent, Interval, Real};
+use crate::numerics::{Extent, Interval};
 use crate::proofs::prover::{Hint, Problem, ProofFailure, Prover, Standing};
-use crate::system::{inner, outer};
-
-/// A box of starts, on all axes, that is not proved yet.
-#[derive(Clone)]
-struct Piece {
-    ranges: Vec<Extent>,
-    level: usize,
-    /// How often it was split along each axis, and how often in all since its level last rose.
-    splits: Vec<u32>,
-    splits_at_level: usize,
-    /// For how many periods it is proved.
-    safe_periods: u64,
-    /// Its level is used up to this period, and the first level after that. It is zero until it fails.
-    critical: u64,
-}
-
-impl Piece {
-    fn raised(&self) -> Piece {
-        Piece {
-            level: self.level + 1,
-            splits_at_level: 0,
-            ..self.clone()
-        }
-    }
-}
+use crate::system::{ClampedRanges, inner, outer};
 
 /// A level, and a range for each constant axis.
 type HavenKey = (usize, Vec<Interval>);
+
+/// What became of a piece.
+enum Fate {
+    Proved,
+    Failed {
+        failure: ProofFailure,
+        /// The pieces that replace it.
+        parts: Vec<Piece>,
+        /// The work on its corner.
+        on_corner: u64,
+    },
+    /// It outlasted its allowance.
+    RanLong,
+}
 
 pub struct ZonotopeProver<'a> {
     problem: Problem<'a>,
     /// By level, as far as they were needed.
     schemes: Vec<(Scheme, Dynamics<'a>)>,
-    /// The safe starts of an affine loop with affine conditions form a convex set: for one pattern
-    /// and one disturbance, each later state is an affine function of the start. So two opposite
-    /// faces stand for the box between them.
-    convex: bool,
     allowance: u64,
     /// Whether attempts may outlast their allowance. The first may not, so that the search for a
     /// counterexample has its turns before a long one.
@@ -61,6 +49,9 @@ pub struct ZonotopeProver<'a> {
     /// About how far the runs go along each axis.
     reach: &'a [Interval],
     havens: Vec<Haven>,
+    /// The work on pieces, and the part of it on their corners.
+    spent: u64,
+    on_corners: u64,
     sought: Vec<HavenKey>,
     failure: Option<ProofFailure>,
 }
@@ -70,7 +61,6 @@ impl<'a> ZonotopeProver<'a> {
         let mut prover = ZonotopeProver {
             problem,
             schemes: Vec::new(),
-            convex: problem.system.is_affine() && problem.system.conditions.affine,
             allowance: FIRST_ALLOWANCE * problem.system.layout.axes() as u64,
             patient: false,
             open: VecDeque::new(),
@@ -78,6 +68,8 @@ impl<'a> ZonotopeProver<'a> {
             box_level: None,
             reach,
             havens: Vec::new(),
+            spent: 0,
+            on_corners: 0,
             sought: Vec::new(),
             failure: None,
         };
@@ -85,20 +77,9 @@ impl<'a> ZonotopeProver<'a> {
             .starts
             .inside
             .as_ref()
-            .map(|inside| prover.piece(inside));
+            .map(|inside| Piece::new(problem.starts.on_axes(inside)));
         prover.open.extend(whole);
         prover
-    }
-
-    fn piece(&self, block: &[Extent]) -> Piece {
-        Piece {
-            ranges: self.problem.starts.on_axes(block),
-            level: 0,
-            splits: vec![0; self.problem.system.layout.axes()],
-            splits_at_level: 0,
-            safe_periods: 0,
-            critical: 0,
-        }
     }
 
     /// Whether there is such a level.
@@ -107,12 +88,15 @@ impl<'a> ZonotopeProver<'a> {
             let Some(scheme) = Scheme::new(self.problem, self.schemes.len()) else {
                 return false;
             };
-            let dynamics = Dynamics::for_wide_sets(
-                self.problem.system,
-                scheme.precision,
-                self.problem.isa,
-                budget,
-            );
+            let Problem {
+                system,
+                starts,
+                isa,
+                ..
+            } = self.problem;
+            let mut dynamics = Dynamics::for_wide_sets(system, scheme.precision, isa, budget);
+            let start = outer(&starts.on_axes(&starts.initial));
+            dynamics.clamped = Some(ClampedRanges::new(system, &start));
             self.schemes.push((scheme, dynamics));
         }
         true
@@ -145,12 +129,10 @@ impl<'a> ZonotopeProver<'a> {
             dynamics,
             scheme,
             &start,
-            self.havens
-                .iter()
-                .find(|haven| haven.serves(&start, system)),
+            self.haven(&start),
             WorkLimit::new(budget.spent(), allowance),
         );
-        let relieved = piece.level > 0;
+        let relieved = piece.level > 0 && !scheme.is_round;
         if relieved {
             flowpipe = flowpipe.relieved(piece.critical, &self.schemes[0].1, &self.schemes[0].0);
         }
@@ -172,124 +154,122 @@ impl<'a> ZonotopeProver<'a> {
         }
     }
 
-    /// What to seek a haven for, if a piece has failed, has none, and none was sought at its level.
+    fn haven(&self, start: &[Interval]) -> Option<&Haven> {
+        self.havens
+            .iter()
+            .find(|haven| haven.serves(start, self.problem.system))
+    }
+
+    fn is_round(&self, level: usize) -> bool {
+        tuning::level(level, self.problem.system.layout.axes())
+            .is_some_and(|level| level.kind == Kind::Round)
+    }
+
+    /// The level above a piece's, passing over round ones if it lacks a haven.
+    fn next_level(&self, piece: &Piece) -> usize {
+        let lacks_haven = self.haven(&outer(&piece.ranges)).is_none();
+        let skipped = (piece.level + 1..).take_while(|&level| lacks_haven && self.is_round(level));
+        piece.level + 1 + skipped.count()
+    }
+
+    fn raised(&self, piece: &Piece) -> Piece {
+        Piece {
+            level: self.next_level(piece),
+            splits_at_level: 0,
+            ..piece.clone()
+        }
+    }
+
+    /// Keeps a haven for a piece, if a round level proves one.
+    fn seek_haven(&mut self, piece: &Piece, level: usize, budget: Budget) -> Result<(), Halt> {
+        if !self.prepare(level, budget) {
+            return Ok(());
+        }
+        let ((scheme, dynamics), start) = (&self.schemes[level], outer(&piece.ranges));
+        if let Some(rest) = Rest::find(self.problem, dynamics, &start, self.reach, budget)? {
+            let allowance = self.allowance << level;
+            self.havens.extend(Haven::find(
+                rest, dynamics, scheme, &start, allowance, budget,
+            )?);
+        }
+        Ok(())
+    }
+
+    /// What to seek a haven for, if a piece has failed, has none, and none was sought at the first round
+    /// level, or at a later one that it has come to.
     fn haven_key(&self, piece: &Piece) -> Option<HavenKey> {
         let (system, start) = (self.problem.system, outer(&piece.ranges));
         let constant = (0..start.len()).filter(|&axis| system.is_constant(axis));
-        let key = (piece.level, constant.map(|axis| start[axis]).collect());
-        let is_served = self.havens.iter().any(|haven| haven.serves(&start, system));
+        let reached = (0..=piece.level).rfind(|&level| self.is_round(level));
+        let level = reached.or_else(|| (0..).find(|&level| self.is_round(level)))?;
+        let key = (level, constant.map(|axis| start[axis]).collect());
+        let is_served = self.haven(&start).is_some();
         (piece.critical > 0 && !is_served && !self.sought.contains(&key)).then_some(key)
     }
 
-    /// The two parts of a piece along the axis that matters most, the worse first, unless it is a point.
-    fn split(&self, piece: &Piece, diagnosis: &Diagnosis) -> Option<[Piece; 2]> {
-        let divisible = |&axis: &usize| {
-            let [low, high] = piece.ranges[axis].inner();
-            piece.splits[axis] < MAX_SPLITS
-                && high - low > 1e-9 * self.problem.system.typical.scale(axis)
+    /// Works on one piece, whose level is prepared.
+    fn work_on(&self, piece: &mut Piece, budget: Budget) -> Result<Fate, Halt> {
+        let (system, allowance) = (self.problem.system, self.allowance << piece.level);
+        let budget = budget.at_most(if self.patient { u64::MAX } else { allowance });
+        let Some(diagnosis) = self.attempt(piece, allowance, budget)? else {
+            return Ok(Fate::Proved);
         };
-        // Influence is measured to first order, and misses a width that does its harm through a
-        // product. So an axis also gains by not having been split, and a parameter most, as its
-        // width never shrinks.
-        let total = diagnosis.influence.iter().sum::<f64>() + f64::MIN_POSITIVE;
-        let score = |axis: usize| {
-            let urgency =
-                if !self.problem.system.layout.parameter_axes().contains(&axis) || self.convex {
-                    0.5
-                } else {
-                    2.0
-                };
-            diagnosis.influence[axis] / total + urgency / f64::from(1 << piece.splits[axis])
+        let (mut corner, before) = (piece.worst_corner(&diagnosis), budget.spent());
+        let (depth, common) = (piece.splits_at_level, system.layout.common());
+        // Splitting is no use if the scheme fails even from the worst corner alone.
+        let tries_corner = depth == 0
+            || (depth.is_multiple_of(common)
+                && self.on_corners as f64 <= CORNER_SHARE * self.spent as f64);
+        let urgency = tuning::urgency(self.is_round(piece.level));
+        let most = tuning::most_rounds(piece.level, self.is_round(self.next_level(piece)));
+        let parts = match piece.split(system, &diagnosis, urgency) {
+            _ if self.haven_key(piece).is_some() => vec![piece.clone()],
+            Some(parts)
+                if most.is_none_or(|rounds| depth <= rounds * common)
+                    && !(tries_corner
+                        && self.attempt(&mut corner, allowance, budget)?.is_some()) =>
+            {
+                parts.into()
+            }
+            _ => vec![self.raised(piece)],
         };
-        let axis = (0..piece.ranges.len())
-            .filter(divisible)
-            .max_by(|&a, &b| score(a).total_cmp(&score(b)))?;
-        let Extent { low, high } = &piece.ranges[axis];
-        let middle = Real::double(piece.ranges[axis].outer().mid());
-        let parts = if self.convex {
-            [[low, low], [high, high]]
-        } else {
-            [[low, &middle], [&middle, high]]
+        let declared = system.layout.declared;
+        let start = corner.ranges[..declared].iter();
+        let hint = Hint {
+            start: start.map(|range| range.low.nearest()).collect(),
+            misses: diagnosis.misses,
+            target: None,
         };
-        let mut parts = parts.map(|[low, high]| {
-            let mut part = Piece {
-                splits_at_level: piece.splits_at_level + 1,
-                ..piece.clone()
-            };
-            part.splits[axis] += 1;
-            part.ranges[axis] = Extent {
-                low: low.clone(),
-                high: high.clone(),
-            };
-            part
-        });
-        if diagnosis.worst_side[axis] > 0.0 {
-            parts.reverse();
-        }
-        Some(parts)
+        Ok(Fate::Failed {
+            failure: ProofFailure {
+                cause: diagnosis.cause,
+                near: Some(diagnosis.near[..declared].to_vec()),
+                hint: Some(hint),
+            },
+            parts,
+            on_corner: budget.spent() - before,
+        })
     }
 
-    /// Works on one piece, whose level is prepared, and returns those that replace it.
-    fn work_on(
-        &mut self,
-        piece: &mut Piece,
-        allowance: u64,
-        budget: Budget,
-    ) -> Result<Vec<Piece>, Halt> {
-        let Some(diagnosis) = self.attempt(piece, allowance, budget)? else {
-            return Ok(Vec::new());
+    /// Whether a piece had better go on to ellipsoids. They cost little more than the first level, and
+    /// need far fewer pieces.
+    fn outgrows_level(&self, piece: &Piece) -> bool {
+        piece.level == 0 && piece.critical > 0 && self.is_round(self.next_level(piece))
+    }
+
+    /// The first open pieces, if they can be followed side by side. The trees of the other levels are
+    /// large enough to keep threads busy, and too large for memory to hold several.
+    fn next_pieces(&self, budget: Budget) -> Vec<Piece> {
+        let level = self.open[0].level;
+        let most = if self.is_round(level) {
+            let affordable =
+                (2 * budget.left() / (self.allowance << level)).min(PIECES_AT_ONCE as u64);
+            (affordable as usize).clamp(1, self.schemes[level].1.footprint.steppers())
+        } else {
+            1
         };
-        let end = |(range, &side): (&Extent, &f64)| {
-            if side < 0.0 {
-                range.low.clone()
-            } else {
-                range.high.clone()
-            }
-        };
-        let corner: Vec<Extent> = piece
-            .ranges
-            .iter()
-            .zip(&diagnosis.worst_side)
-            .map(end)
-            .map(|end| Extent {
-                low: end.clone(),
-                high: end,
-            })
-            .collect();
-        let layout = &self.problem.system.layout;
-        let start = corner[..layout.declared]
-            .iter()
-            .map(|range| range.low.nearest())
-            .collect();
-        let hint = Some(Hint {
-            start,
-            misses: diagnosis.misses.clone(),
-            target: None,
-        });
-        self.failure = Some(ProofFailure {
-            cause: diagnosis.cause,
-            near: Some(diagnosis.near[..layout.declared].to_vec()),
-            hint,
-        });
-        if self.haven_key(piece).is_some() {
-            return Ok(vec![piece.clone()]);
-        }
-        let Some(parts) = self.split(piece, &diagnosis) else {
-            return Ok(vec![piece.raised()]);
-        };
-        if piece.level < CHEAP_LEVELS && piece.splits_at_level > layout.common() {
-            return Ok(vec![piece.raised()]);
-        }
-        // Splitting is no use if the scheme fails even from the worst corner alone.
-        let probe = piece.splits_at_level.is_multiple_of(layout.common());
-        let mut corner = Piece {
-            ranges: corner,
-            ..piece.clone()
-        };
-        if probe && self.attempt(&mut corner, allowance, budget)?.is_some() {
-            return Ok(vec![piece.raised()]);
-        }
-        Ok(parts.into())
+        let alike = self.open.iter().take_while(|piece| piece.level == level);
+        alike.take(most).cloned().collect()
     }
 
     /// The declared states of the proved pieces that span the starts of all other axes.
@@ -311,54 +291,72 @@ impl Prover for ZonotopeProver<'_> {
     }
 
     fn step(&mut self, budget: Budget) -> Result<Standing, Halt> {
-        let spent = budget.spent();
-        let Some(mut piece) = self
-            .open
-            .front()
-            .cloned()
-            .filter(|piece| self.prepare(piece.level, budget))
-        else {
+        let before = budget.spent();
+        let first = self.open.front().cloned();
+        let Some(first) = first.filter(|piece| self.prepare(piece.level, budget)) else {
             return Ok(Standing::Stuck);
         };
-        let allowance = self.allowance << piece.level;
-        if let Some(key) = self.haven_key(&piece) {
-            let ((scheme, dynamics), start) = (&self.schemes[piece.level], outer(&piece.ranges));
-            self.havens.extend(Haven::find(
-                dynamics, scheme, &start, self.reach, allowance, budget,
-            )?);
+        if let Some(key) = self.haven_key(&first) {
+            self.seek_haven(&first, key.0, budget)?;
             self.sought.push(key);
-            return Ok(Standing::Open(budget.spent() - spent));
+            return Ok(Standing::Open(budget.spent() - before));
         }
-        let limit = if self.patient { u64::MAX } else { allowance };
-        let result = self.work_on(&mut piece, allowance, budget.at_most(limit));
-        self.open[0].safe_periods = piece.safe_periods;
-        match result {
-            Ok(parts) => {
-                self.open.pop_front();
-                if parts.is_empty() {
-                    self.proved.push(piece.ranges);
-                }
-                self.open.extend(parts);
-            }
-            Err(Halt::Spent) if budget.left() > 0 => {
-                self.failure.get_or_insert(Cause::Unsettled.into());
-                if std::mem::replace(&mut self.patient, true) {
-                    // The sets stopped changing, but did not close. The next scheme gets longer.
-                    self.allowance = (2 * self.allowance).min(1 << 50);
-                    self.open[0] = piece.raised();
-                }
-                return Ok(Standing::Open(4 * allowance));
-            }
-            Err(halt) => return Err(halt),
+        if self.outgrows_level(&first) {
+            self.open[0] = self.raised(&first);
+            return Ok(Standing::Open(0));
         }
-        Ok(if self.open.is_empty() {
-            Standing::Proved(Proof::Zonotopes)
-        } else {
-            // A higher level may cost many times as much.
-            let is_raised = self.open[0].level > piece.level;
-            let is_longer = is_raised || self.haven_key(&self.open[0]).is_some();
-            Standing::Open((budget.spent() - spent) * if is_longer { 8 } else { 1 })
-        })
+        let mut pieces = self.next_pieces(budget);
+        let results = budget.share_out(&mut pieces, |piece, budget| {
+            match self.work_on(piece, budget) {
+                Err(Halt::Spent) if budget.left() > 0 => Ok(Fate::RanLong),
+                result => result,
+            }
+        });
+        let (work, allowance) = (budget.spent() - before, self.allowance << first.level);
+        self.spent += work;
+        self.open.drain(..pieces.len());
+        let mut ran_long = false;
+        for (piece, result) in pieces.into_iter().zip(results) {
+            match result {
+                Ok(Fate::Proved) => self.proved.push(piece.ranges),
+                Ok(Fate::Failed {
+                    failure,
+                    parts,
+                    on_corner,
+                }) => {
+                    self.failure = Some(failure);
+                    self.on_corners += on_corner;
+                    self.open.extend(parts);
+                }
+                // The sets stopped changing, but did not close.
+                Ok(Fate::RanLong) => {
+                    ran_long = true;
+                    self.open.push_front(if self.patient {
+                        self.raised(&piece)
+                    } else {
+                        piece
+                    });
+                }
+                Err(_) => self.open.push_front(piece),
+            }
+        }
+        let Some(next) = self.open.front() else {
+            return Ok(Standing::Proved(Proof::Zonotopes));
+        };
+        if budget.left() == 0 {
+            return Err(Halt::Spent);
+        }
+        budget.charge(0)?;
+        if ran_long {
+            self.failure.get_or_insert(Cause::Unsettled.into());
+            if std::mem::replace(&mut self.patient, true) {
+                self.allowance = (2 * self.allowance).min(1 << 50);
+            }
+            return Ok(Standing::Open(4 * allowance));
+        }
+        // A higher level may cost many times as much.
+        let is_longer = next.level > first.level || self.haven_key(next).is_some();
+        Ok(Standing::Open(work * if is_longer { 8 } else { 1 }))
     }
 
     fn failure(&self) -> Option<&ProofFailure> {
@@ -384,9 +382,11 @@ impl Prover for ZonotopeProver<'_> {
     }
 
     fn proves(&mut self, block: &[Extent], budget: Budget) -> bool {
-        let mut piece = self.piece(block);
-        let mut levels = self.box_level.map_or(0..=1, |level| level..=level);
-        let found = levels.find(|&level| {
+        let mut piece = Piece::new(self.problem.starts.on_axes(block));
+        let levels = self
+            .box_level
+            .map_or(vec![0, self.next_level(&piece)], |level| vec![level]);
+        let found = levels.into_iter().find(|&level| {
             // Until some level is known to work, one that does not must leave work for the next.
             let budget =
                 budget.at_most(budget.left() / if self.box_level.is_some() { 1 } else { 3 });

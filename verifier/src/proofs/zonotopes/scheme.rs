@@ -17,6 +17,8 @@ pub enum Kind {
     Remembering,
     /// A long block under the exact automaton, in which similar branches are joined.
     Sliding,
+    /// As `Remembering`, but joined in ellipsoids. It needs a haven.
+    Round,
 }
 
 /// Where its kind cannot cover the longest window, a level rations misses by blocks instead.
@@ -41,12 +43,17 @@ pub struct History {
 }
 
 impl History {
-    /// As if no period had missed, which allows more: the end of an allowed pattern is allowed on its own.
-    pub fn forgotten(self) -> History {
+    /// Knows only the last event.
+    pub fn after(previous: Event) -> History {
         History {
-            previous: self.previous,
+            previous,
             ..History::default()
         }
+    }
+
+    /// As if no period had missed, which allows more: the end of an allowed pattern is allowed on its own.
+    pub fn forgotten(self) -> History {
+        History::after(self.previous)
     }
 }
 
@@ -63,6 +70,7 @@ pub struct Scheme {
     /// How many branches are left each time that similar ones are joined, if they are.
     pub thin_to: Option<usize>,
     pub precision: f64,
+    pub is_round: bool,
     recalls_event: bool,
 }
 
@@ -89,15 +97,8 @@ impl Scheme {
             _ => None,
         };
         let widest = constraints.iter().enumerate().filter_map(window).max();
-        let remembers = kind == Kind::Remembering;
-        let automaton = Automaton::lean(
-            constraints,
-            if kind == Kind::Forgetting {
-                4_000
-            } else {
-                nodes / 15
-            },
-        );
+        let remembers = matches!(kind, Kind::Remembering | Kind::Round);
+        let automaton = Automaton::lean(constraints, tuning::automaton_states(kind, nodes));
         let length = block_length(&automaton, nodes, remembers);
         let whole = Scheme {
             automaton,
@@ -106,6 +107,7 @@ impl Scheme {
             ration: None,
             thin_to: None,
             precision,
+            is_round: kind == Kind::Round,
             recalls_event: system.recalls_event(),
         };
         Some(match widest {
