@@ -53,6 +53,10 @@ impl Metric {
         }
     }
 
+    pub fn measures(&self, axis: usize) -> bool {
+        self.moving.contains(&axis)
+    }
+
     /// Whether a set is within `radius` of a point, along the moving axes.
     pub fn is_within(&self, set: &Zonotope, point: &[f64], radius: f64) -> bool {
         let (offset, size) = (self.deviation(set, point, None), self.moving.len());

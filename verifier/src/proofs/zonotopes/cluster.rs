@@ -1,4 +1,5 @@
-//! Finding zonotopes that are alike, and so lose little when joined. Any grouping would be sound.
+//! Finding zonotopes that are alike, and so lose little when joined. Any grouping would be sound
+//! that keeps each member, and keeps groups apart.
 
 use std::collections::BinaryHeap;
 

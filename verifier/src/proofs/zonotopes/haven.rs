@@ -4,7 +4,10 @@
 //! pattern is allowed on its own, so a safe run that is in the haven at a sample goes on as one that
 //! starts there, after a meet or a miss. The haven's own runs are followed until they are back in it:
 //! by induction on time they are safe for ever. That proof holds all limits from the start and knows
-//! no horizon, and so serves a run that arrives at any time. Any ellipsoid would be sound.
+//! no horizon, and so serves a run that arrives at any time: a limit that begins late is checked anew
+//! at each sample, and never assumed. Only the runs whose registers are in their
+//! [`ClampedRanges`](crate::system::ClampedRanges) count, as the loop's own always are. Any ellipsoid
+//! would be sound.
 
 use super::flowpipe::{Flowpipe, Interruption};
 use super::pacing::WorkLimit;
@@ -66,6 +69,13 @@ impl Haven {
             }
         };
         let base: Vec<Interval> = rest.point.iter().enumerate().map(side).collect();
+        for metric in [&rest.distances, &rest.joins] {
+            let agrees = |axis| metric.measures(axis) != dynamics.system.is_constant(axis);
+            assert!(
+                (0..start.len()).all(agrees),
+                "a metric leaves out only what is constant"
+            );
+        }
         let origin = Zonotope::of_box(&base, dynamics.settings.isa);
         let mut haven = Haven {
             rest,

@@ -3,7 +3,7 @@
 //! Let `W` be the widened sets at the end of some block. Every run that starts safe in `W` is shown to be safe
 //! for some blocks, and then to be in `W` again with the same history. By induction it is safe
 //! for ever. The loop's own runs are in `W` when it is proposed, which is only once
-//! all limits hold.
+//! all limits hold. As for a haven, only runs with their registers in the clamped ranges count.
 
 use std::collections::BTreeMap;
 

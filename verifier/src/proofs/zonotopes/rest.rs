@@ -48,6 +48,9 @@ impl Rest {
             .filter(|&axis| !constant[axis])
             .map(unit)
             .collect();
+        if units.is_empty() {
+            return Ok(None);
+        }
         let (point, size) = (settle(dynamics, start, reach, budget)?, units.len());
         let slopes = slopes(dynamics, &point, &units, budget);
         let word = greedy_pattern(problem.constraints, GRAMIAN_WORD);
