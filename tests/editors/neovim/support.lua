@@ -121,10 +121,14 @@ end
 
 --- All the text that is drawn beside the buffer's own, such as lenses.
 function M.virtual_text()
+  -- From 0.12, a lens is a line of its own, and is placed when its window is drawn.
+  vim.cmd.redraw()
   local chunks = {}
   for _, mark in ipairs(vim.api.nvim_buf_get_extmarks(0, -1, 0, -1, { details = true })) do
-    for _, chunk in ipairs(mark[4].virt_text or {}) do
-      table.insert(chunks, chunk[1])
+    for _, line in ipairs(mark[4].virt_lines or { mark[4].virt_text }) do
+      for _, chunk in ipairs(line) do
+        table.insert(chunks, chunk[1])
+      end
     end
   end
   return table.concat(chunks)

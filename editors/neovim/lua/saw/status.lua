@@ -37,13 +37,15 @@ local function announce(bufnr)
   vim.cmd.redrawstatus({ bang = true })
 end
 
---- From 0.12, Neovim keeps lenses up to date once this has turned them on.
+--- From 0.12, Neovim follows edits with lenses once this has turned them on.
 ---@type fun(enable: boolean, filter: { bufnr: integer })?
 local enable_lenses = rawget(vim.lsp.codelens, 'enable')
 
 ---@param client vim.lsp.Client
 ---@param bufnr integer
-local function refresh_lens(client, bufnr)
+---@param now saw.Notification
+local function refresh_lens(client, bufnr, now)
+  local before, filter = latest[bufnr], { bufnr = bufnr }
   if vim.g.saw_lens == false then
     return
   elseif not enable_lenses then
@@ -51,8 +53,14 @@ local function refresh_lens(client, bufnr)
     -- verdict on show.
     local params = { textDocument = vim.lsp.util.make_text_document_params(bufnr) }
     client:request('textDocument/codeLens', params, nil, bufnr)
-  elseif not latest[bufnr] then
-    enable_lenses(true, { bufnr = bufnr })
+  elseif not before then
+    enable_lenses(true, filter)
+  elseif before.version == now.version and before.summary ~= now.summary then
+    -- Once a buffer has been edited, Neovim 0.12 ignores the server's requests for a refresh.
+    if rawget(vim.lsp.codelens, 'is_enabled')(filter) then
+      enable_lenses(false, filter)
+      enable_lenses(true, filter)
+    end
   end
 end
 
@@ -98,8 +106,8 @@ function M.receive(status, client_id)
   end
   for bufnr in pairs(client.attached_buffers) do
     if vim.api.nvim_buf_get_name(bufnr) == vim.uri_to_fname(status.uri) then
-      refresh_lens(client, bufnr)
       local now = without_nulls(status)
+      refresh_lens(client, bufnr, now)
       refresh_hints(bufnr, latest[bufnr], now)
       latest[bufnr] = now
       announce(bufnr)
