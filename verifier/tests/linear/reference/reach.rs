@@ -17,6 +17,9 @@ struct Path {
     offset: f64,
     /// The last events chosen, a bit each. Under skip, the lowest is that before the sample.
     events: u32,
+    /// Where its misses begin and end, going back, while they are one burst near the instant. Such a
+    /// pattern may pay off only from a distant start, so it is never dropped for a rival.
+    burst: Option<[usize; 2]>,
     /// Its place among the steps.
     step: usize,
 }
@@ -116,6 +119,7 @@ impl Search<'_> {
             direction: Vec::new(),
             offset: 0.0,
             events,
+            burst: Some(if events == 1 { [0, 0] } else { [usize::MAX; 2] }),
             step: 0,
         };
         let mut paths: Vec<Path> = (0..=u32::from(drawn.skips)).map(first).collect();
@@ -173,14 +177,22 @@ impl Search<'_> {
                     (gain, score)
                 };
                 let score = score - price * debt;
+                let burst = match (path.burst, events & 1 == 1) {
+                    (burst, false) => burst,
+                    (Some([usize::MAX, _]), true) if depth < 10 => Some([depth, depth + 1]),
+                    (Some([from, to]), true) if to == depth => Some([from, depth + 1]),
+                    _ => None,
+                };
+                let burst = burst.filter(|_| drawn.period >= 0.02);
                 let key = if drawn.horizon.is_some() || depth < 10 {
-                    (events, 0, 0, None)
+                    (events, 0, 0, None, None)
                 } else {
                     (
                         events & 3,
                         events.trailing_ones(),
                         ages.clone().count(),
                         ages.min(),
+                        burst,
                     )
                 };
                 if next.get(&key).is_none_or(|rival| score > rival.0) {
@@ -192,6 +204,7 @@ impl Search<'_> {
                                 direction,
                                 offset,
                                 events,
+                                burst,
                                 step: 0,
                             },
                             step,
