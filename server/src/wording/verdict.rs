@@ -163,7 +163,7 @@ fn blockage(subject: &Subject, obstacle: &Obstacle) -> String {
             "the dynamics overflow, are too stiff to follow, or leave a function's domain".into()
         }
         Cause::Unsettled => {
-            "the runs are safe as far as they were followed, but do not settle".into()
+            "the runs are safe as far as they were followed, but were not shown to settle".into()
         }
         Cause::Ungriddable(construct) => format!("no grid can be laid on a loop with {construct}"),
         Cause::Cancelled => "cancelled".into(),
