@@ -17,7 +17,7 @@ use self::proved::RangeProver;
 use self::quantities::DerivedLoop;
 pub use self::quantities::quantities;
 use self::reached::Extremes;
-use self::tuning::{AFTER_LINEAR, ENCLOSURE_SHARE, ESTIMATE_SHARE, LINEAR_SHARE, SEARCH_SHARE};
+use self::tuning::{ENCLOSURE_SHARE, ESTIMATE_SHARE, LINEAR_SHARE, SEARCH_SHARE};
 use super::detached;
 use super::verifier::Portfolio;
 use crate::api::{
@@ -124,9 +124,8 @@ impl Portfolio {
         timeline.announce("confirming the widest runs");
         extremes.confirm(timeline.budget(ENCLOSURE_SHARE));
 
-        let is_served = system.is_affine() && facts.iter().all(|facts| is_finite(facts.lasting));
         let mut prover = RangeProver {
-            thrift: if is_served { AFTER_LINEAR } else { 1.0 },
+            is_linear: system.is_affine(),
             model,
             entries: &entries,
             extremes: &mut extremes,

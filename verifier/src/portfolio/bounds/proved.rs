@@ -9,8 +9,8 @@ use super::facts::{Facts, half_line, intersection, is_finite};
 use super::quantities::{DerivedLoop, limits};
 use super::reached::Extremes;
 use super::tuning::{
-    ENCLOSURE_SHARE, GOOD_SLACK, GRAIN, LEAST_WIDTH, LESS_LOOSE, LOOSE, RETRIES, TIGHTER, USUAL,
-    Widening,
+    AFTER_LINEAR, ENCLOSURE_SHARE, GOOD_SLACK, GRAIN, LEAST_WIDTH, LESS_LOOSE, LOOSE, RETRIES,
+    SERVED_SLACK, TIGHTER, USUAL, Widening,
 };
 use super::{Portfolio, Timeline};
 use crate::api::{Cause, Options, QuantityBounds, Verdict, Witness};
@@ -32,8 +32,7 @@ pub struct RangeProver<'a, 'e> {
     /// By entry.
     pub facts: &'a mut [Facts],
     pub portfolio: Portfolio,
-    /// What each attempt gets of its share.
-    pub thrift: f64,
+    pub is_linear: bool,
     pub timeline: &'a Timeline<'a>,
 }
 
@@ -55,14 +54,25 @@ impl RangeProver<'_, '_> {
         low > known[0] || high < known[1]
     }
 
-    /// Proves ranges, as tight as the work allows, for the entries that have no good one yet.
-    pub fn prove(&mut self) {
+    /// The entries whose proved range has more than this slack.
+    fn looser_than(&self, slack: f64) -> Vec<usize> {
         let is_loose = |&entry: &usize| {
             let [low, high] = self.facts[entry].lasting;
-            self.widened(entry, GOOD_SLACK)
+            self.widened(entry, slack)
                 .is_some_and(|good| high - low > good[1] - good[0])
         };
-        let mut wanted: Vec<_> = (0..self.entries.len()).filter(is_loose).collect();
+        (0..self.entries.len()).filter(is_loose).collect()
+    }
+
+    /// What an attempt gets of its share.
+    fn thrift(&self) -> f64 {
+        let is_served = self.is_linear && self.looser_than(SERVED_SLACK).is_empty();
+        if is_served { AFTER_LINEAR } else { 1.0 }
+    }
+
+    /// Proves ranges, as tight as the work allows, for the entries that have no good one yet.
+    pub fn prove(&mut self) {
+        let mut wanted = self.looser_than(GOOD_SLACK);
         if let Attempt::Proved = self.attempt(&wanted, USUAL) {
             return self.tighten(&wanted, TIGHTER);
         }
@@ -108,7 +118,7 @@ impl RangeProver<'_, '_> {
                     .find(|claim| claim.2.contains(&bound))
                     .map(|claim| claim.0)
             };
-            match self.verify(&derived.0, self.thrift * widening.share) {
+            match self.verify(&derived.0, self.thrift() * widening.share) {
                 Some(Verdict::Safe(_)) => {
                     for (entry, range, _) in claims {
                         self.facts[entry].add_lasting(range);

@@ -241,6 +241,29 @@ fn the_envelope_of_a_linear_loop_follows_its_closed_form() {
     assert!(high - low < 1.0, "{:?}", entry.envelope);
 }
 
+/// `slow` takes millions of periods to decay, far more than the work allows to follow.
+#[test]
+fn a_slow_value_does_not_cost_a_quick_one_its_bounds() {
+    let model = control_loop(
+        "state quick, slow; next quick = 1 - quick / 2; next slow = 0.999999 * slow; period 1; \
+         misses at most 0 in 1; initial quick = 0, slow in [1, 2]",
+    );
+    let options = Options {
+        effort: 0.002,
+        ..Options::default()
+    };
+    let bounds = Portfolio::default()
+        .bounds(&model, Coverage::Everything, &options, Monitor::default())
+        .unwrap();
+    let [low, high] = bounds[0].proved.unwrap();
+    assert!(
+        (-0.01..=0.0).contains(&low) && (1.0..1.01).contains(&high),
+        "{bounds:?}"
+    );
+    let [low, high] = bounds[1].proved.unwrap();
+    assert!(low <= 0.0 && high >= 2.0, "{bounds:?}");
+}
+
 /// Each period halves `x` and adds up to 1, and the memory lags one period behind.
 #[test]
 fn onsets_and_the_horizon_limit_the_time_that_counts() {

@@ -13,7 +13,9 @@ pub const LEAST_GAIN: f64 = 0.001;
 
 /// For the method for linear loops, which goes first. It stops by itself once it is near the runs.
 pub const LINEAR_SHARE: f64 = 0.5;
-/// Other methods seldom beat it on a linear loop that it bounds, and get this part of their shares.
+/// Other methods seldom beat it on a linear loop that it bounds with this much slack, and then get this
+/// part of their shares.
+pub const SERVED_SLACK: f64 = 3.0;
 pub const AFTER_LINEAR: f64 = 0.1;
 /// A proved range that is this much wider than the runs is not worth another method.
 pub const GOOD_SLACK: f64 = 0.05;

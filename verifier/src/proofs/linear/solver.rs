@@ -63,6 +63,8 @@ pub struct LinearSolver<'a> {
     /// The coarsest level of histories that is worth a sweep.
     pub level: usize,
     favours_slow: bool,
+    /// Whether some motion lasts so long that a bound near zero is not worth more care than another.
+    is_slow: bool,
     pub refinement: Refinement,
     pub assumptions: Assumptions,
 }
@@ -105,6 +107,7 @@ impl<'a> LinearSolver<'a> {
             analysis: None,
             level: 0,
             favours_slow: false,
+            is_slow: false,
             refinement: Refinement::default(),
             assumptions: Assumptions::default(),
         })
@@ -160,6 +163,7 @@ impl<'a> LinearSolver<'a> {
             self.analysis = self.analyse(budget)?;
             return Ok(match &mut self.analysis {
                 Some(analysis) if analysis.time_constant.is_some() || self.horizon.is_some() => {
+                    self.is_slow = analysis.time_constant > Some(TUNING.slow_periods as f64);
                     analysis.has_level(0);
                     Outlook::Open(analysis.work(0) * (1 + self.watches.len() as u64 / 4))
                 }
@@ -253,7 +257,8 @@ impl<'a> LinearSolver<'a> {
     fn room(&self, watch: usize, reached: f64) -> f64 {
         let half = (self.bounds[watch][0] + self.bounds[watch][1]).abs() / 2.0;
         if half.is_finite() {
-            TUNING.bounds_tolerance * reached.abs().max(half / 4.0).min(half)
+            let least = if self.is_slow { half } else { half / 4.0 };
+            TUNING.bounds_tolerance * reached.abs().max(least).min(half)
         } else {
             0.0
         }

@@ -76,7 +76,10 @@ impl Sweep<'_> {
             / (1 + tasks.len() * (1 + self.periods.modes[0].assumed.len())))
             as u64;
         for round in tasks.chunks(ROUND * LANES) {
-            let allowed = budget.left() / round.len().div_ceil(LANES) as u64;
+            // A sweep that uses up the budget is lost, and a trace has no earlier one to fall back on.
+            let parts = round.len().div_ceil(LANES) as u64;
+            let reserve = u64::from(self.purpose == SweepKind::Trace) * (budget.left() / 4);
+            let allowed = (budget.left() - reserve) / parts;
             let batch = |tasks| {
                 in_lanes(
                     self.isa,
@@ -120,7 +123,8 @@ impl TaskBatch<'_> {
         };
         let enough = [0, 1].map(|side| {
             self.lanes(|lane, task| match (counts(task), is_traced) {
-                (true, true) => f64::MIN,
+                (true, true) if depth <= TUNING.slow_periods => f64::MIN,
+                (true, true) => findings[lane].bounds[side],
                 (true, false) => task.goals[side].max(findings[lane].bounds[side]),
                 (false, _) => f64::INFINITY,
             })
@@ -177,9 +181,13 @@ impl LaneJob for TaskBatch<'_> {
         let mut findings = vec![Finding::default(); self.tasks.len()];
         for depth in 0.. {
             self.include_start(&mut tube, depth, &mut findings);
-            let must_end = tube.work > self.allowed
-                || (is_traced && depth >= self.longest)
-                || self.budget.is_stopped();
+            let is_stopped = self.budget.is_stopped();
+            let must_end =
+                is_stopped || tube.work > self.allowed || (is_traced && depth >= self.longest);
+            // The later radius can be far smaller, so a trace still waits a little for it.
+            let last_wait = Some(tail.late.0)
+                .filter(|&wait| is_traced && must_end && !is_stopped && wait <= depth / 8)
+                .unwrap_or(0);
             if depth % TUNING.tail_interval == 0 || must_end {
                 let [low, high, length] = at_rest(&tube, periods);
                 let negligible = first_length
@@ -194,8 +202,8 @@ impl LaneJob for TaskBatch<'_> {
                         let term = round_up(length * radius);
                         let later = [low, high].map(|rest| add_up(rest.lane(lane), term));
                         if depth + wait < finding.last
-                            && ((must_end && wait == 0)
-                                || finding.may_end(later, term, task, purpose))
+                            && ((must_end && wait == last_wait)
+                                || finding.may_end(later, term, depth, task, purpose))
                         {
                             (finding.last, finding.tail) = (depth + wait, later);
                         }
@@ -262,9 +270,21 @@ impl Finding {
     }
 
     /// Whether nothing is gained by going on, if the tail gives `later`, of which its ball adds `term`.
-    fn may_end(&self, later: [f64; 2], term: f64, task: &Task, purpose: SweepKind) -> bool {
+    fn may_end(
+        &self,
+        later: [f64; 2],
+        term: f64,
+        depth: u64,
+        task: &Task,
+        purpose: SweepKind,
+    ) -> bool {
         let width = self.bounds[0] + self.bounds[1];
-        let is_small = term <= TUNING.tail_share * width;
+        let share = if purpose == SweepKind::Trace && depth > TUNING.slow_periods {
+            TUNING.slow_tail_share
+        } else {
+            TUNING.tail_share
+        };
+        let is_small = term <= share * width;
         let fits = |side: usize| {
             let (peak, goal) = (self.bounds[side], task.goals[side]);
             (is_small && peak > goal)

@@ -40,9 +40,13 @@ pub struct Tuning {
     pub tail_interval: u64,
     /// A sweep without a goal ends when the tail adds this share of the range's width.
     pub tail_share: f64,
+    /// A motion that lasts this many periods is costly to follow. Past them a trace takes less care, and
+    /// ends at a larger share, which `bounds_tolerance` still covers.
+    pub slow_periods: u64,
+    pub slow_tail_share: f64,
     /// Any sweep ends when the tail adds this share of what it did at first.
     pub negligible: f64,
-    /// The most pairs of numbers that a sweep records: 130 MB.
+    /// About the most pairs of numbers that a sweep records: 150 MB.
     pub max_trace: usize,
     /// The most bands of an envelope.
     pub bands: usize,
@@ -133,6 +137,8 @@ pub const TUNING: Tuning = Tuning {
 
     tail_interval: 4,
     tail_share: 0.003,
+    slow_periods: 20_000,
+    slow_tail_share: 0.014,
     negligible: 1e-12,
     max_trace: 1 << 23,
     bands: 400,
