@@ -5,6 +5,7 @@
 //! meet is never refused.
 
 mod automaton;
+mod blocks;
 mod limit;
 mod pattern;
 mod rule;
@@ -12,6 +13,7 @@ mod rule;
 mod tests;
 
 pub(crate) use automaton::Automaton;
+pub(crate) use blocks::{BlockCounts, BlockWindow};
 pub use limit::implies;
 pub(crate) use pattern::Pattern;
 pub use pattern::{allows, greedy_pattern};

@@ -136,6 +136,49 @@ fn compressed_automata_accept_every_allowed_pattern() {
     }
 }
 
+/// The first period that a cut window refuses.
+fn first_refused(constraints: &[MissConstraint], states: usize, pattern: &[bool]) -> Option<usize> {
+    let (window, others) = BlockWindow::of_longest(constraints, states)?;
+    let (mut counts, mut state) = (BlockCounts::default(), 0);
+    (0..pattern.len()).find(|&at| {
+        let next = window.next(counts, pattern[at]);
+        let next = next.zip(others.next(state, pattern[at]));
+        next.map(|next| (counts, state) = next).is_none()
+    })
+}
+
+#[test]
+fn cut_windows_accept_every_allowed_pattern() {
+    let forms = all_forms();
+    let mut rng = fastrand::Rng::with_seed(3);
+    for _ in 0..300 {
+        let longest = [12, 400][rng.usize(..2)];
+        let window = rng.u32(2..longest);
+        let misses = rng.u32(1..window.min(7));
+        let mut constraints = vec![AtMost { misses, window }];
+        constraints.extend((0..rng.u32(..3)).map(|_| forms[rng.usize(..forms.len())]));
+        let states = [8, 24, 51, 2000][rng.usize(..4)];
+        for seed in 0..10 {
+            let pattern = random_allowed(&constraints, 2000, seed);
+            let refused = first_refused(&constraints, states, &pattern);
+            assert_eq!(refused, None, "{constraints:?} {states}");
+        }
+    }
+}
+
+/// Ten states are two blocks of 40 periods. A burst in the first is remembered through the second.
+#[test]
+fn a_cut_window_keeps_bursts_apart() {
+    let (misses, window) = (3, 80);
+    let refused = |fourth: usize| {
+        let pattern: Vec<bool> = (0..200)
+            .map(|at| (37..40).contains(&at) || at == fourth)
+            .collect();
+        first_refused(&[AtMost { misses, window }], 10, &pattern)
+    };
+    assert_eq!([40, 79, 80].map(refused), [Some(40), Some(79), None]);
+}
+
 #[test]
 fn compression_keeps_the_burst_the_rate_and_short_constraints() {
     let eager_misses = |constraints: &[MissConstraint]| {

@@ -1,5 +1,5 @@
 //! Larger plants that each strain one part of the proof. All but the cascade are under LQR, and
-//! their safe sets are at least 1.5 times the widest run that a random search found.
+//! their safe sets are at least 1.2 times the widest run that a random search found.
 
 use saw_verifier::internal::Portfolio;
 use saw_verifier::{Monitor, Options, Verdict};
@@ -8,8 +8,13 @@ use crate::oracle::{Adversary, Oracle, parse};
 
 /// `steps` is how many the oracle needs in a period.
 fn assert_proved(text: &str, steps: usize) {
-    let model = parse(text);
-    let outcome = Portfolio::default().verify(&model, &Options::default(), Monitor::default());
+    assert_proved_with(text, steps, 1.0);
+}
+
+fn assert_proved_with(text: &str, steps: usize, effort: f64) {
+    let (model, mut options) = (parse(text), Options::default());
+    options.effort = effort;
+    let outcome = Portfolio::default().verify(&model, &options, Monitor::default());
     let verdict = outcome.unwrap().verdict;
     assert!(matches!(verdict, Verdict::Safe(_)), "{verdict:?}");
     let starts = [Oracle::new(&model, 1).initial_set()];
@@ -37,6 +42,11 @@ fn stiff_and_badly_scaled_plants_are_proved() {
 #[test]
 fn a_slow_loop_is_followed_until_it_settles() {
     assert_proved(include_str!("plants/crane.saw"), 1);
+}
+
+#[test]
+fn a_long_window_takes_little_work() {
+    assert_proved_with(include_str!("plants/rare_bursts.saw"), 1, 0.025);
 }
 
 #[test]

@@ -2,15 +2,13 @@
 //!
 //! Every miss constraint is its own mirror image, and a pattern is allowed exactly if it keeps the
 //! constraints between endless meets. So the automaton of the patterns also reads them backward.
-//! A long window has too many states. It is then cut into blocks, and asked to hold only where it
-//! begins with a block, which allows more patterns but the same rate of misses.
+//! A window with too many states is cut into blocks.
 
 use rustc_hash::FxHashSet;
 use saw_grammar::MissConstraint;
 
-use crate::misses::Automaton;
+use crate::misses::{Automaton, BlockCounts, BlockWindow};
 
-const MAX_BLOCKS: usize = 8;
 const MAX_RECENT: u32 = 12;
 
 /// What is remembered of the events read so far. Runs with equal histories share a cell.
@@ -19,8 +17,7 @@ pub struct EventHistory {
     state: u32,
     /// The last few events, a bit each, of which the lowest is the last.
     recent: u32,
-    /// The misses in the current block, and in those read before it.
-    counts: [u16; MAX_BLOCKS],
+    counts: BlockCounts,
 }
 
 impl EventHistory {
@@ -28,13 +25,6 @@ impl EventHistory {
     pub fn missed(self) -> bool {
         self.recent & 1 == 1
     }
-}
-
-#[derive(Clone, Copy)]
-struct BlockWindow {
-    misses: u16,
-    window: u64,
-    blocks: u64,
 }
 
 /// How finely patterns are told apart.
@@ -58,40 +48,12 @@ pub struct Histories {
 
 impl Histories {
     pub fn new(constraints: &[MissConstraint], detail: Detail) -> Histories {
-        let (states, lean) = (detail.states, Automaton::lean(constraints, detail.states));
-        let windows =
-            constraints
-                .iter()
-                .enumerate()
-                .filter_map(|(at, constraint)| match *constraint {
-                    MissConstraint::AtMost { misses, window } => {
-                        Some((window, u16::try_from(misses).ok()?, at))
-                    }
-                    MissConstraint::AtMostInARow { .. } | MissConstraint::MeetsInARow { .. } => {
-                        None
-                    }
-                });
-        let longest = windows.max().filter(|_| !lean.is_exact());
-        let in_blocks = longest.and_then(|(window, misses, at)| {
-            let others = [&constraints[..at], &constraints[at + 1..]].concat();
-            let automaton = Automaton::lean(&others, states / (usize::from(misses) + 1));
-            // The ways to share at most `misses` among the blocks.
-            let ways = |blocks| {
-                (1..=blocks).fold(1.0, |ways, k| ways * (f64::from(misses) / k as f64 + 1.0))
-            };
-            let fits = |&blocks: &u64| ways(blocks) * automaton.len() as f64 <= states as f64 + 0.5;
-            let window = u64::from(window);
-            let blocks = (1..=window.min(MAX_BLOCKS as u64)).rfind(fits)?;
-            Some((
-                automaton,
-                Some(BlockWindow {
-                    misses,
-                    window,
-                    blocks,
-                }),
-            ))
-        });
-        let (automaton, window) = in_blocks.unwrap_or((lean, None));
+        let lean = Automaton::lean(constraints, detail.states);
+        let in_blocks = (!lean.is_exact())
+            .then(|| BlockWindow::of_longest(constraints, detail.states))
+            .flatten();
+        let (window, automaton) =
+            in_blocks.map_or((None, lean), |(window, others)| (Some(window), others));
         Histories {
             automaton,
             window,
@@ -107,10 +69,9 @@ impl Histories {
     /// About the most cells at one depth, or more than `most`.
     pub fn count_cells(&self, most: usize) -> usize {
         let (mut histories, mut count) = (FxHashSet::from_iter([EventHistory::default()]), 0);
-        for index in 0..64 {
-            let next = |&history: &EventHistory| {
-                [false, true].map(|missed| self.read(history, index, missed))
-            };
+        for _ in 0..64 {
+            let next =
+                |&history: &EventHistory| [false, true].map(|missed| self.read(history, missed));
             histories = histories.iter().flat_map(next).flatten().collect();
             count = count.max(histories.len() * self.detail.clusters);
             if count > most {
@@ -120,13 +81,8 @@ impl Histories {
         count
     }
 
-    /// The history after one more event, which is the one of this index, unless that is not allowed.
-    pub fn read(
-        &self,
-        mut history: EventHistory,
-        index: u64,
-        missed: bool,
-    ) -> Option<EventHistory> {
+    /// The history after one more event, unless that is not allowed.
+    pub fn read(&self, mut history: EventHistory, missed: bool) -> Option<EventHistory> {
         history.state = self.automaton.next(history.state as usize, missed)? as u32;
         let recent = history.recent << 1 | u32::from(missed);
         // Adding 1 turns the lowest meet into a miss.
@@ -136,22 +92,8 @@ impl Histories {
             })
             .1;
         history.recent = recent & ((1 << length.max(self.detail.events).min(MAX_RECENT)) - 1);
-        if let Some(BlockWindow {
-            misses,
-            window,
-            blocks,
-        }) = self.window
-        {
-            // Any `blocks` blocks in a row cover exactly one window.
-            let counts = &mut history.counts[..blocks as usize];
-            if missed && counts.iter().sum::<u16>() == misses {
-                return None;
-            }
-            counts[0] += u16::from(missed);
-            if (index + 1) * blocks / window > index * blocks / window {
-                counts.rotate_right(1);
-                counts[0] = 0;
-            }
+        if let Some(window) = self.window {
+            history.counts = window.next(history.counts, missed)?;
         }
         Some(history)
     }

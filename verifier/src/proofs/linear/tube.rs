@@ -104,11 +104,7 @@ impl<'a, L: Lanes> Tube<'a, L> {
             .flat_map(|entry| [(entry, false), (entry, true)])
         {
             let live = cell.live * wanted[usize::from(missed)];
-            let Some(next) = self
-                .histories
-                .read(*history, self.read, missed)
-                .filter(|_| live.any())
-            else {
+            let Some(next) = self.histories.read(*history, missed).filter(|_| live.any()) else {
                 continue;
             };
             let mode = self.periods.mode_back(history.missed(), missed);

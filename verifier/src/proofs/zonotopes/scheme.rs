@@ -5,7 +5,7 @@
 use saw_grammar::MissConstraint;
 
 use super::tuning::{self, MAX_LENGTH, SLIDING_LENGTH, USUAL_LENGTH};
-use crate::misses::Automaton;
+use crate::misses::{Automaton, BlockCounts, BlockWindow};
 use crate::proofs::prover::Problem;
 use crate::system::Event;
 
@@ -38,6 +38,8 @@ pub struct History {
     state: usize,
     /// The misses in this block, if they are rationed.
     count: usize,
+    /// The misses in the scheme's [`BlockWindow`], if it has one.
+    counts: BlockCounts,
     /// The last event, if the next mode depends on it.
     pub previous: Event,
 }
@@ -67,6 +69,8 @@ pub struct Scheme {
     /// For a window with too many patterns to follow: the most misses in a block, which is no longer
     /// than the window.
     ration: Option<usize>,
+    /// A round scheme's answer to such a window. The others need their histories to recur soon.
+    window: Option<BlockWindow>,
     /// How many branches are left each time that similar ones are joined, if they are.
     pub thin_to: Option<usize>,
     pub precision: f64,
@@ -105,11 +109,15 @@ impl Scheme {
             length,
             remembers,
             ration: None,
+            window: None,
             thin_to: None,
             precision,
             is_round: kind == Kind::Round,
             recalls_event: system.recalls_event(),
         };
+        if whole.is_round {
+            return Some(whole.with_cut_window(constraints, nodes));
+        }
         Some(match widest {
             _ if kind == Kind::Sliding
                 && whole.automaton.is_exact()
@@ -142,12 +150,45 @@ impl Scheme {
         })
     }
 
+    /// Cuts the longest window, if it has too many patterns for the automaton. That remembers a burst for
+    /// longer with fewer states, so joins are rarer.
+    fn with_cut_window(self, constraints: &[MissConstraint], nodes: usize) -> Scheme {
+        let (states, room) = tuning::cut_window_sizes(nodes);
+        let cut = BlockWindow::of_longest(constraints, states)
+            .filter(|(window, _)| !self.automaton.is_exact() && !window.doubles_bursts());
+        let Some((window, automaton)) = cut else {
+            return self;
+        };
+        let sizes = (1..=MAX_LENGTH as u64).scan(0.0, |sum, periods| {
+            *sum += window.states(periods) * automaton.len() as f64;
+            Some(*sum)
+        });
+        Scheme {
+            length: sizes.take_while(|&size| size <= room).count().max(1),
+            automaton,
+            window: Some(window),
+            ..self
+        }
+    }
+
     /// `None` if the event is not allowed.
-    pub fn next(&self, History { state, count, .. }: History, missed: bool) -> Option<History> {
+    pub fn next(
+        &self,
+        History {
+            state,
+            count,
+            counts,
+            ..
+        }: History,
+        missed: bool,
+    ) -> Option<History> {
         let count = count + usize::from(missed && self.ration.is_some());
         (count <= self.ration.unwrap_or(0)).then_some(History {
             state: self.automaton.next(state, missed)?,
             count,
+            counts: self
+                .window
+                .map_or(Some(counts), |window| window.next(counts, missed))?,
             previous: Event::of(missed && self.recalls_event),
         })
     }

@@ -47,6 +47,12 @@ pub fn automaton_states(kind: Kind, nodes: usize) -> usize {
     }
 }
 
+/// For a round scheme whose window is cut: its most states, and the most nodes of its tree by a count
+/// that errs on the high side.
+pub fn cut_window_sizes(nodes: usize) -> (usize, f64) {
+    (20 + nodes / 32, 3.0 * nodes as f64)
+}
+
 /// A whole tree is only longer than the usual if that lowers the rate of misses.
 pub const USUAL_LENGTH: usize = 32;
 pub const MAX_LENGTH: usize = 128;
