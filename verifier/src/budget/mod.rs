@@ -4,7 +4,6 @@
 //! there, so the count does not depend on the threads either.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::time::Instant;
 
 use rayon::prelude::*;
 
@@ -125,15 +124,11 @@ impl<'a> Budget<'a> {
     }
 
     pub fn stop_cause(self) -> Option<Cause> {
-        let Monitor {
-            cancel, deadline, ..
-        } = self.meter.monitor;
-        if cancel.is_some_and(|flag| flag.load(Relaxed)) {
+        let monitor = self.meter.monitor;
+        if monitor.cancel.is_some_and(|flag| flag.load(Relaxed)) {
             Some(Cause::Cancelled)
         } else {
-            deadline
-                .filter(|&deadline| Instant::now() >= deadline)
-                .map(|_| Cause::TimedOut)
+            monitor.has_run_out().then_some(Cause::TimedOut)
         }
     }
 

@@ -76,6 +76,11 @@ impl Matrix {
         self.map(|ball| ball.scale(factor))
     }
 
+    /// The product in floating point, for what is only proposed.
+    pub fn rounded_product(&self, other: &Matrix) -> Matrix {
+        (self * other).map(|entry| Ball::point(entry.mid))
+    }
+
     /// Upper bounds on the entries' absolute values, as exact numbers.
     pub fn sizes(&self) -> Matrix {
         self.map(|ball| Ball::point(round_up(ball.size())))

@@ -26,4 +26,6 @@ pub use jumps::Stair;
 pub use lanes::{Lanes, Wide};
 pub use matrix::Matrix;
 pub use real::{Extent, Real};
-pub use symmetric::{cholesky, dominates, inner, norm, propose_shape, rounding, trace};
+pub use symmetric::{
+    add_to_diagonal, cholesky, dominates, inner, norm, propose_shape, rounding, trace,
+};

@@ -35,6 +35,13 @@ pub fn trace<L: Lanes>(matrix: &[L], size: usize) -> L {
     sum
 }
 
+pub fn add_to_diagonal(matrix: &mut [f64], value: f64, size: usize) {
+    matrix
+        .iter_mut()
+        .step_by(size + 1)
+        .for_each(|entry| *entry += value);
+}
+
 /// The mask of `upper - lower` being positive definite, even after errors of a few roundings in
 /// `lower`, which is semidefinite. If Cholesky's factorisation runs to its end, it is exact for a
 /// matrix within `rounding(size)` of the trace, so that much is taken off first (Rump, "Verification

@@ -104,6 +104,9 @@ impl<'a> Decision<'a> {
             scheduler.turn(0, share(first_grid));
         }
         let mut explanation = Explanation::new(self.problem, scheduler, verdict);
+        if !refine {
+            explanation.blame_missing_grid();
+        }
         if self.explain {
             explanation.find_instability(share(tuning::INSTABILITY_SHARE));
             explanation.find_proved_part(share(tuning::box_share(axes)));

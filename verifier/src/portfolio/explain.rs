@@ -10,16 +10,6 @@ use crate::proofs::proved_box;
 use crate::proofs::prover::Problem;
 use crate::system::inner;
 
-/// For a verification on the model's grid alone: if none could be laid, no run was followed.
-pub fn blame_missing_grid(problem: Problem, outcome: &mut Outcome) {
-    if let Verdict::Unknown(obstacle) = &mut outcome.verdict
-        && obstacle.cause == Cause::Unsettled
-        && let Err(construct) = ground(problem)
-    {
-        obstacle.cause = Cause::Ungriddable(construct);
-    }
-}
-
 pub struct Explanation<'a> {
     problem: Problem<'a>,
     scheduler: Scheduler<'a>,
@@ -41,6 +31,16 @@ impl<'a> Explanation<'a> {
             problem,
             scheduler,
             outcome,
+        }
+    }
+
+    /// For a verification on the model's grid alone: if none could be laid, no run was followed.
+    pub fn blame_missing_grid(&mut self) {
+        if let Verdict::Unknown(obstacle) = &mut self.outcome.verdict
+            && obstacle.cause == Cause::Unsettled
+            && let Err(construct) = ground(self.problem)
+        {
+            obstacle.cause = Cause::Ungriddable(construct);
         }
     }
 

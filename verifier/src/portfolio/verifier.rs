@@ -5,7 +5,6 @@ use saw_grammar::{Check, MissConstraint};
 
 use super::decide::{Decision, Provers};
 use super::detached;
-use super::explain::blame_missing_grid;
 use super::tuning::OWN_GRID_SHARE;
 use crate::api::{Method, Monitor, Options, Outcome, Refusal};
 use crate::budget::{Halt, Meter};
@@ -110,7 +109,7 @@ impl Portfolio {
             }
             Method::Auto => {
                 let (provers, cells) = (self.provers, model.grid.as_deref());
-                let mut outcome = Decision {
+                Decision {
                     problem,
                     options,
                     provers,
@@ -118,11 +117,7 @@ impl Portfolio {
                     explain,
                     budget,
                 }
-                .decide(&mut self.cache)?;
-                if !options.refine {
-                    blame_missing_grid(problem, &mut outcome);
-                }
-                Ok(outcome)
+                .decide(&mut self.cache)
             }
         }
     }

@@ -13,8 +13,8 @@ use super::generators::Generators;
 use super::join::middle;
 use super::zonotope::Zonotope;
 use crate::numerics::{
-    DOT_ERROR, Isa, Lanes, Wide, cholesky, dominates, inner, norm, propose_shape, round_up,
-    rounding, trace,
+    DOT_ERROR, Isa, Lanes, Wide, add_to_diagonal, cholesky, dominates, inner, norm, propose_shape,
+    round_up, rounding, trace,
 };
 
 /// A proposed cover gains this share of its trace, so that it also holds the shapes that nearly fit.
@@ -294,13 +294,6 @@ fn propose_cover(shapes: &mut [Vec<f64>], size: usize) -> (Vec<f64>, u64) {
         }
     }
     (cholesky(&cover, size), steps)
-}
-
-fn add_to_diagonal(matrix: &mut [f64], value: f64, size: usize) {
-    matrix
-        .iter_mut()
-        .step_by(size + 1)
-        .for_each(|entry| *entry += value);
 }
 
 fn diagonal(value: f64, size: usize) -> Vec<f64> {

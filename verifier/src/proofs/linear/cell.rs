@@ -10,7 +10,8 @@
 
 use super::join::propose_centre;
 use crate::numerics::{
-    Ball, Lanes, Matrix, dominates, inner, norm, propose_shape, round_up, rounding, trace,
+    Ball, Lanes, Matrix, add_to_diagonal, dominates, inner, norm, propose_shape, round_up,
+    rounding, trace,
 };
 
 /// An upper bound on `a + b`.
@@ -89,10 +90,7 @@ impl Support {
             }
         }
         let floor = total * (ball + total * rounding(size * size + lengths.len()));
-        moment
-            .iter_mut()
-            .step_by(size + 1)
-            .for_each(|entry| *entry += round_up(floor));
+        add_to_diagonal(&mut moment, round_up(floor), size);
         Support {
             size,
             rows: all,

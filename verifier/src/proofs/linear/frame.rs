@@ -25,7 +25,7 @@ pub fn floats(rows: usize, columns: usize, entry: impl Fn(usize, usize) -> f64) 
 
 fn product(left: &Matrix, right: &Matrix, budget: Budget) -> Result<Matrix, Halt> {
     budget.charge((left.columns() as u64 + 4).pow(3))?;
-    Ok((left * right).map(|entry| Ball::point(entry.mid)))
+    Ok(left.rounded_product(right))
 }
 
 /// `map · shape · mapᵀ`, with the top left block of `map`.

@@ -202,7 +202,7 @@ impl<'a> Flowpipe<'a> {
                 }
             }
             self.advance(budget)?;
-            if self.branches.is_empty() || horizon.is_some_and(|horizon| self.periods > horizon) {
+            if horizon.is_some_and(|horizon| self.periods > horizon) {
                 return Ok(true);
             }
         }

@@ -215,24 +215,7 @@ impl<'a> ZonotopeProver<'a> {
             return Ok(Fate::Proved);
         };
         let (mut corner, before) = (piece.worst_corner(&diagnosis), budget.spent());
-        let (depth, common) = (piece.splits_at_level, system.layout.common());
-        // Splitting is no use if the scheme fails even from the worst corner alone.
-        let tries_corner = depth == 0
-            || (depth.is_multiple_of(common)
-                && self.on_corners as f64 <= CORNER_SHARE * self.spent as f64);
-        let urgency = tuning::urgency(self.is_round(piece.level));
-        let most = tuning::most_rounds(piece.level, self.is_round(self.next_level(piece)));
-        let parts = match piece.split(system, &diagnosis, urgency) {
-            _ if self.haven_key(piece).is_some() => vec![piece.clone()],
-            Some(parts)
-                if most.is_none_or(|rounds| depth <= rounds * common)
-                    && !(tries_corner
-                        && self.attempt(&mut corner, allowance, budget)?.is_some()) =>
-            {
-                parts.into()
-            }
-            _ => vec![self.raised(piece)],
-        };
+        let parts = self.replacements(piece, &diagnosis, &mut corner, budget)?;
         let declared = system.layout.declared;
         let start = corner.ranges[..declared].iter();
         let hint = Hint {
@@ -249,6 +232,42 @@ impl<'a> ZonotopeProver<'a> {
             parts,
             on_corner: budget.spent() - before,
         })
+    }
+
+    /// What to try in place of a piece that has failed: itself once it has a haven, its halves, or a
+    /// costlier level.
+    fn replacements(
+        &self,
+        piece: &Piece,
+        diagnosis: &Diagnosis,
+        corner: &mut Piece,
+        budget: Budget,
+    ) -> Result<Vec<Piece>, Halt> {
+        if self.haven_key(piece).is_some() {
+            return Ok(vec![piece.clone()]);
+        }
+        let system = self.problem.system;
+        let (depth, common) = (piece.splits_at_level, system.layout.common());
+        let most = tuning::most_rounds(piece.level, self.is_round(self.next_level(piece)));
+        let halves = piece
+            .split(
+                system,
+                diagnosis,
+                tuning::urgency(self.is_round(piece.level)),
+            )
+            .filter(|_| most.is_none_or(|rounds| depth <= rounds * common));
+        let Some(halves) = halves else {
+            return Ok(vec![self.raised(piece)]);
+        };
+        // Splitting is no use if the scheme fails even from the worst corner alone.
+        let tries_corner = depth == 0
+            || (depth.is_multiple_of(common)
+                && self.on_corners as f64 <= CORNER_SHARE * self.spent as f64);
+        let allowance = self.allowance << piece.level;
+        if tries_corner && self.attempt(corner, allowance, budget)?.is_some() {
+            return Ok(vec![self.raised(piece)]);
+        }
+        Ok(halves.into())
     }
 
     /// Whether a piece had better go on to ellipsoids. They cost little more than the first level, and

@@ -147,7 +147,7 @@ fn slopes(
 
 /// The sum over all periods of `weight` pulled back to the first, if the steps decay when repeated.
 fn gramian(steps: &[&Matrix], weight: &Matrix) -> Option<Matrix> {
-    let product = |a: &Matrix, b: &Matrix| (a * b).map(|entry| Ball::point(entry.mid));
+    let product = Matrix::rounded_product;
     let pulled = |form: &Matrix, map: &Matrix| product(&map.transposed(), &product(form, map));
     let (mut sum, mut map) = (weight.scale(0.0), Matrix::identity(weight.rows()));
     for step in steps {
