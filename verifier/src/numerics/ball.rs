@@ -74,6 +74,7 @@ impl<L: Lanes> Ball<L> {
         Ball::rounded((lo + hi).times(0.5), (hi - lo).times(0.5))
     }
 
+    #[inline(always)]
     pub fn from_intervals(mut interval: impl FnMut(usize) -> Interval) -> Self {
         let mut intervals = [Interval::ZERO; 8];
         for (lane, slot) in intervals.iter_mut().enumerate().take(L::WIDTH) {

@@ -251,16 +251,14 @@ impl Grid {
             .map_or(self.total, |axis| axis.stride)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn span(&self, ranges: impl Iterator<Item = [u64; 2]>) -> Span {
-        let add = |span: Span, (axis, [first, last]): (&Axis, [u64; 2])| Span {
-            first: span.first + first * axis.stride,
-            last: span.last + last * axis.stride,
-        };
-        self.axes
-            .iter()
-            .zip(ranges)
-            .fold(Span { first: 0, last: 0 }, add)
+        let mut span = Span { first: 0, last: 0 };
+        for (axis, [first, last]) in self.axes.iter().zip(ranges) {
+            span.first += first * axis.stride;
+            span.last += last * axis.stride;
+        }
+        span
     }
 
     pub fn ranges(&self, span: Span) -> impl Iterator<Item = [u64; 2]> + '_ {

@@ -19,6 +19,12 @@ pub fn mode_of(system: &System, event: Event) -> usize {
     system.mode(Event::Meet, event)
 }
 
+/// The mask of a range being certainly less than `room` from `middle`.
+#[inline(always)]
+fn is_within<L: Lanes>(range: Ball<L>, middle: f64, room: f64) -> L {
+    round_up((range - Ball::point(L::splat(middle))).size()).less(L::splat(room))
+}
+
 /// What one period does to one cell.
 #[derive(Clone, Copy, Debug)]
 pub struct Image {
@@ -164,11 +170,8 @@ impl<'a, L: Lanes> Mapper<'a, L> {
             let Some((middle, room)) = self.safe[index].filter(|_| !self.frozen[index]) else {
                 continue;
             };
-            let is_inside = |range: Ball<L>| {
-                round_up((range - Ball::point(L::splat(middle))).size()).less(L::splat(room))
-            };
             if !system.flows(index) {
-                triage.inside = triage.inside * is_inside(range);
+                triage.inside = triage.inside * is_within(range, middle, room);
                 continue;
             }
             let (below, above) = (landing.own, landing.own + one);
@@ -180,7 +183,7 @@ impl<'a, L: Lanes> Mapper<'a, L> {
             } else {
                 range
             };
-            let inside = is_inside(watched);
+            let inside = is_within(watched, middle, room);
             triage.inside = triage.inside * inside;
             if (one - inside).any() {
                 let first = if system.check == Check::Always {
@@ -212,6 +215,7 @@ impl<'a, L: Lanes> Mapper<'a, L> {
     fn span(&self, lane: usize, outer: bool, fenced: bool) -> Span {
         let grid = self.job.grid;
         grid.span(grid.axes.iter().zip(&self.landings).enumerate().map(
+            #[inline(always)]
             |(index, (axis, landing))| {
                 let own = landing.own.lane(lane) as i64 as u64;
                 if self.frozen[index] {

@@ -43,7 +43,8 @@ impl<'a> Mapping<'a> {
         progress: &dyn Fn(usize),
     ) -> Result<(), Halt> {
         let (mut done, mut work, mut own_mapper) = (0, 0, None);
-        let is_crowded = self.dynamics.footprint.steppers() <= rayon::current_num_threads();
+        // Asking for the number of threads starts them.
+        let is_crowded = || self.dynamics.footprint.steppers() <= rayon::current_num_threads();
         while done < out.len() {
             let per_cell = work / done.max(1) as u64 + 1;
             // The first cells may be cheaper than the rest, so batches grow only so fast.
@@ -68,7 +69,8 @@ impl<'a> Mapping<'a> {
                 work
             };
             let batch = &mut out[first..end];
-            let batch_work: u64 = if per_cell * (batch.len() as u64) < PARALLEL_WORK || is_crowded {
+            let batch_work: u64 = if per_cell * (batch.len() as u64) < PARALLEL_WORK || is_crowded()
+            {
                 let mapper = own_mapper.get_or_insert_with(|| self.mapper());
                 batch
                     .chunks_mut(CHUNK)

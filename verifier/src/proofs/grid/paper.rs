@@ -58,6 +58,15 @@ fn blocks(model: &ControlLoop) -> Result<Blocks, Refusal> {
     }
 }
 
+/// Most rows are far too short for a vectorised loop.
+#[inline(always)]
+fn least_of(row: &[u32]) -> u32 {
+    match row.len() {
+        length @ 1..=3 => row[0].min(row[length / 2]).min(row[length - 1]),
+        _ => row.iter().copied().fold(u32::MAX, u32::min),
+    }
+}
+
 /// For each cell, the fewest misses with which a path of one block meets a missing edge or ends in
 /// a `bad` cell; one more than a block allows if there is none.
 fn fewest_misses(
@@ -77,9 +86,7 @@ fn fewest_misses(
                     let mut least = never;
                     let has_edge = graph.successors(cell, event, |row| {
                         work += 3 + row.len() as u64 / 2;
-                        least = ahead[row]
-                            .iter()
-                            .fold(least, |least, &misses| least.min(misses));
+                        least = least.min(least_of(&ahead[row]));
                     });
                     if has_edge { least } else { 0 }
                 };
