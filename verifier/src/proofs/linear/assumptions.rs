@@ -168,7 +168,7 @@ impl<'a> LinearSolver<'a> {
         if holds && self.split_facets() {
             return Ok(Outlook::Open(budget.spent() - before));
         }
-        // Finer levels gain less and less.
+        // Finer levels gain less and less, though not steadily.
         let widths = self
             .bounds
             .iter()
@@ -180,15 +180,16 @@ impl<'a> LinearSolver<'a> {
             .iter()
             .zip(&widths)
             .map(|(before, now)| 1.0 - now / before);
-        let has_helped = match holds {
+        let goes_on = match holds {
             true => {
                 self.assumptions.widths.is_empty()
+                    || budget.spent() - before < TUNING.cheap_level
                     || gains.fold(0.0, f64::max) > TUNING.bounds_tolerance
             }
             false => self.level < TUNING.unproved_levels,
         };
         self.assumptions.widths = if holds { widths } else { Vec::new() };
-        Ok(if has_helped {
+        Ok(if goes_on {
             self.next_level(analysis)
         } else {
             Outlook::Finished

@@ -113,6 +113,8 @@ pub struct Tuning {
     pub max_raises: usize,
     /// The finest level that is tried while the assumptions cannot be proved.
     pub unproved_levels: usize,
+    /// After a level that took less work than this, the next is tried whatever it gained.
+    pub cheap_level: u64,
 }
 
 pub const TUNING: Tuning = Tuning {
@@ -185,4 +187,5 @@ pub const TUNING: Tuning = Tuning {
     headroom: 1.3,
     max_raises: 6,
     unproved_levels: 2,
+    cheap_level: 100_000_000,
 };
