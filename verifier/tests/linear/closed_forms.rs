@@ -35,6 +35,18 @@ fn a_disturbance_that_turns_within_periods() {
 }
 
 #[test]
+fn a_plant_that_rings_many_times_in_a_period() {
+    // The impulse response is 40 exp(-4 t) sin(ω t) / ω, with ω² = 1584. Over a period it all but cancels.
+    let worst = 0.025 / (2.0 * PI / 1584f64.sqrt()).tanh();
+    let plant = "state x, y; disturbance w in [-1, 1]; x' = 40 * y; y' = -40 * x - 8 * y + w";
+    assert_sharp(
+        &format!("{plant}; period 1; {NO_MISS}; safe x <= LIMIT; initial x = 0, y = 0"),
+        worst,
+        0.05,
+    );
+}
+
+#[test]
 fn a_law_samples_a_disturbance_that_then_moves_on() {
     // The feedforward would cancel a constant disturbance. It doubles one that turns after the sample.
     let model = "state x; input u; disturbance w in [-1, 1]; x' = -x + u + w; u = -w; period 0.5";

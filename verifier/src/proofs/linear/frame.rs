@@ -4,7 +4,7 @@
 //! The origin is the equilibrium, and the metric that of the controllability Gramian, which is summed
 //! by doubling (Smith, "Matrix equation XA + BX = C", SIAM J. Appl. Math. 16, 1968).
 
-use super::motion::{Motions, mode_of};
+use super::motion::{HALVINGS, ModeMotion, Motions, mode_of};
 use super::tuning::TUNING;
 use crate::budget::{Budget, Halt};
 use crate::numerics::{Ball, Interval, Matrix, cholesky};
@@ -33,6 +33,21 @@ fn image(map: &Matrix, shape: &Matrix, budget: Budget) -> Result<Matrix, Halt> {
     let size = shape.columns();
     let half = product(&floats(size, size, |i, j| map[(i, j)].mid), shape, budget)?;
     product(&half, &floats(size, size, |i, j| map[(j, i)].mid), budget)
+}
+
+/// By variable: how much further the plant's noises can move it in a period by changing than by staying
+/// put, as they can if it oscillates in that time.
+fn cancelled(motion: &ModeMotion, budget: Budget) -> Result<Vec<f64>, Halt> {
+    let level = (motion.strides.len() - 1 - HALVINGS).min(TUNING.max_pieces.ilog2() as usize);
+    let (stride, noises) = (&motion.strides[level], &motion.rates.noises);
+    let mut push = product(&stride.integral, noises, budget)?;
+    let (mut net, mut gross) = (push.clone(), push.sizes());
+    for _ in 1..if noises.columns() > 0 { 1 << level } else { 0 } {
+        push = product(&stride.exponential, &push, budget)?;
+        (net, gross) = (&net + &push, &gross + &push.sizes());
+    }
+    let sums = gross.row_sums().into_iter().zip(net.row_sums());
+    Ok(sums.map(|(gross, net)| gross - net).collect())
 }
 
 /// A pattern that repeats for ever.
@@ -175,6 +190,9 @@ impl GramianFrame {
                 force(weight, &|i| {
                     motion.step.noises[(i, noise)].mid + driven[(i, noise)].mid
                 });
+            }
+            for (axis, &size) in cancelled(motion, budget)?[..moving].iter().enumerate() {
+                force(weight, &|i| if i == axis { size } else { 0.0 });
             }
         }
         let gramian = |forcing: &Matrix| {

@@ -14,7 +14,7 @@ use crate::numerics::{Ball, Interval, Matrix};
 use crate::system::{System, scale};
 
 /// The least number of times that a period can be halved.
-const HALVINGS: usize = 5;
+pub const HALVINGS: usize = 5;
 
 /// Rows that are affine in some variables and the noises.
 #[derive(Clone)]
