@@ -9,6 +9,7 @@ mod run;
 #[cfg(test)]
 mod tests;
 mod tuning;
+mod turning;
 
 use saw_grammar::Check;
 

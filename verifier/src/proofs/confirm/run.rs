@@ -1,12 +1,13 @@
 //! Enclosing one run, period by period: each is a linear map of the error so far, and adds its own.
 
-use super::tuning::{COARSE_ROUNDING, LONG_RUN};
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use super::ellipsoid::{Ellipsoid, spread};
 use super::members;
 use super::products::Products;
+use super::tuning::{COARSE_ROUNDING, LONG_RUN};
+use super::turning::{piece_length, with_errors_as_offsets, with_first_offsets};
 use crate::api::Scenario;
 use crate::budget::Budget;
 use crate::expr::{Builder, Expansion, MeanValueForm, Tape};
@@ -152,22 +153,22 @@ impl<'a> ValidatedRun<'a> {
     ) -> Option<(Forms<f64>, Forms<f64>)> {
         let (layout, mode, mut now) = (&self.system.layout, self.mode(period), period as f64);
         let (mut variables, mut next) = self.sample(mode, block, now)?;
-        let (place, mut path) = (
-            self.system.modes[mode].plant,
-            Path::new(layout.states, block.len()),
-        );
+        let place = self.system.modes[mode].plant;
         let plant = &self.plants[place];
+        let piece = piece_length(plant, &variables, &self.disturbances(now)?);
         while now < until && plant.frozen.contains(&false) {
             for (row, level) in (layout.held_variables().end..).zip(self.disturbances(now)?) {
                 variables.set_constant(row, level);
             }
-            let then = self.next_change(now).min(until);
+            let cut = ((now / piece).floor() + 1.0) * piece;
+            let then = self.next_change(now).min(cut).min(until);
             debug_assert!(now < then && now + (then - now) == then);
             let flow = self.flows.entry((place, (then - now).to_bits()));
             let flow = flow.or_insert_with(|| {
                 Flow::for_points(plant, then - now, &self.settings, self.budget)
             });
-            Integrator::new(plant, flow, block.len(), &self.settings).advance(
+            let mut path = Path::new(layout.states, variables.columns());
+            Integrator::new(plant, flow, variables.columns(), &self.settings).advance(
                 &variables,
                 None,
                 false,
@@ -177,9 +178,16 @@ impl<'a> ValidatedRun<'a> {
             for state in (0..layout.states).filter(|&state| !plant.frozen[state]) {
                 variables.copy_row(state, &path.nodes, path.end() + state);
             }
-            self.budget.charge(5 * path.work as u64 + 2_000).ok()?;
+            let share = variables.columns().div_ceil(block.len() + 8) as u64;
+            self.budget
+                .charge((4 + share) * path.work as u64 + 2_000)
+                .ok()?;
+            if then == cut && then < until {
+                variables = with_errors_as_offsets(&variables, layout.states);
+            }
             now = then;
         }
+        let variables = with_first_offsets(variables, block.len());
         for state in (0..layout.states).filter(|&state| self.system.flows(state)) {
             next.copy_row(state, &variables, state);
         }

@@ -196,6 +196,29 @@ fn a_long_nonlinear_run_does_not_wrap() {
 }
 
 #[test]
+fn a_nonlinear_plant_may_turn_many_times_in_a_period() {
+    // On a circle of radius r it turns at the rate 60 + r², and a push moves the circle's centre.
+    let text = "state x, y; disturbance w in [0, 1]; let rate = 60 + (x - w)^2 + y^2; x' = rate * y; \
+        y' = -rate * (x - w); period 1; misses at most 0 in 1; initial x = 1, y = 0; safe x <= 0";
+    let mut scenario = from(&[1.0, 0.0]);
+    scenario.disturbances = vec![Signal {
+        first: 0.0,
+        changes: vec![(1.40625, 0.5)],
+    }];
+    for at in [0.0625, 0.90625, 1.0, 1.40625] {
+        assert_near(enclosed(text, &scenario, at).0, (61.0 * at).cos(), 1e-4);
+    }
+    let (sin, cos) = (61.0 * 1.40625_f64).sin_cos();
+    let (x, y) = (cos - 0.5, -sin);
+    let (sin, cos) = ((60.0 + x * x + y * y) * 1.5).sin_cos();
+    assert_near(
+        enclosed(text, &scenario, 2.90625).0,
+        0.5 + x * cos + y * sin,
+        1e-3,
+    );
+}
+
+#[test]
 fn only_a_run_of_the_model_is_enclosed() {
     let text = format!("{SCALAR}; x' = u; u = 1");
     let missing = |misses: &[usize]| Scenario {

@@ -11,3 +11,8 @@ pub const LONG_RUN: u64 = 20_000_000;
 pub const PRODUCT_TOLERANCE: f64 = 1e-9;
 /// The entries of all the products that are remembered: 64 MB.
 pub const MAX_PRODUCT_ENTRIES: usize = 1 << 22;
+
+/// A period is cut so that a box of errors grows by at most this power of e in a piece, as far as about
+/// this many offsets allow.
+pub const PIECE_GROWTH: f64 = 4.0;
+pub const MAX_ERROR_OFFSETS: usize = 128;
