@@ -11,7 +11,7 @@ use super::limit::Watch;
 use super::motion::Motions;
 use super::periods::Periods;
 use super::probe::{Probe, Prober};
-use super::sweep::{Sweep, SweepKind};
+use super::sweep::{NOTHING, Sweep, SweepKind, Task};
 use super::tail::{Tail, TailSearch};
 use super::tube::{LANES, in_lanes};
 use super::tuning::TUNING;
@@ -222,31 +222,54 @@ impl<'a> Analysis<'a> {
             .min()
             .unwrap_or(0);
         let radius = round_up(tail.radius_from(after) + self.periods.resting.radius());
-        let prober = Prober::new(&self.motions, &self.periods, radius);
-        let probes = |&(watch, slack): &(&Watch, Option<f64>)| {
-            let row = self
-                .motions
-                .rows(
-                    &self.affine,
-                    std::slice::from_ref(&watch.form),
-                    self.motions.variables.len(),
-                )
-                .variables;
-            let at_samples = prober.probes(&row, None, budget)?;
-            if watch.at_samples {
-                return Ok(at_samples);
-            }
-            let size = at_samples[0]
-                .roots
-                .iter()
-                .map(|root| norm(root.direction.iter().copied()))
-                .fold(0.0, f64::max);
-            prober.probes(
-                &row,
-                Some(slack.unwrap_or(TUNING.first_slack * size)),
-                budget,
-            )
+        let mut prober = Prober::new(&self.motions, &self.periods, radius);
+        let place = |prober: &Prober| -> Result<Vec<Vec<Probe>>, Halt> {
+            let own = |&(watch, slack): &(&Watch, _)| self.probes_of(prober, watch, slack, budget);
+            watches.iter().map(own).collect()
         };
-        watches.iter().map(probes).collect()
+        let probes = place(&prober)?;
+        let count: usize = probes.iter().map(Vec::len).sum();
+        let speeds = self.motions.modes.len() * self.motions.variables.len();
+        // A sweep leaves out assumed noises, so its bounds hold only for a loop that has none.
+        if count <= TUNING.many_probes * (speeds + watches.len())
+            || self.motions.is_assumed.contains(&true)
+        {
+            return Ok(probes);
+        }
+        // The ball can overstate a fast mode many times, and a sweep does not.
+        let speed_probes = prober.speed_probes(budget)?;
+        let task = |probe| Task {
+            probe,
+            word: &[],
+            after,
+            goals: NOTHING,
+        };
+        let tasks: Vec<Task> = speed_probes.iter().map(task).collect();
+        let findings = self.sweep(tail, 0, SweepKind::Bounds).run(&tasks, budget)?;
+        prober.limit_speeds(&Vec::from_iter(findings.iter().map(|found| found.bounds)));
+        place(&prober)
+    }
+
+    fn probes_of(
+        &self,
+        prober: &Prober,
+        watch: &Watch,
+        slack: Option<f64>,
+        budget: Budget,
+    ) -> Result<Vec<Probe>, Halt> {
+        let forms = std::slice::from_ref(&watch.form);
+        let columns = self.motions.variables.len();
+        let row = self.motions.rows(&self.affine, forms, columns).variables;
+        let at_samples = prober.probes(&row, None, budget)?;
+        if watch.at_samples {
+            return Ok(at_samples);
+        }
+        let size = at_samples[0]
+            .roots
+            .iter()
+            .map(|root| norm(root.direction.iter().copied()))
+            .fold(0.0, f64::max);
+        let slack = slack.unwrap_or(TUNING.first_slack * size);
+        prober.probes(&row, Some(slack), budget)
     }
 }

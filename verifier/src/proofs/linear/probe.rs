@@ -4,6 +4,7 @@
 //! free response plus `w(s) = ∫ Σ |row · exp(A t) · drive| dt`. Between two instants the free
 //! response leaves its chord by at most `|row| · sag · |x'(0)|`, and `w` by at most a quarter of the
 //! length times the spread of `w'`. So `F` is at most its larger end plus these two, the *slack*.
+//! The speeds `|x'(0)|` are linear in the sample, so the tail's ball bounds them, and so does a sweep.
 
 use super::cell::add_up;
 use super::motion::{Motions, Rows};
@@ -90,6 +91,35 @@ impl<'a> Prober<'a> {
             radius,
             enters,
             speeds,
+        }
+    }
+
+    /// A probe at the samples for each of the `speeds`, in their order.
+    pub fn speed_probes(&self, budget: Budget) -> Result<Vec<Probe>, Halt> {
+        let mut probes = Vec::new();
+        for rates in self
+            .motions
+            .modes
+            .iter()
+            .map(|motion| &motion.rates.variables)
+        {
+            for variable in 0..rates.rows() {
+                let row = Matrix::from_fn(1, rates.columns(), |_, at| rates[(variable, at)]);
+                probes.extend(self.probes(&row, None, budget)?);
+            }
+        }
+        Ok(probes)
+    }
+
+    /// Takes what is proved of the [`Prober::speed_probes`], on both sides, in the periods that count.
+    pub fn limit_speeds(&mut self, bounds: &[[f64; 2]]) {
+        let by_mode = bounds.chunks_exact(self.motions.variables.len());
+        assert_eq!(by_mode.len(), self.speeds.len());
+        for (speeds, bounds) in self.speeds.iter_mut().zip(by_mode) {
+            for (variable, &[below, above]) in bounds.iter().enumerate() {
+                let speed = &mut speeds[(variable, 0)].mid;
+                *speed = speed.min(most(below, above).max(0.0));
+            }
         }
     }
 

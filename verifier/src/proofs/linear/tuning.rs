@@ -73,6 +73,8 @@ pub struct Tuning {
     pub first_slack: f64,
     /// In later sweeps, as a share of the room between the worst run and the goal.
     pub later_slack: f64,
+    /// With more instants than this for each watch and speed, it pays to bound the speeds by a sweep.
+    pub many_probes: usize,
     /// Bounds are tightened until they are within this share of the worst run.
     pub bounds_tolerance: f64,
     /// The share of that for each affine part of a condition that is evaluated on intervals.
@@ -157,6 +159,7 @@ pub const TUNING: Tuning = Tuning {
     max_branches: 200_000,
     first_slack: 0.02,
     later_slack: 0.2,
+    many_probes: 3,
     bounds_tolerance: 0.03,
     part_share: 0.25,
 
