@@ -30,6 +30,16 @@ export function showFailure(error: unknown): void {
   void vscode.window.showErrorMessage(`saw: ${messageOf(error)}`);
 }
 
+/**
+ * The library forces a toast when a connection fails. `Server` reports that with its remedies, and
+ * VS Code drops toasts that crowd in, so the library's words go to the log alone.
+ */
+class QuietClient extends lsp.LanguageClient {
+  override error(message: string, data?: unknown, show?: boolean | "force"): void {
+    super.error(message, data, show === "force" ? false : show);
+  }
+}
+
 export class Server {
   private client: lsp.LanguageClient | undefined;
   /** The last start or stop. Each waits for the one before it, so two servers never overlap. */
@@ -150,7 +160,7 @@ export class Server {
   }
 
   private connect(program: string): lsp.LanguageClient {
-    const client: lsp.LanguageClient = new lsp.LanguageClient(
+    const client: lsp.LanguageClient = new QuietClient(
       "saw",
       "saw",
       { command: program, args: ["lsp"] },

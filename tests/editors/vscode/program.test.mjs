@@ -72,7 +72,7 @@ test("a wrong saw.path is explained, and correcting it is enough", async () => {
   await reads(code.status, /^failed$/);
   await code.squiggle("info").waitFor({ state: "detached" });
 
-  await code.run("Notifications: Clear All Notifications");
+  await code.clearNotifications();
   code.configure({ "saw.path": "~/other/saw" });
   await reads(code.notifications, /perhaps Galois' SAW/);
 
@@ -82,13 +82,14 @@ test("a wrong saw.path is explained, and correcting it is enough", async () => {
 
 test("a server that ends as it starts is reported, and does not block the next", async () => {
   code.write("broken/saw", '#!/bin/sh\n[ "$1" = --version ] && echo saw 0.1.0\n', 0o755);
-  await code.run("Notifications: Clear All Notifications");
+  await code.clearNotifications();
   code.configure({ "saw.path": "~/broken/saw" });
   await reads(code.status, /^failed$/);
   await reads(code.notifications, /broken\/saw (stopped unexpectedly|did not start)/);
 
   code.configure({ "saw.path": undefined });
   await serves("bin/saw");
+  assert.doesNotMatch((await code.notifications.allInnerTexts()).join("\n"), /saw client/);
 });
 
 test("with no program at all, the message says how to get one", async () => {
@@ -96,7 +97,7 @@ test("with no program at all, the message says how to get one", async () => {
   const folder = fs.readdirSync(extensions).find((name) => name.startsWith("saw.saw-"));
   fs.rmSync(path.join(extensions, folder, "dist/saw"));
   fs.rmSync(path.join(code.home, "bin/saw"));
-  await code.run("Notifications: Clear All Notifications");
+  await code.clearNotifications();
   await code.run("saw: Restart Server");
   await reads(code.notifications, /no saw program on PATH.*cargo install/);
 

@@ -217,6 +217,12 @@ export class Workbench {
     await this.pick(title, `>${title}`);
   }
 
+  /** Makes room for new toasts: VS Code shows at most three in 800 ms, and drops the rest. */
+  async clearNotifications() {
+    await this.run("Notifications: Clear All Notifications");
+    await sleep(1000);
+  }
+
   async reload() {
     await Promise.all([this.page.waitForEvent("load"), this.run("Developer: Reload Window")]);
   }
